@@ -1,0 +1,79 @@
+"""Two BLAS routines for compiled code, working in place on blocks of a row-major matrix.
+
+Numba's own `np.dot` would copy each block. The routines are SciPy's, bound by name so that their
+callers can stay in numba's disk cache.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import binding
+from numba import types
+from numba.extending import get_cython_function_address
+
+from solvers.arrays import Floats, Integers, compiled
+
+
+def _bind(name: str, arguments: int) -> Any:
+    symbol = f"teletraffic_{name}"
+    binding.add_symbol(symbol, get_cython_function_address("scipy.linalg.cython_blas", name))
+    return types.ExternalFunction(symbol, types.void(*[types.intp] * arguments))
+
+
+_dgemm = _bind("dgemm", 13)
+_dtrsm = _bind("dtrsm", 11)
+
+_LEFT, _RIGHT, _UPPER, _LOWER, _PLAIN, _UNIT = (ord(letter) for letter in "LRULNU")
+
+
+@compiled
+def workspace() -> tuple[Integers, Floats]:
+    """Fortran takes every argument by address; these arrays hold them."""
+    return np.array([_LEFT, _RIGHT, _UPPER, _LOWER, _PLAIN, _UNIT, 0, 0, 0], np.int32), np.array(
+        [1.0, -1.0]
+    )
+
+
+@compiled
+def eliminate_block(
+    matrix: Floats, width: int, start: int, stop: int, integers: Integers, scalars: Floats
+) -> None:
+    """One step of block LU on a flattened square matrix whose block `start:stop` is factored.
+
+    BLAS sees the transpose, so its upper triangle is our L and its lower triangle our U.
+    """
+    integers[6], integers[7], integers[8] = stop - start, width - stop, width
+    base = np.intp(integers.ctypes.data)
+    left, right, upper, lower, plain, unit = (
+        base,
+        base + 4,
+        base + 8,
+        base + 12,
+        base + 16,
+        base + 20,
+    )
+    pivots, rest, stride = base + 24, base + 28, base + 32
+    one = np.intp(scalars.ctypes.data)
+    minus_one = one + 8
+    origin = np.intp(matrix.ctypes.data)
+    corner = origin + 8 * (start * width + start)
+    beside = origin + 8 * (start * width + stop)
+    below = origin + 8 * (stop * width + start)
+    remainder = origin + 8 * (stop * width + stop)
+    _dtrsm(right, upper, plain, unit, rest, pivots, one, corner, stride, beside, stride)
+    _dtrsm(left, lower, plain, plain, pivots, rest, one, corner, stride, below, stride)
+    _dgemm(
+        plain,
+        plain,
+        rest,
+        rest,
+        pivots,
+        minus_one,
+        beside,
+        stride,
+        below,
+        stride,
+        one,
+        remainder,
+        stride,
+    )

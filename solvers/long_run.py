@@ -1,0 +1,101 @@
+"""The long-run mean of a cost on a chain, enclosed."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from solvers.arrays import Floats, Integers
+from solvers.chain import Chain, NotConverged
+from solvers.dissection import dissect, elimination_cost
+from solvers.elimination import Elimination
+from solvers.enclosure import Enclosure, RelativeCosts, allow_for_rounded_rates, drift, enclose
+from solvers.krylov import Krylov
+
+ACCEPTED_RELATIVE = 1e-6
+ACCEPTED_ABSOLUTE = 1e-12
+"""An answer is returned only if its enclosure is within one of these two."""
+
+MOST_REFINEMENTS = 8
+FALLBACK_BYTES = 1.5e9
+
+
+class Corrector(Protocol):
+    @property
+    def law(self) -> Floats | None: ...
+
+    def correction(self, residual: Floats, accuracy: float = 0.0) -> Floats: ...
+
+
+def refine(
+    targets: Integers,
+    rates: Floats,
+    cost: Floats,
+    solver: Corrector,
+    relative: float,
+    absolute: float,
+) -> tuple[Enclosure, RelativeCosts]:
+    """Solve f + Q h = constant by iterative refinement, and return the best attempt.
+
+    Without a stationary law, the estimate is the middle of the enclosure.
+    """
+    costs = RelativeCosts.zeros(len(cost))
+    value = 0.0 if solver.law is None else float(solver.law @ cost)
+    residual = cost - value
+    best = Enclosure(value, float(cost.min()), float(cost.max())), costs
+    for _ in range(MOST_REFINEMENTS):
+        if best[0].is_within(relative, absolute):
+            break
+        likely = abs(value) if best[0].is_within(0.5) or value == 0.0 else 0.0
+        costs = costs.plus(solver.correction(residual, max(relative * likely, absolute)))
+        residual, errors = drift(targets, rates, cost, costs, value)
+        found = enclose(value, residual, errors)
+        if not np.isfinite(found.width):
+            break
+        if solver.law is None:
+            value = (found.lower + found.upper) / 2
+            found = Enclosure(value, found.lower, found.upper)
+        if found.width < best[0].width:
+            best = found, costs
+    return best
+
+
+def is_accepted(enclosure: Enclosure) -> bool:
+    return enclosure.is_within(ACCEPTED_RELATIVE, ACCEPTED_ABSOLUTE)
+
+
+def _means(
+    chain: Chain, costs: Sequence[Floats], solver: Corrector, relative: float, absolute: float
+) -> list[Enclosure]:
+    means = []
+    for cost in costs:
+        found, _ = refine(chain.targets, chain.rates, cost, solver, relative, absolute)
+        if not is_accepted(found):
+            raise NotConverged(
+                f"The solver did not converge on a chain of {chain.size:,} states: it could only "
+                f"place the answer between {found.lower:.3g} and {found.upper:.3g}."
+            )
+        widened = allow_for_rounded_rates(found, chain.size)
+        means.append(widened.clipped(float(cost.min()), float(cost.max())))
+    return means
+
+
+def long_run_means(
+    chain: Chain, costs: Sequence[Floats], elimination: Elimination | None = None
+) -> tuple[list[Enclosure], Floats]:
+    """The mean of each cost by elimination, and the stationary law."""
+    solver = (elimination or Elimination(chain)).factor(chain.rates)
+    return _means(chain, costs, solver, 1e-10, 1e-27), solver.law
+
+
+def long_run_means_iteratively(chain: Chain, costs: Sequence[Floats]) -> list[Enclosure]:
+    """The mean of each cost by iteration, falling back on elimination where memory allows."""
+    try:
+        return _means(chain, costs, Krylov(chain), 5e-7, 1e-20)
+    except NotConverged:
+        if chain.size > 200_000:
+            raise
+        fronts = dissect(chain.targets, chain.coordinates)
+        if elimination_cost(fronts)[1] > FALLBACK_BYTES:
+            raise
+        return long_run_means(chain, costs, Elimination(chain, fronts))[0]
