@@ -1,0 +1,247 @@
+"""How a study declares its parameters.
+
+The form, the URL, the API's schema and the reference docs are all derived from the declaration.
+"""
+
+import difflib
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What is wrong with one input. `index` is its place in a pair or list."""
+
+    field: str
+    message: str
+    index: int | None = None
+
+    def __str__(self) -> str:
+        place = "" if self.index is None else f"[{self.index}]"
+        return f"{self.field}{place}: {self.message}"
+
+
+class InputError(ValueError):
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__("\n".join(map(str, problems)))
+        self.problems = problems
+
+
+def refusal(name: str, message: str, index: int | None = None) -> InputError:
+    return InputError(Problem(name, message, index))
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough to repeat in a message."""
+    text = f"{value:.12g}" if isinstance(value, float) else ascii(value)
+    text = repr(value) if isinstance(value, str) and value.isprintable() else text
+    return text if len(text) <= 40 else text[:39] + "…"
+
+
+def unknown_name(name: object, known: Iterable[str], kind: str) -> str:
+    names = list(known)
+    nearest = difflib.get_close_matches(str(name)[:80], names, n=1, cutoff=0.4)
+    hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
+    return f"{quoted(name)} is not a known {kind}.{hint} The choices are {', '.join(names)}."
+
+
+def _number(value: object) -> object:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        given = "nothing" if value is None else quoted(value)
+        raise ValueError(f"Must be a number, but {given} was given.")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f"Must be a finite number, not {value}.")
+    return value
+
+
+def whole(least: int, most: int) -> Any:
+    """The metadata of `Annotated[int, *whole(...)]`."""
+    return Field(ge=least, le=most), BeforeValidator(_number)
+
+
+def real(**limits: float) -> Any:
+    """The metadata of `Annotated[float, *real(...)]`, with pydantic's gt, ge, lt and le."""
+    return Field(**limits), BeforeValidator(_number)  # type: ignore[call-overload]
+
+
+Rate = Annotated[float, *real(ge=1e-9, le=1e9)]
+RateOrZero = Annotated[float, *real(ge=0, le=1e9)]
+Probability = Annotated[float, *real(ge=0, le=1)]
+Target = Annotated[float, *real(gt=0, lt=1)]
+Seed = Annotated[int, *whole(0, 2**32 - 1)]
+
+
+@dataclass(frozen=True)
+class Wording:
+    """How an input presents itself."""
+
+    label: str
+    help: str
+    symbol: str = ""
+    unit: str = ""
+    first: bool = False
+    """Shown before the inputs that the declaration inherits."""
+    rare: bool = False
+    """Folded away on the page."""
+    slider: tuple[float, float, float] | None = None
+    """The least value, the greatest and the step of a slider beside the field."""
+    halves: tuple[str, str] = ("From", "To")
+    """The labels of a pair."""
+    choices: Mapping[str, str] = field(default_factory=dict)
+    blank: str = ""
+    """What an empty field means, where it may be empty."""
+    when: tuple[str, ...] = ()
+    """Another input, and the values of it for which this one matters."""
+    unless: str = ""
+    """Another input that takes the place of this one when it is filled in."""
+    rows: str = ""
+    """The title of the table in which this list is a column."""
+
+
+def parameter(default: Any, label: str, help: str, *, most: int = 0, **wording: Any) -> Any:
+    """Declare an input. `most` is the longest that a list may be."""
+    length: dict[str, Any] = {"min_length": 1, "max_length": most} if most else {}
+    info = Field(default, title=label, description=help, validate_default=True, **length)
+    info.metadata.append(Wording(label, help, **wording))
+    return info
+
+
+def seed_parameter(**wording: Any) -> Any:
+    return parameter(1, "Seed", "The same seed gives the same random path.", **wording)
+
+
+@dataclass(frozen=True)
+class Input:
+    """One declared input, as forms and docs need it."""
+
+    name: str
+    wording: Wording
+    shape: Literal["one", "pair", "list"]
+    item: Mapping[str, Any]
+    """The JSON Schema of the value, or of each entry."""
+    optional: bool
+    entries_optional: bool
+    default: Any
+    longest: int
+
+    @property
+    def options(self) -> Sequence[str]:
+        return self.item.get("enum", ())
+
+    @property
+    def is_number(self) -> bool:
+        return self.item.get("type") in ("number", "integer")
+
+
+class Parameters(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> Self:
+        try:
+            return cls.model_validate(given)
+        except ValidationError as error:
+            problems = [each for found in error.errors()[:20] for each in _explain(cls, found)]
+            raise InputError(*dict.fromkeys(problems)) from None
+
+    @classmethod
+    def faults_of(cls, given: Mapping[str, Any]) -> list[Problem]:
+        """What is wrong with the given inputs each by itself, whatever the others are."""
+        try:
+            cls.model_validate(given)
+        except ValidationError as error:
+            own = [found for found in error.errors()[:20] if found["loc"]]
+            return [problem for found in own for problem in _explain(cls, found)]
+        return []
+
+    def require_same_length(self, *names: str) -> None:
+        count = len(getattr(self, names[0]))
+        for name in names[1:]:
+            if len(getattr(self, name)) != count:
+                raise refusal(
+                    name,
+                    f"Has {len(getattr(self, name))} entries, but {names[0]} has {count}. "
+                    "These lists need one entry for each row.",
+                )
+
+
+def _without_null(schema: Mapping[str, Any]) -> Mapping[str, Any]:
+    return schema["anyOf"][0] if "anyOf" in schema else schema
+
+
+@cache
+def inputs(parameters: type[Parameters]) -> dict[str, Input]:
+    found = {}
+    for name, declared in parameters.model_json_schema()["properties"].items():
+        schema = _without_null(declared)
+        shape: Literal["one", "pair", "list"] = "one"
+        item = schema
+        if "prefixItems" in schema:
+            shape, item = "pair", schema["prefixItems"][0]
+        elif "items" in schema:
+            shape, item = "list", schema["items"]
+        metadata = parameters.model_fields[name].metadata
+        wording = next(each for each in metadata if isinstance(each, Wording))
+        found[name] = Input(
+            name,
+            wording,
+            shape,
+            _without_null(item),
+            optional="anyOf" in declared,
+            entries_optional="anyOf" in item,
+            default=declared["default"],
+            longest=schema.get("maxItems", 0),
+        )
+    return dict(sorted(found.items(), key=lambda item: not item[1].wording.first))
+
+
+_LIMITS = {
+    "minimum": "at least",
+    "exclusiveMinimum": "above",
+    "maximum": "at most",
+    "exclusiveMaximum": "below",
+}
+
+
+def allowed_range(item: Mapping[str, Any]) -> str:
+    """For example "a whole number, at least 2 and at most 4,096"."""
+    kind = "a whole number" if item["type"] == "integer" else "a number"
+    limits = [
+        f"{words} {item[key]:,}" if item["type"] == "integer" else f"{words} {item[key]:g}"
+        for key, words in _LIMITS.items()
+        if key in item
+    ]
+    return f"{kind}, {' and '.join(limits)}"
+
+
+def _explain(parameters: type[Parameters], error: ErrorDetails) -> Sequence[Problem]:
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return cause.problems
+    declared = inputs(parameters)
+    name = str(error["loc"][0]) if error["loc"] else "parameters"
+    if name not in declared:
+        return [Problem(name[:80], unknown_name(name, declared, "parameter"))]
+    index = next((place for place in error["loc"] if isinstance(place, int)), None)
+    own, given = declared[name], error["input"]
+    if cause:
+        message = str(cause)
+    elif own.shape == "pair" and (index is None or error["type"] == "missing"):
+        index, message = None, f"Must be a pair of numbers, not {quoted(given)}."
+    elif own.shape == "list" and index is None:
+        count = f"{len(given):,} were given" if isinstance(given, list) else "this is no list"
+        message = f"Must be a list of 1 to {own.longest:,} entries, but {count}."
+        message = "Needs at least one entry." if given == [] else message
+    elif own.options:
+        message = unknown_name(given, own.options, "choice")
+    elif own.is_number:
+        message = f"Must be {allowed_range(own.item)}, not {quoted(given)}."
+    else:
+        message = error["msg"] + "."
+    return [Problem(name, message, index)]

@@ -1,0 +1,1 @@
+"""Flexi-grid spectrum allocation (Erreygers, Rottondi, Verticale and De Bock)."""

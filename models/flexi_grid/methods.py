@@ -1,0 +1,139 @@
+"""The five ways to find the blocking of one link at one load, and what each costs."""
+
+from dataclasses import asdict
+from functools import lru_cache
+from typing import Any
+
+from models.flexi_grid import reduced
+from models.flexi_grid.detailed import detailed_chain
+from models.flexi_grid.link import Allocation, Link, Policy, detailed_states, reduced_states
+from models.flexi_grid.simulation import simulate
+from models.study import report_progress
+from solvers.chain import NotConverged
+from solvers.dissection import Fronts, dissect
+from solvers.elimination import Elimination
+from solvers.enclosure import Enclosure
+from solvers.limit_iteration import lower_limit
+from solvers.long_run import is_accepted, long_run_means, long_run_means_iteratively
+from solvers.policy_iteration import maximise, minimise
+
+Point = dict[str, Any]
+"""`flows`, a row for narrow and one for wide; perhaps `doubts`; perhaps a `failure`."""
+
+NARROW, WIDE = range(2)
+
+
+@lru_cache(maxsize=2)
+def _fronts(superchannels: int, size: int) -> Fronts:
+    space = reduced.states(superchannels, size)
+    return dissect(space.targets, space.coordinates)
+
+
+def _precise(means: list[Enclosure]) -> Point:
+    return {"flows": [{**asdict(mean), "error": mean.width} for mean in means]}
+
+
+def exact(link: Link, allocation: Allocation) -> Point:
+    chain, blocked = detailed_chain(link, allocation)
+    try:
+        return _precise(long_run_means_iteratively(chain, list(blocked)))
+    except NotConverged as error:
+        return {"flows": [{}, {}], "failure": str(error)}
+
+
+def approximate(link: Link, allocation: Allocation) -> Point:
+    chain, blocked = reduced.approximate_chain(link, allocation)
+    elimination = Elimination(chain, _fronts(link.superchannels, link.superchannel_size))
+    try:
+        return _precise(long_run_means(chain, list(blocked), elimination)[0])
+    except NotConverged as error:
+        return {"flows": [{}, {}], "failure": str(error)}
+
+
+class LongRunBounds:
+    """The least and greatest long-run blocking over the imprecise chain of one link.
+
+    Keeping superchannels empty helps wide flows, which then crowd out narrow ones. So the policy
+    iteration starts from that extreme or its opposite, and mostly ends there too. Two bounds
+    share each start, and with it the factorisation.
+    """
+
+    def __init__(self, link: Link, policy: Policy) -> None:
+        self._process, self._blocked = reduced.imprecise_chain(link, policy)
+        fronts = _fronts(link.superchannels, link.superchannel_size)
+        self._elimination = Elimination(self._process.chain, fronts)
+
+    def extreme(self, flow: int, greatest: bool) -> Enclosure:
+        option = int(greatest == (flow == WIDE))
+        start = self._process.uniform_policy(*[option] * len(self._process.choices))
+        search = maximise if greatest else minimise
+        found = search(self._process, self._blocked[flow], start, self._elimination)
+        return found.mean.clipped(0.0, 1.0)
+
+
+def bounds(link: Link, policy: Policy) -> Point:
+    solver = LongRunBounds(link, policy)
+    try:
+        narrow_upper, wide_lower = solver.extreme(NARROW, True), solver.extreme(WIDE, False)
+        report_progress(0.5)
+        narrow_lower, wide_upper = solver.extreme(NARROW, False), solver.extreme(WIDE, True)
+    except NotConverged as error:
+        return {"flows": [{}, {}], "failure": str(error)}
+    pairs = (narrow_lower, narrow_upper), (wide_lower, wide_upper)
+    loose = not all(is_accepted(end) for pair in pairs for end in pair)
+    doubt = "the iteration did not converge: the bounds hold, but may be wider than need be"
+    return {
+        "flows": [
+            {"lower": low.lower, "upper": high.upper, "error": max(low.width, high.width)}
+            for low, high in pairs
+        ],
+        "doubts": [doubt] if loose else [],
+    }
+
+
+def limit_bounds(link: Link, policy: Policy, step: float, tolerance: float, steps: int) -> Point:
+    process, blocked = reduced.imprecise_chain(link, policy)
+    point: Point = {"flows": [{}, {}]}
+    for flow, row in enumerate(point["flows"]):
+        for done, (end, sign) in enumerate((("lower", 1), ("upper", -1))):
+            report_progress((2 * flow + done) / 4)
+            try:
+                row[end] = abs(lower_limit(process, sign * blocked[flow], step, tolerance, steps))
+                row["error"] = max(row.get("error", 0.0), tolerance * row[end])
+            except NotConverged as error:
+                point["failure"] = f"{error} Allow more steps, or use the method 'bounds'."
+    return point
+
+
+def simulation(link: Link, allocation: Allocation, seed: int, arrivals: int) -> Point:
+    estimates = simulate(link, allocation, seed, arrivals)
+    return {
+        "flows": [asdict(estimate) for estimate in estimates],
+        "doubts": [estimate.doubt for estimate in estimates if estimate.doubt],
+    }
+
+
+def elimination_size(channels: int, superchannel_size: int) -> tuple[float, float]:
+    """Roughly the seconds and the gigabytes of one factorisation of the reduced chain.
+
+    Fitted to the counts of `elimination_cost`, which are too dear to take on every keystroke.
+    """
+    states, superchannels = (
+        reduced_states(channels, superchannel_size),
+        channels // superchannel_size,
+    )
+    operations = 1.15 * states * superchannels**3 * min(1.0, (superchannel_size / 4) ** 0.9)
+    return 2e-3 + 1.5e-6 * states + operations / 3e10, 6.2e-8 * states * superchannels
+
+
+def exact_size(channels: int, superchannel_size: int) -> tuple[float, float]:
+    """Roughly the seconds and the gigabytes of the exact method."""
+    states, superchannels = (
+        detailed_states(channels, superchannel_size),
+        channels // superchannel_size,
+    )
+    if states > 1e12:
+        return float("inf"), float("inf")
+    jumps = states * 2 * min(superchannel_size + 1, superchannels)
+    memory = 28 * jumps + states * (160 + 2 * superchannel_size)
+    return 2e-3 + 1.3e-8 * jumps * (superchannels + 5), memory / 1e9

@@ -1,0 +1,131 @@
+"""The reduced chains (sections V-B and VI of the paper).
+
+A state is (i, j, e): narrow flows, wide flows and empty superchannels. K = m2 - j - e superchannels
+then hold the narrow flows. The state does not say how many of those flows are alone in theirs, so
+the rate at which a departure empties a superchannel is known only within limits.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from models.flexi_grid.link import Link, Policy
+from solvers.arrays import Floats, Integers
+from solvers.chain import Chain, lattice_targets
+from solvers.decision import Choice, DecisionProcess
+
+STEPS = np.array([(1, 0, 0), (1, 0, 1), (-1, 0, 0), (-1, 0, -1), (0, 1, 0), (0, -1, 0)])
+"""Changes of (i, j, K): a narrow arrival that shares or opens a superchannel, a narrow departure
+that keeps or empties one, a wide arrival and a wide departure."""
+
+ARRIVAL, DEPARTURE = 0, 2
+
+CUTS = np.array(
+    [(1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 0), (1, -1, 0), (1, 0, -2), (1, 1, -2), (1, -1, -2)]
+)
+"""Normals of planes that no step crosses. The slanted ones make elimination three times cheaper."""
+
+
+@dataclass(frozen=True)
+class States:
+    narrow: Integers
+    wide: Integers
+    used: Integers
+    empty: Integers
+    targets: Integers
+    coordinates: Integers
+    blocked: Floats
+    """Indicators of the states that block narrow and wide flows."""
+
+
+@lru_cache(maxsize=2)
+def states(superchannels: int, size: int) -> States:
+    grid = np.ogrid[: superchannels * size + 1, : superchannels + 1, : superchannels + 1]
+    i, j, k = np.nonzero(
+        (grid[2] <= grid[0]) & (grid[0] <= size * grid[2]) & (grid[1] + grid[2] <= superchannels)
+    )
+    empty = superchannels - j - k
+    points = np.column_stack((i, j, k))
+    return States(
+        narrow=i,
+        wide=j,
+        used=k,
+        empty=empty,
+        targets=lattice_targets(points, STEPS),
+        coordinates=points @ CUTS.T,
+        blocked=np.array([(empty == 0) & (i == size * k), empty == 0], dtype=float),
+    )
+
+
+def _arrival_rates(link: Link, space: States, policy: Policy) -> Floats:
+    """Rates of (sharing, opening) a superchannel, per option and state."""
+    size = link.superchannel_size
+    spare, untouched = size * space.used - space.narrow, size * space.empty
+    if policy == "random":
+        shares = np.column_stack((spare, untouched)) / np.maximum(spare + untouched, 1)[:, None]
+        return link.narrow_arrival_rate * shares[None]
+    packing = np.column_stack((spare > 0, (spare == 0) & (untouched > 0)))
+    spreading = np.column_stack(((spare > 0) & (untouched == 0), untouched > 0))
+    options = [packing, spreading] if policy == "any" else [packing]
+    return float(link.narrow_arrival_rate) * np.array(options)
+
+
+def _chain(link: Link, space: States, arrivals: Floats, departures: Floats) -> Chain:
+    wide_arrivals = link.wide_arrival_rate * (space.empty > 0)
+    wide_departures = link.wide_service_rate * space.wide
+    rates = np.column_stack((arrivals, departures, wide_arrivals, wide_departures))
+    return Chain(space.targets, rates, space.coordinates)
+
+
+def imprecise_chain(link: Link, policy: Policy) -> tuple[DecisionProcess, Floats]:
+    """The imprecise chain, and the indicators of the states that block narrow and wide flows.
+
+    Option 0 of a choice keeps superchannels empty as far as it can; option 1 does the opposite.
+    """
+    size = link.superchannel_size
+    space = states(link.superchannels, size)
+    fewest_alone = np.maximum(0, 2 * space.used - space.narrow)
+    most_alone = (size * space.used - space.narrow) // (size - 1)
+    departures = float(link.narrow_service_rate) * np.array(
+        [np.column_stack((space.narrow - alone, alone)) for alone in (most_alone, fewest_alone)]
+    )
+    arrivals = _arrival_rates(link, space, policy)
+    choices = [Choice(DEPARTURE, departures)]
+    if policy == "any":
+        choices.append(Choice(ARRIVAL, arrivals))
+    chain = _chain(link, space, arrivals[0], departures[0])
+    return DecisionProcess(chain, tuple(choices)), space.blocked
+
+
+@lru_cache(maxsize=2)
+def _departure_shares(superchannels: int, size: int) -> Floats:
+    """For each (i, K), the mean numbers of narrow flows that are (not alone, alone).
+
+    Every placement of the flows on the channels that leaves none of the K superchannels empty
+    counts as equally likely. With c(i, K) such placements, K n2 c(i - 1, K - 1) / c(i, K) flows
+    are alone. The counts overflow doubles, so they are Python integers.
+    """
+    channels = superchannels * size
+    ways = [1]
+    for flows in range(size):
+        ways.append(ways[-1] * (size - flows) // (flows + 1))
+    one = np.array([0, *ways[1:]], dtype=object)
+    shares = np.zeros((channels + 1, superchannels + 1, 2))
+    fewer = np.array([1], dtype=object)
+    for used in range(1, superchannels + 1):
+        counts = np.convolve(fewer, one)
+        narrow = np.arange(used, used * size + 1)
+        alone = used * size * np.append(fewer, [0] * size)[narrow - 1]
+        shares[narrow, used, 0] = (narrow.astype(object) * counts[narrow] - alone) / counts[narrow]
+        shares[narrow, used, 1] = alone / counts[narrow]
+        fewer = counts
+    return shares
+
+
+def approximate_chain(link: Link, policy: Policy) -> tuple[Chain, Floats]:
+    """The precise chain that replaces the unknown rate by the estimate of Kim et al. (2015)."""
+    space = states(link.superchannels, link.superchannel_size)
+    shares = _departure_shares(link.superchannels, link.superchannel_size)
+    departures = link.narrow_service_rate * shares[space.narrow, space.used]
+    return _chain(link, space, _arrival_rates(link, space, policy)[0], departures), space.blocked
