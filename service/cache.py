@@ -1,0 +1,119 @@
+"""Solved parts, kept by their function, their arguments and the solver's code."""
+
+import hashlib
+import logging
+import secrets
+import time
+import zlib
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+import orjson
+
+from models.study import Part
+from service import ROOT
+from service.encoding import to_json
+from service.settings import Settings
+from service.store import DiskStore, Store, StoreError
+
+log = logging.getLogger("teletraffic")
+
+SPILL_SECONDS = 300
+FAILURE_SECONDS = 30
+SHARED_SECONDS = 30 * 86_400
+"""Results in Redis expire, which also lets its `volatile-lru` policy evict them and nothing else."""
+
+
+@cache
+def solver_version() -> str:
+    digest = hashlib.sha256(" ".join(map(version, ("numpy", "scipy", "numba"))).encode())
+    for folder in ("models", "solvers"):
+        for path in sorted((ROOT / folder).rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+def part_key(part: Part) -> str:
+    name = f"{solver_version()} {part.function.__module__}.{part.function.__name__} "
+    return hashlib.sha256(name.encode() + to_json(part.arguments)).hexdigest()[:32]
+
+
+def solve_part(part: Part) -> bytes:
+    """Solve it here and now. The answer is one line of JSON, ready for the cache."""
+    started = time.perf_counter()
+    value = part.function(*part.arguments)
+    failed = isinstance(value, dict) and "failure" in value
+    return to_json({"failed": failed, "seconds": time.perf_counter() - started, "value": value})
+
+
+class Solved(NamedTuple):
+    value: Any
+    seconds: float
+
+    @classmethod
+    def read(cls, entry: bytes) -> "Solved":
+        stored = orjson.loads(entry)
+        return cls(stored["value"], stored["seconds"])
+
+
+def _checksum(key: str, entry: bytes) -> bytes:
+    return zlib.crc32(entry, zlib.crc32(key.encode())).to_bytes(4)
+
+
+class Cache:
+    """If the main store fails, results wait in `spill` for long enough to be collected."""
+
+    def __init__(
+        self, store: Store, spill: Store | None = None, seconds: float | None = None
+    ) -> None:
+        self._store, self._spill, self._seconds = store, spill, seconds
+        self._last_warning = -float("inf")
+
+    @classmethod
+    def on_disk(cls, settings: Settings, spill: Store | None = None) -> "Cache":
+        return cls(DiskStore(settings.cache_dir / "results", settings.cache_megabytes), spill)
+
+    def _warn(self, error: StoreError) -> None:
+        if time.monotonic() > self._last_warning + 60:
+            self._last_warning = time.monotonic()
+            log.warning("%s Results are not being kept.", error)
+
+    def get(self, keys: Sequence[str]) -> dict[str, bytes]:
+        found: dict[str, bytes] = {}
+        for store in filter(None, (self._store, self._spill)):
+            missing = [key for key in dict.fromkeys(keys) if key not in found]
+            try:
+                values = store.get(missing) if missing else []
+            except StoreError as error:
+                self._warn(error)
+                continue
+            for key, value in zip(missing, values, strict=True):
+                if value and value[:4] == _checksum(key, value[4:]):
+                    found[key] = value[4:]
+        return found
+
+    def put(self, key: str, entry: bytes) -> None:
+        value = _checksum(key, entry) + entry
+        failed = entry.startswith(b'{"failed":true')
+        if not failed:
+            try:
+                self._store.set(key, value, self._seconds)
+                if self._store.get([key])[0] is not None:
+                    return
+            except StoreError as error:
+                self._warn(error)
+        if self._spill:
+            with suppress(StoreError):
+                self._spill.set(key, value, FAILURE_SECONDS if failed else SPILL_SECONDS)
+
+    def check(self) -> None:
+        """Raise `StoreError` unless the main store can be written and read."""
+        key, value = f"probe:{secrets.token_hex(8)}", secrets.token_bytes(8192)
+        self._store.set(key, value, 60)
+        found = self._store.get([key])
+        self._store.delete(key)
+        if found != [value]:
+            raise StoreError("The cache does not return what was put in it.")

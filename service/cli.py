@@ -1,0 +1,147 @@
+"""The command line. Exit status 0 means solved, 2 that the input was refused, 1 anything else."""
+
+import logging
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import Progress
+
+from models.declaration import InputError, refusal, unknown_name
+from models.study import Outcome
+from service import VERSION
+from service.cache import Cache
+from service.encoding import to_csv, to_json
+from service.jobs.failure import Failure
+from service.scenario import Scenario, read_json
+from service.settings import Settings, misspelt_settings
+from service.solve import solve as solve_scenario
+from solvers.chain import NotConverged
+
+MOST_SCENARIO_BYTES = 200 * 2**20
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+CsvOption = Annotated[
+    str | None, typer.Option("--csv", metavar="TABLE", help="Print this table as CSV instead.")
+]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(VERSION)
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Teletraffic Lab: blocking, capacity and routing, each number with its error."""
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    logging.getLogger("teletraffic").setLevel(logging.INFO)
+    for warning in misspelt_settings():
+        print(warning, file=sys.stderr)
+
+
+@contextmanager
+def _exit_statuses() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        print(error, file=sys.stderr)
+        raise typer.Exit(2) from None
+    except (NotConverged, MemoryError) as error:
+        print(Failure.of(error), file=sys.stderr)
+        raise typer.Exit(1) from None
+    except KeyboardInterrupt:
+        # Compiled loops cannot be interrupted, and a normal exit would wait for them.
+        print("Interrupted.", file=sys.stderr, flush=True)
+        os._exit(1)
+
+
+@contextmanager
+def _progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        task = progress.add_task(label, total=1.0)
+        yield lambda share: progress.update(task, completed=share)
+
+
+def _read(file: Path, most: int) -> bytes:
+    try:
+        with sys.stdin.buffer if str(file) == "-" else file.open("rb") as stream:
+            too_large = str(file) != "-" and file.stat().st_size > most
+            data = b"" if too_large else stream.read(most + 1)
+    except OSError as error:
+        raise refusal("file", f"Cannot read {file}: {error.strerror}.") from None
+    if too_large or len(data) > most:
+        raise refusal("file", f"Is larger than the limit of {most // 2**20} MB.")
+    return data
+
+
+def _print(outcome: Outcome, document: Callable[[], object], table: str | None) -> None:
+    if table is None:
+        sys.stdout.buffer.write(to_json(document(), indent=True) + b"\n")
+        return
+    if table not in outcome.tables:
+        known = unknown_name(table, outcome.tables, "table")
+        raise refusal("--csv", known if outcome.tables else "This result has no tables.")
+    for note in outcome.notes:
+        print(note, file=sys.stderr)
+    sys.stdout.buffer.write(to_csv(outcome.tables[table], "\n").encode())
+
+
+@app.command()
+def solve(
+    file: Annotated[
+        Path, typer.Argument(help="A scenario or a saved result. - is standard input.")
+    ],
+    no_cache: Annotated[
+        bool, typer.Option("--no-cache", help="Neither read nor write the cache.")
+    ] = False,
+    table: CsvOption = None,
+) -> None:
+    """Solve a scenario, and print its result as JSON."""
+    with _exit_statuses():
+        settings = Settings.from_environment()
+        scenario = Scenario.from_document(read_json(_read(file, MOST_SCENARIO_BYTES)))
+        cache = None if no_cache else Cache.on_disk(settings)
+        with _progress_bar("Solving") as show:
+            result = solve_scenario(scenario, cache, settings.solvers, show)
+        _print(result.outcome, result.document, table)
+
+
+@app.command()
+def serve(
+    host: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 8050,
+) -> None:
+    """Run the dashboard and the HTTP API."""
+    from service.web.server import run_server
+
+    with _exit_statuses():
+        run_server("app:create_server", Settings.from_environment(), host, port)
+
+
+@app.command()
+def worker() -> None:
+    """Run a Celery worker for the broker in TELETRAFFIC_BROKER_URL."""
+    from service.runtime import open_cluster
+
+    with _exit_statuses():
+        open_cluster(Settings.from_environment()).run_worker()
+
+
+@app.command(name="compile")
+def compile_command() -> None:
+    """Compile the solvers now, so that the first start is quick."""
+    from service.warm_up import compile_solvers
+
+    compile_solvers()

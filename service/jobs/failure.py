@@ -1,0 +1,37 @@
+"""Why a job gave no result."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from models.declaration import InputError, Problem
+from solvers.chain import NotConverged
+
+Kind = Literal["refused", "unsolved", "limit", "busy", "unavailable", "crashed"]
+
+
+@dataclass
+class Failure(Exception):
+    """`message` is written for the user, and never holds a traceback or a path."""
+
+    kind: Kind
+    message: str
+    field: str = ""
+
+    def __str__(self) -> str:
+        return self.message
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        return (Problem(self.field, self.message),) if self.field else ()
+
+    @classmethod
+    def of(cls, error: Exception) -> "Failure":
+        if isinstance(error, Failure):
+            return error
+        if isinstance(error, InputError):
+            return cls("refused", error.problems[0].message, error.problems[0].field)
+        if isinstance(error, NotConverged):
+            return cls("unsolved", str(error))
+        if isinstance(error, MemoryError):
+            return cls("limit", "The solver ran out of memory. Try a smaller case.")
+        return cls("crashed", "The solver met an internal error, which has been logged.")

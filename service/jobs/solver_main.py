@@ -1,0 +1,82 @@
+"""A solver process. It reads one request a line, and answers with lines that start with a word.
+
+`progress SHARE` may come any number of times. Then comes `done JSON` or `failed JSON`.
+"""
+
+import logging
+import os
+import queue
+import signal
+import sys
+import threading
+import time
+from dataclasses import asdict
+from typing import Any, BinaryIO
+
+import orjson
+
+from models.study import progress_listener
+from service.cache import part_key, solve_part
+from service.encoding import to_json
+from service.jobs.failure import Failure
+from service.scenario import Scenario
+from service.warm_up import compile_solvers
+
+
+def _listen(requests: "queue.Queue[bytes]") -> None:
+    for line in sys.stdin.buffer:
+        requests.put(line)
+    # The server has gone, however that came about, so nobody wants the answer.
+    os._exit(0)
+
+
+def _answer(request: dict[str, Any]) -> bytes:
+    if request["task"] == "compile":
+        compile_solvers()
+        return b"null"
+    part = Scenario.from_document(request["scenario"]).parts[request["index"]]
+    if part_key(part) != request["key"]:
+        raise Failure(
+            "unavailable", "The server and its solvers run different versions. Restart both."
+        )
+    return solve_part(part)
+
+
+def _serve(requests: "queue.Queue[bytes]", out: BinaryIO) -> None:
+    last_report = 0.0
+
+    def say(line: bytes) -> None:
+        out.write(line + b"\n")
+        out.flush()
+
+    def report(share: float) -> None:
+        nonlocal last_report
+        if time.monotonic() > last_report + 0.1:
+            last_report = time.monotonic()
+            say(b"progress %.4f" % share)
+
+    progress_listener.set(report)
+    while True:
+        request = orjson.loads(requests.get())
+        try:
+            say(b"done " + _answer(request))
+        except Exception as error:
+            failure = Failure.of(error)
+            if failure.kind == "crashed":
+                logging.getLogger("teletraffic").exception("A solver failed on %s", request)
+            say(b"failed " + to_json(asdict(failure)))
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "nice"):
+        os.nice(10)
+    out = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    requests: queue.Queue[bytes] = queue.Queue()
+    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    _serve(requests, out)
+
+
+if __name__ == "__main__":
+    main()

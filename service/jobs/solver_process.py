@@ -1,0 +1,107 @@
+"""A child process that solves under a limit on time and memory.
+
+It is started afresh, never forked, because a fork inherits locks and threads in a broken state.
+It stays for the next request, so that only the first one pays for the imports.
+"""
+
+import queue
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import IO, Any
+
+import orjson
+import psutil
+
+from service import ROOT
+from service.encoding import to_json
+from service.jobs.failure import Failure
+from service.settings import Settings
+
+TICK_SECONDS = 0.05
+
+
+def _forward(stream: IO[bytes], lines: "queue.Queue[bytes]") -> None:
+    with stream:
+        for line in stream:
+            lines.put(line)
+    lines.put(b"")
+
+
+class SolverProcess:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._child: subprocess.Popen[bytes] | None = None
+        self._lines: queue.Queue[bytes] = queue.Queue()
+
+    def start(self) -> "subprocess.Popen[bytes]":
+        if self._child is None or self._child.poll() is not None:
+            self.stop()
+            command = [sys.executable, "-m", "service.jobs.solver_main"]
+            self._child = subprocess.Popen(
+                command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+            )
+            self._lines = queue.Queue()
+            arguments = self._child.stdout, self._lines
+            threading.Thread(target=_forward, args=arguments, daemon=True).start()
+        return self._child
+
+    def stop(self) -> None:
+        child, self._child = self._child, None
+        if child and child.stdin:
+            child.kill()
+            child.wait()
+            with suppress(OSError):
+                child.stdin.close()
+
+    def run(self, request: dict[str, Any]) -> Iterator[float | bytes]:
+        """Yield the share done every so often, and at last the answer.
+
+        Raises `Failure`. Closing the iterator early ends the process.
+        """
+        child, share, answered = self.start(), 0.0, False
+        deadline = time.monotonic() + self._settings.solve_seconds
+        try:
+            assert child.stdin
+            with suppress(OSError):
+                child.stdin.write(to_json(request) + b"\n")
+                child.stdin.flush()
+            while True:
+                try:
+                    line = self._lines.get(timeout=TICK_SECONDS)
+                except queue.Empty:
+                    line = b"progress %f\n" % share
+                word, _, rest = line.partition(b" ")
+                if not line.endswith(b"\n"):
+                    raise Failure(
+                        "crashed", "The solver was stopped before it finished. Try again."
+                    )
+                if word != b"progress":
+                    answered = True
+                    if word == b"failed":
+                        raise Failure(**orjson.loads(rest))
+                    yield rest[:-1]
+                    return
+                self._check_limits(child.pid, deadline)
+                share = float(rest)
+                yield share
+        finally:
+            if not answered:
+                self.stop()
+
+    def _check_limits(self, pid: int, deadline: float) -> None:
+        exceeded = ""
+        if time.monotonic() > deadline:
+            exceeded = f"{self._settings.solve_seconds:g} seconds"
+        with suppress(psutil.Error):
+            if psutil.Process(pid).memory_info().rss > self._settings.solve_megabytes * 2**20:
+                exceeded = f"{self._settings.solve_megabytes:,} MB of memory"
+        if exceeded:
+            raise Failure(
+                "limit",
+                f"The solver needed more than this server's limit of {exceeded}. "
+                "Try a smaller case, or the command line, which has no such limit.",
+            )

@@ -1,0 +1,1 @@
+"""The HTTP side: the API, the guards around every route, and the production server."""

@@ -1,0 +1,173 @@
+"""What every request passes first, and every reply last: limits, identity and headers."""
+
+import logging
+import re
+import secrets
+import threading
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from flask import Flask, Response, g, request
+from werkzeug.exceptions import HTTPException
+from werkzeug.middleware.proxy_fix import ProxyFix
+
+from models.declaration import Problem
+from service.encoding import to_json
+from service.jobs.board import Client
+from service.scenario import nests_too_deep
+from service.settings import Settings
+from service.web.server import MOST_URL_BYTES
+
+log = logging.getLogger("teletraffic")
+
+MOST_BODY_BYTES = 2**20
+MOST_CALLBACK_NESTING = 24
+BURST_SECONDS = 10
+COOKIE = "teletraffic_client"
+CLIENT_HEADER = "X-Teletraffic-Client"
+_CLIENT_ID = re.compile(r"[\w-]{1,64}", re.ASCII)
+_HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "SAMEORIGIN",
+    "Referrer-Policy": "no-referrer",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
+}
+
+
+def json_reply(document: Any, status: int = 200, retry_after: int | None = None) -> Response:
+    reply = Response(to_json(document), status, mimetype="application/json")
+    reply.headers["Cache-Control"] = "no-store"
+    if retry_after is not None:
+        reply.headers["Retry-After"] = str(retry_after)
+    return reply
+
+
+def error_document(message: str, problems: Sequence[Problem] = ()) -> dict[str, Any]:
+    return {"error": message, "problems": list(problems)}
+
+
+def error_reply(status: int, message: str, problems: Sequence[Problem] = ()) -> Response:
+    retry_after = 2 if status in (429, 503) else None
+    return json_reply(error_document(message, problems), status, retry_after)
+
+
+def current_client() -> Client:
+    """A browser is known by its cookie, a script by its header, and anything else by its address."""
+    address = request.remote_addr or "local"
+    name = request.headers.get(CLIENT_HEADER) or request.cookies.get(COOKIE) or ""
+    return Client(name if _CLIENT_ID.fullmatch(name) else f"@{address}", address)
+
+
+class RateLimit:
+    """Token buckets that hold `BURST_SECONDS` of requests."""
+
+    def __init__(self, per_second: float, clock: Callable[[], float] = time.monotonic) -> None:
+        self._cost, self._clock = 1 / per_second, clock
+        self._paid_until: dict[str, float] = {}
+        self._lock, self._tidied = threading.Lock(), clock()
+
+    def allows(self, name: str) -> bool:
+        now = self._clock()
+        with self._lock:
+            if now > self._tidied + BURST_SECONDS:
+                self._paid_until = {key: t for key, t in self._paid_until.items() if t > now}
+                self._tidied = now
+            paid_until = max(self._paid_until.get(name, now), now)
+            if paid_until >= now + BURST_SECONDS:
+                return False
+            self._paid_until[name] = paid_until + self._cost
+            return True
+
+
+def _content_security_policy(script_hashes: Sequence[str]) -> str:
+    """Mantine, Plotly and MathJax write their styles inline. No script is."""
+    return "; ".join(
+        (
+            "default-src 'self'",
+            " ".join(("script-src 'self'", *script_hashes)),
+            "style-src 'self' 'unsafe-inline'",
+            "img-src 'self' data: blob:",
+            "font-src 'self' data:",
+            "object-src 'none'",
+            "base-uri 'self'",
+            "form-action 'self'",
+            "frame-ancestors 'self'",
+        )
+    )
+
+
+def _refusal(settings: Settings, clients: RateLimit, addresses: RateLimit) -> Response | None:
+    if len(request.path) + len(request.query_string) > MOST_URL_BYTES:
+        return error_reply(414, f"The address is longer than the limit of {MOST_URL_BYTES} bytes.")
+    client = current_client()
+    if not addresses.allows(client.address) or (client.is_named and not clients.allows(client.id)):
+        return error_reply(429, "Too many requests. Slow down, then try again.")
+    is_upload = request.endpoint == "api.traffic"
+    most = settings.upload_megabytes * 2**20 if is_upload else MOST_BODY_BYTES
+    request.max_content_length = most + 1
+    if (request.content_length or 0) > most or (not is_upload and len(request.get_data()) > most):
+        return error_reply(413, f"The body is larger than the limit of {most // 2**20} MB.")
+    if request.headers.get("Content-Encoding", "identity") != "identity":
+        return error_reply(415, "A compressed body is not accepted.")
+    is_callback = request.path.endswith("_dash-update-component")
+    if is_callback and nests_too_deep(request.get_data(as_text=True), MOST_CALLBACK_NESTING):
+        return error_reply(422, f"The body nests more than {MOST_CALLBACK_NESTING} levels deep.")
+    return None
+
+
+def _under_prefix(application: Any, prefix: str) -> Any:
+    """Answer with or without the prefix, since proxies differ in whether they strip it."""
+
+    def strip(environ: dict[str, Any], start_response: Any) -> Any:
+        path = environ.get("PATH_INFO", "")
+        if path == prefix or path.startswith(prefix + "/"):
+            environ["PATH_INFO"] = path.removeprefix(prefix) or "/"
+        environ["SCRIPT_NAME"] = prefix
+        return application(environ, start_response)
+
+    return strip
+
+
+def install_guards(
+    server: Flask, settings: Settings, script_hashes: Callable[[], Sequence[str]]
+) -> None:
+    clients, addresses = RateLimit(settings.client_rate), RateLimit(settings.address_rate)
+    prefix = settings.path_prefix.rstrip("/")
+    application: Any = _under_prefix(server.wsgi_app, prefix) if prefix else server.wsgi_app
+    proxies = settings.proxies
+    server.wsgi_app = ProxyFix(application, x_for=proxies, x_proto=proxies)  # type: ignore[method-assign]
+    server.before_request_funcs.setdefault(None, []).insert(
+        0, lambda: _refusal(settings, clients, addresses)
+    )
+
+    @server.after_request
+    def add_headers(reply: Response) -> Response:
+        is_page = reply.mimetype == "text/html"
+        reply.headers.update(_HEADERS)
+        reply.headers["Content-Security-Policy"] = _content_security_policy(
+            script_hashes() if is_page else ()
+        )
+        if is_page and COOKIE not in request.cookies:
+            reply.set_cookie(
+                COOKIE,
+                secrets.token_urlsafe(12),
+                path=prefix or "/",
+                httponly=True,
+                samesite="Lax",
+                secure=request.is_secure,
+            )
+        return reply
+
+    @server.errorhandler(Exception)
+    def hide_internals(error: Exception) -> Response:
+        if isinstance(error, HTTPException):
+            reply = error_reply(error.code or 500, error.description or error.name)
+            reply.headers.extend(each for each in error.get_headers() if each[0] == "Allow")
+            return reply
+        if request.path.endswith("_dash-update-component") and not g.get("reached_callback"):
+            return error_reply(400, "This is not a request that the dashboard makes.")
+        log.error("A request to %r failed.", request.path[:200], exc_info=error)
+        return error_reply(500, "The server met an internal error, which has been logged.")

@@ -1,0 +1,118 @@
+"""The OpenAPI document, generated from the studies' declarations."""
+
+from functools import cache
+from typing import Any
+
+from models.catalogue import STUDIES, all_studies
+from models.study import Study
+from service import VERSION
+from service.scenario import FORMAT
+
+Schema = dict[str, Any]
+_TEXT, _NUMBER, _WHOLE = {"type": "string"}, {"type": "number"}, {"type": "integer"}
+_CELL = {"type": ["number", "string", "boolean", "null"]}
+
+
+def _object(required: list[str] | None = None, **properties: Any) -> Schema:
+    names = list(properties) if required is None else required
+    return {"type": "object", "properties": properties, "required": names}
+
+
+def _reference(name: str) -> Schema:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def _reply(description: str, schema: str, retry: bool = False) -> Schema:
+    headers = {"Retry-After": {"description": "Seconds to wait.", "schema": _WHOLE}}
+    content = {"application/json": {"schema": _reference(schema)}}
+    return {"description": description, "content": content} | (
+        {"headers": headers} if retry else {}
+    )
+
+
+def _scenario(study: Study[Any]) -> Schema:
+    is_main = study is next(iter(STUDIES[study.model].values()))
+    schema = _object(
+        ["model"] if is_main else ["model", "study"],
+        format={"const": FORMAT},
+        model={"const": study.model},
+        study={"enum": [study.name, None]} if is_main else {"const": study.name},
+        parameters=study.parameters.model_json_schema(),
+    )
+    return schema | {"description": study.summary, "additionalProperties": False}
+
+
+def _schemas() -> Schema:
+    scenarios = {f"{study.model}.{study.name}": _scenario(study) for study in all_studies()}
+    rows = {"type": "array", "items": {"type": "object", "additionalProperties": _CELL}}
+    problem = _object(field=_TEXT, message=_TEXT, index={"type": ["integer", "null"]})
+    return scenarios | {
+        "Scenario": {"oneOf": [_reference(name) for name in scenarios]},
+        "SavedResult": _object(
+            ["scenario"],
+            format={"const": FORMAT},
+            scenario=_reference("Scenario"),
+            values={},
+            tables={},
+            notes={},
+            provenance={},
+        )
+        | {"additionalProperties": False},
+        "Result": _object(
+            format={"const": FORMAT},
+            scenario=_reference("Scenario"),
+            values={"type": "object", "additionalProperties": _CELL},
+            tables={"type": "object", "additionalProperties": rows},
+            notes={"type": "array", "items": _TEXT},
+            provenance=_object(
+                version=_TEXT,
+                seconds=_NUMBER,
+                cached={"type": "boolean"},
+                method=_TEXT,
+                states={"type": ["integer", "null"]},
+                error={"type": ["number", "null"]},
+            ),
+        ),
+        "Progress": _object(
+            status={"enum": ["waiting", "solving"]},
+            progress=_NUMBER,
+            seconds_left=_NUMBER,
+            jobs_ahead=_WHOLE,
+        ),
+        "Error": _object(error=_TEXT, problems={"type": "array", "items": problem}),
+        "Health": _object(status={"const": "ok"}, solvers=_WHOLE, compiled={"type": "boolean"}),
+    }
+
+
+@cache
+def openapi_document(prefix: str) -> Schema:
+    busy = {"429": _reply("Too many requests or jobs.", "Error", retry=True)}
+    down = {"503": _reply("The cache, the broker or the workers are down.", "Error", retry=True)}
+    body = {"anyOf": [_reference("Scenario"), _reference("SavedResult")]}
+    solve = {
+        "operationId": "solve",
+        "summary": "Solve a scenario. After a 202, send the same request again.",
+        "requestBody": {"required": True, "content": {"application/json": {"schema": body}}},
+        "responses": {
+            "200": _reply("The result.", "Result"),
+            "202": _reply("It is waiting, or being solved.", "Progress", retry=True),
+            "413": _reply("The body is too large.", "Error"),
+            "415": _reply("The body is compressed.", "Error"),
+            "422": _reply("The input was refused, or has no answer within the limits.", "Error"),
+            "500": _reply("The solver was stopped, or met an internal error.", "Error"),
+        }
+        | busy
+        | down,
+    }
+    health = {
+        "operationId": "health",
+        "summary": "Whether the cache, and the broker if one is set, work.",
+        "responses": {"200": _reply("They do.", "Health")} | busy | down,
+    }
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": "Teletraffic Lab", "version": VERSION},
+        "servers": [{"url": prefix or "/"}],
+        "paths": {"/api/v1/solve": {"post": solve}, "/healthz": {"get": health}},
+        "components": {"schemas": _schemas()},
+    }

@@ -1,0 +1,126 @@
+"""Real servers on loopback, for the tests, the benchmarks and the screenshots."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+
+import psutil
+import requests
+
+from service import ROOT
+
+LAUNCH = [sys.executable, str(ROOT / "service" / "launch.py")]
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, seconds=120):
+    """The first true value of `condition()`. The limit only keeps a broken run from hanging."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with suppress(requests.ConnectionError):
+            if value := condition():
+                return value
+        time.sleep(0.05)
+    raise TimeoutError(f"Gave up waiting for {condition}")
+
+
+class Process:
+    def __init__(self, command, log, cwd=None, **settings):
+        environment = os.environ | {
+            f"TELETRAFFIC_{name.upper()}": str(value) for name, value in settings.items()
+        }
+        self.log_path = log
+        with log.open("ab") as stream:
+            self.popen = subprocess.Popen(
+                command, env=environment, cwd=cwd, stdout=stream, stderr=stream,
+                stdin=subprocess.DEVNULL,
+            )  # fmt: skip
+
+    @property
+    def log(self):
+        return self.log_path.read_text()
+
+    def family(self):
+        with suppress(psutil.Error):
+            own = psutil.Process(self.popen.pid)
+            return [own, *own.children(recursive=True)]
+        return []
+
+    def solvers(self):
+        found = []
+        for process in self.family():
+            with suppress(psutil.Error):
+                if "service.jobs.solver_main" in process.cmdline():
+                    found.append(process)
+        return found
+
+    def stop(self):
+        family = self.family()
+        self.popen.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            self.popen.wait(20)
+        for process in family:
+            with suppress(psutil.Error):
+                process.kill()
+        self.popen.wait()
+
+
+class Server(Process):
+    def __init__(self, folder, command=LAUNCH, cwd=None, port=None, **settings):
+        port = port or free_port()
+        self.port, self.url = port, f"http://127.0.0.1:{port}"
+        settings = {"cache_dir": folder / "cache", "warm_up": False, "solvers": 2} | settings
+        serve = [*command, "serve", "--port", str(port)]
+        super().__init__(serve, folder / f"server-{port}.log", cwd, **settings)
+
+    def get(self, path, **options):
+        return requests.get(self.url + path, timeout=60, **options)
+
+    def health(self):
+        assert self.popen.poll() is None, self.log
+        return self.get("/healthz")
+
+    def wait_until_compiled(self):
+        wait_for(lambda: self.health().json().get("compiled"), 600)
+
+    def post(self, document, client="tester"):
+        headers = {"X-Teletraffic-Client": client} if client else {}
+        return requests.post(f"{self.url}/api/v1/solve", json=document, headers=headers, timeout=60)
+
+    def callback(self, source, target, **message):
+        """Call one of the dashboard's callbacks as the browser does."""
+        body = {
+            "output": f"{target}.data",
+            "outputs": {"id": target, "property": "data"},
+            "inputs": [{"id": source, "property": "data", "value": message}],
+            "changedPropIds": [f"{source}.data"],
+        }
+        return requests.post(f"{self.url}/_dash-update-component", json=body, timeout=60)
+
+    def solve(self, document, client="tester"):
+        """The first reply that is not a 202."""
+
+        def settled():
+            reply = self.post(document, client)
+            return reply.status_code != 202 and [reply]
+
+        return wait_for(settled, 300)[0]
+
+
+@contextmanager
+def serving(folder, compiled=True, **options):
+    server = Server(folder, **options)
+    try:
+        wait_for(lambda: server.health() is not None)
+        if compiled:
+            server.wait_until_compiled()
+        yield server
+    finally:
+        server.stop()
