@@ -1,0 +1,70 @@
+"""Builds the Dash app. `python app.py` serves it."""
+
+import sys
+
+import dash
+from flask import Flask, Response, request
+
+import service
+from pages import PAGES
+from service.runtime import Runtime
+from service.web.api import api_routes
+from service.web.guards import install_guards
+from ui.callbacks import register_callbacks
+from ui.page import Site
+from ui.routing import PRODUCT
+from ui.shell import shell
+
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title>{%css%}
+<link rel="icon" href="PREFIX/assets/logo.svg">
+<script src="PREFIX/assets/early/theme.js"></script></head>
+<body><noscript>Teletraffic Lab needs JavaScript.</noscript>
+{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+</html>"""
+
+
+def create_app(runtime: Runtime) -> dash.Dash:
+    site = Site(PAGES, runtime.settings.path_prefix.rstrip("/"))
+    dash._dash_renderer._set_react_version("19.2.4")
+    app = dash.Dash(
+        "teletraffic",
+        server=Flask("teletraffic", static_folder=None),  # type: ignore[arg-type]
+        title=PRODUCT,
+        update_title=None,
+        index_string=INDEX.replace("PREFIX", site.prefix),
+        assets_folder=str(service.ROOT / "assets"),
+        assets_path_ignore=["early"],
+        requests_pathname_prefix=f"{site.prefix}/",
+        use_pages=False,
+        add_log_handler=False,
+        shared_storage=None,
+        enable_mcp=False,
+    )
+    app.layout = shell(site)
+    register_callbacks(app, site, runtime.desk)
+    app.server.register_blueprint(api_routes(runtime))
+    install_guards(app.server, runtime.settings, app.csp_hashes)
+
+    @app.server.after_request
+    def mark_missing_page(reply: Response) -> Response:
+        """Dash answers every address with the app, which then explains a wrong one."""
+        name = (request.view_args or {}).get("path", "").strip("/")
+        if request.endpoint == "/<path:path>" and not site.page(name):
+            reply.status_code = 404
+        return reply
+
+    return app
+
+
+def create_server(runtime: Runtime) -> Flask:
+    server: Flask = create_app(runtime).server
+    runtime.start([view.opening for page in PAGES for view in page.views[:1]])
+    return server
+
+
+if __name__ == "__main__":
+    from service.cli import app as command_line
+
+    command_line(["serve", *sys.argv[1:]])

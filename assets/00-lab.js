@@ -1,0 +1,35 @@
+// What the scripts share. Dash loads them in alphabetical order, and calls the `on…` handlers.
+window.dash_clientside ??= {};
+const lab = (window.dash_clientside.teletraffic = {
+  page: {},
+  actions: {},
+
+  byId: (id) => document.getElementById(id),
+  set: (id, properties) => window.dash_clientside.set_props(id, properties),
+
+  // Like `set`, but skips what the component already has. Each change costs a React render.
+  sent: new Map(),
+  update(id, properties) {
+    const key = JSON.stringify([id, Object.keys(properties)]);
+    const value = JSON.stringify(properties);
+    if (lab.sent.get(key) !== value) lab.set(id, properties);
+    lab.sent.set(key, value);
+  },
+
+  // Page-wide state lives in data attributes of the body, where the style sheets read it.
+  flag(name, value) {
+    if (value) document.body.dataset[name] = value;
+    else delete document.body.dataset[name];
+  },
+
+  lastTicket: 0,
+  ticket: () => ++lab.lastTicket,
+
+  emit: (name, detail) => document.dispatchEvent(new CustomEvent(`lab:${name}`, { detail })),
+  on: (name, handler) => document.addEventListener(`lab:${name}`, (event) => handler(event.detail)),
+});
+
+document.addEventListener("click", (event) => {
+  const [name, ...rest] = event.target.closest("[data-action]")?.dataset.action.split(" ") ?? [];
+  lab.actions[name]?.(...rest);
+});

@@ -1,0 +1,93 @@
+// Navigation, and the address bar. The URL is written with the history API, which rebuilds nothing.
+{
+  const SAME_STEP_MS = 1000;
+  let wanted = 0;
+  let query = null;
+  let lastEdit = 0;
+
+  // Without `texts`, the inputs come from the address.
+  lab.route = (texts) => {
+    wanted = lab.ticket();
+    lab.set("address", {
+      data: { path: location.pathname, search: location.search, texts, ticket: wanted },
+    });
+  };
+
+  lab.go = (address) => {
+    history.pushState(null, "", address);
+    lab.route();
+  };
+
+  const markPreset = () => {
+    const own = `${location.pathname}?${query}`;
+    const matches = lab.page.presets
+      .flatMap((group) => group.items.map((item) => item.value))
+      .filter((address) => address.replace(/&figure=[^&]*$/, "") === own);
+    if (matches.includes(lab.preset)) return;
+    const shown = new URLSearchParams(location.search).get("figure");
+    const exact = matches.find((each) => new URL(each, location).searchParams.get("figure") === shown);
+    lab.preset = exact ?? matches[0] ?? null;
+    lab.set("preset", { value: lab.preset });
+  };
+
+  lab.addressWith = (options) => {
+    const extras = new URLSearchParams(Object.entries(options).filter(([, value]) => value));
+    return `${location.pathname}?${[query, extras.toString()].filter(Boolean).join("&")}`;
+  };
+
+  lab.setOption = (name, value) => {
+    lab.page.options[name] = value;
+    if (query) history.replaceState(null, "", lab.addressWith(lab.page.options));
+  };
+
+  // A run of quick edits, such as typing a number, is one step for the Back button.
+  lab.writeAddress = (newQuery) => {
+    const isEdit = query !== null && query !== newQuery;
+    const isNewStep = isEdit && performance.now() > lastEdit + SAME_STEP_MS;
+    lastEdit = isEdit ? performance.now() : 0;
+    query = newQuery;
+    history[isNewStep ? "pushState" : "replaceState"](null, "", lab.addressWith(lab.page.options));
+    markPreset();
+  };
+
+  lab.onStart = () => lab.route();
+
+  lab.onPreset = (address) => {
+    if (!address || address === lab.preset) return;
+    lab.preset = address;
+    const { present, show } = lab.page.options;
+    lab.go(present ? `${address}&${new URLSearchParams({ present, show: show ?? "" })}` : address);
+  };
+
+  lab.onPage = (page) => {
+    if (page.ticket !== wanted) return window.dash_clientside.no_update;
+    const isNewStudy = page.model !== lab.page.model || page.study !== lab.page.study;
+    const isNewModel = page.model !== lab.page.model;
+    lab.page = page;
+    query = null;
+    document.title = page.title;
+    lab.flag("model", page.model);
+    for (const link of document.querySelectorAll("header nav a")) {
+      if (link.pathname.endsWith(`/${page.model}`)) link.setAttribute("aria-current", "page");
+      else link.removeAttribute("aria-current");
+    }
+    lab.update("heading", { children: page.heading });
+    if (isNewModel) {
+      lab.preset = null;
+      lab.set("preset", { data: page.presets ?? [], value: null });
+      scrollTo(0, 0);
+    }
+    lab.emit("page", { isNewStudy });
+    return page.form ?? [];
+  };
+
+  addEventListener("popstate", () => location.hash || lab.route());
+
+  document.addEventListener("click", (event) => {
+    const link = event.target.closest("a.route, a.skip");
+    if (!link || event.button || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    if (link.hash) document.querySelector(link.hash).focus();
+    else lab.go(link.href);
+  });
+}

@@ -1,0 +1,66 @@
+// Fits a figure from `ui/plot.py` to the theme and the width. The offline report uses this too.
+function styledFigure(plot, width) {
+  const css = getComputedStyle(document.body);
+  const colour = (token) => {
+    const [name, opacity] = token.slice(1).split("/");
+    const hex = css.getPropertyValue(`--${name}`).trim();
+    if (opacity === undefined) return hex;
+    const channels = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+    return `rgba(${channels},${opacity})`;
+  };
+  const resolve = (value, isColour) => {
+    if (typeof value === "string") return isColour && value[0] === "@" ? colour(value) : value;
+    if (Array.isArray(value)) return value.map((each) => resolve(each, isColour));
+    if (value === null || typeof value !== "object") return value;
+    return Object.fromEntries(
+      Object.entries(value).map(([key, each]) => [key, resolve(each, /color(scale)?$/.test(key))]),
+    );
+  };
+
+  const size = Number(css.getPropertyValue("--plot-font")) || 13;
+  const { panels, height } = plot.layout.meta;
+  const stacked = panels > 1 && width < panels * 25 * size;
+  const names = plot.data.filter((trace) => trace.showlegend).map((trace) => trace.name);
+  const entry = Math.max(0, ...names.map((name) => name.length)) * 0.54 * size + 50;
+  const legendRows = Math.ceil(names.length / Math.max(1, Math.floor((width - 10) / entry)));
+  const scale = Math.sqrt(size / 13) * (width < 500 || stacked ? 0.8 : 1);
+  const body = height * scale * (stacked ? panels : 1);
+
+  const axis = {
+    automargin: true,
+    gridcolor: "@grid",
+    linecolor: "@line",
+    zeroline: false,
+    showline: true,
+    ticks: "outside",
+    tickcolor: "@line",
+    exponentformat: "power",
+    minexponent: 4,
+    separatethousands: true,
+    title: { standoff: 10, font: { size } },
+  };
+  const layout = {
+    ...plot.layout,
+    template: { layout: { xaxis: axis, yaxis: axis } },
+    font: { family: css.fontFamily, size, color: "@ink" },
+    paper_bgcolor: "@paper",
+    plot_bgcolor: "@paper",
+    height: Math.round(body + legendRows * (1.3 * size + 6)),
+    margin: { l: 10, r: 16, t: panels > 1 ? 2 * size : 12, b: 10 },
+    showlegend: names.length > 0,
+    legend: {
+      orientation: "h", x: 0, xref: "container", y: 0, yref: "container", yanchor: "bottom",
+      tracegroupgap: 0, traceorder: "normal", maxheight: 0.6, font: { size },
+    },
+    barmode: "overlay",
+    hovermode: "closest",
+    hoverlabel: { bgcolor: "@paper", bordercolor: "@line", font: { color: "@ink", size } },
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+  };
+  if (panels > 1) {
+    const shape = stacked ? { rows: panels, columns: 1 } : { rows: 1, columns: panels };
+    const xgap = (6.5 * size * panels) / width;
+    layout.grid = { ...shape, pattern: "independent", xgap, ygap: (7 * size * panels) / body };
+  }
+  return resolve({ data: plot.data, layout });
+}

@@ -1,0 +1,136 @@
+// Puts a result in place: the answer, the chosen figure and its table.
+{
+  const MOST_BUTTONS = 5;
+  let shown = null;
+  let scenario = null; // Of the last complete result, which the downloads and tables refer to.
+  let table = { name: null, page: 1, ticket: 0 };
+
+  const component = (namespace, type, props) => ({ namespace, type, props });
+
+  const chosen = () => {
+    const [name, label] = (lab.page.options?.figure ?? "").split(":");
+    const figure = shown.figures.find((each) => each.name === name) ?? shown.figures[0];
+    const place = Math.max(figure?.variants.findIndex((each) => each.label === label), 0);
+    return { figure, place };
+  };
+
+  const showRows = (rows, page) => {
+    table.page = page;
+    lab.update("table", { data: { head: rows.head, body: rows.body } });
+    lab.byId("pager").hidden = rows.pages < 2;
+    lab.byId("table-place").textContent = `Page ${page} of ${rows.pages.toLocaleString("en")}`;
+    lab.byId("previous-page").disabled = page === 1;
+    lab.byId("next-page").disabled = page >= rows.pages || !shown.scenario;
+  };
+
+  const showTable = (wanted) => {
+    const names = Object.keys(shown.tables);
+    table = { name: names.includes(wanted) ? wanted : names[0], ticket: 0 };
+    const data = names.map((value) => ({ value, label: `Table: ${value.replaceAll("_", " ")}` }));
+    if (JSON.stringify([data, table.name]) !== lab.tableChoice) {
+      lab.tableChoice = JSON.stringify([data, table.name]);
+      lab.set("table-name", { data, value: table.name });
+    }
+    showRows(shown.tables[table.name], 1);
+  };
+
+  lab.draw = () => {
+    if (!shown?.figures.length) return;
+    const { figure, place } = chosen();
+    const plot = lab.withPinned?.(figure, place) ?? figure.variants[place].plot;
+    const styled = styledFigure(plot, lab.byId("graph-frame").clientWidth);
+    lab.set("graph", { figure: styled, style: { height: `${styled.layout.height}px` } });
+  };
+
+  const showFigure = () => {
+    const { figure, place } = chosen();
+    lab.flag("figure", figure?.name);
+    if (!figure) return showTable();
+    const labels = figure.variants.map((each) => each.label);
+    const isSteps = labels.length > MOST_BUTTONS || /^Step /.test(labels[0]);
+    lab.byId("variants").dataset.kind = labels.length < 2 ? "none" : isSteps ? "slider" : "buttons";
+    lab.byId("variant-name").textContent = labels[place];
+    lab.byId("graph-frame").setAttribute("aria-label", `${figure.title}. The table below has its numbers.`);
+    lab.draw();
+    lab.update("figure-tabs", { value: figure.name });
+    lab.update("figure-panel", { value: figure.name });
+    lab.update("variant", { data: labels, value: labels[place] });
+    lab.update("variant-slider", { max: Math.max(labels.length - 1, 1), value: place });
+    lab.update("caption", { children: figure.caption });
+    showTable(figure.table);
+  };
+
+  lab.showResult = (result) => {
+    shown = lab.shown = result;
+    lab.flag("result", result.scenario ? "complete" : "partial");
+    const tabs = result.figures.map(({ name, title }) =>
+      component("dash_mantine_components", "TabsTab", { value: name, children: title }),
+    );
+    lab.update("figure-list", { children: tabs });
+    showFigure();
+    if (!result.scenario) return;
+    scenario = result.scenario;
+    lab.update("answer", { children: result.answer });
+    lab.update("notes", { children: result.notes });
+    lab.byId("provenance").textContent = result.provenance;
+    lab.emit("result", result);
+  };
+
+  lab.on("page", ({ isNewStudy }) => {
+    if (!isNewStudy) return;
+    shown = scenario = lab.shown = null;
+    lab.flag("result", null);
+    lab.update("answer", { children: [] });
+    lab.byId("method-fold").open = false;
+  });
+
+  const choose = (name, label) => {
+    lab.setOption("figure", label ? `${name}:${label}` : name);
+    showFigure();
+  };
+  lab.onFigure = (name) => void (shown && name !== chosen().figure?.name && choose(name));
+  lab.onVariantSlider = (wanted) => {
+    if (!shown?.figures.length) return;
+    const { figure, place } = chosen();
+    if (wanted !== place && figure.variants[wanted]) choose(figure.name, figure.variants[wanted].label);
+  };
+  lab.onVariant = (label) => {
+    lab.onVariantSlider(shown && chosen().figure?.variants.findIndex((each) => each.label === label));
+  };
+
+  lab.onTableName = (name) => void (shown && name && name !== table.name && showTable(name));
+  lab.actions.turn = (step) => {
+    table.ticket = lab.ticket();
+    const page = table.page + Number(step);
+    lab.set("table-request", { data: { scenario, table: table.name, page, ticket: table.ticket } });
+  };
+  lab.onTableReply = (reply) => {
+    if (reply.failure) lab.fail(reply.failure);
+    else if (reply.ticket === table.ticket) showRows(reply.rows, reply.page);
+  };
+
+  lab.actions.export = (kind) => {
+    if (scenario) lab.set("export", { data: { scenario, kind, table: table.name, ticket: lab.ticket() } });
+  };
+  lab.actions.image = (format) => {
+    const graph = document.querySelector("#graph .js-plotly-plot");
+    const filename = `${lab.page.model}-${chosen().figure.name}`;
+    const size = { width: graph.clientWidth, height: graph.clientHeight };
+    window.Plotly.downloadImage(graph, { format, filename, scale: format === "png" ? 2 : 1, ...size });
+  };
+
+  // MathJax is 2 MB, so the method is rendered only when it is opened.
+  lab.actions.method = () => {
+    const markdown = { children: lab.page.method, mathjax: true };
+    lab.update("method", { children: component("dash_core_components", "Markdown", markdown) });
+  };
+
+  let width = innerWidth;
+  addEventListener("resize", () => {
+    if (innerWidth !== width) lab.draw();
+    width = innerWidth;
+  });
+  new MutationObserver(lab.draw).observe(document.documentElement, {
+    attributeFilter: ["data-mantine-color-scheme"],
+  });
+}

@@ -1,0 +1,130 @@
+// From a changed input to a result: one request at a time, and a background job where it is needed.
+{
+  const TYPING_MS = 250;
+  const SILENCE_MS = 30000;
+  const LOST = "The server does not answer. Check the connection, then try again.";
+  let asking = 0; // The ticket of the request that is on its way.
+  let stale = false; // The inputs have changed since it left.
+  let job = null;
+  let delayed, watchdog;
+
+  // The state is "solving", "failed" or "refused"; without one, the result matches the inputs.
+  const status = (state, text = "", share = 0) => {
+    lab.flag("state", state);
+    lab.byId("status-text").textContent = text;
+    lab.byId("status-bar").value = share;
+  };
+
+  const stopJob = () => {
+    clearTimeout(delayed);
+    clearTimeout(watchdog);
+    if (job) lab.set("stop", { data: lab.ticket() });
+    job = null;
+  };
+
+  lab.fail = (message) => {
+    job = null;
+    asking = 0;
+    clearTimeout(watchdog);
+    status("failed", message);
+  };
+
+  const expectNews = () => {
+    clearTimeout(watchdog);
+    watchdog = setTimeout(() => lab.fail(LOST), SILENCE_MS);
+  };
+
+  lab.request = () => {
+    stale = asking !== 0;
+    if (stale || !lab.page.model) return;
+    stopJob();
+    asking = lab.ticket();
+    expectNews();
+    const { model, study } = lab.page;
+    lab.set("request", { data: { model, study, texts: lab.texts, ticket: asking } });
+  };
+
+  const refuse = (problems, hidden) => {
+    const unplaced = lab.markProblems(problems, hidden).map((each) => `${each.field}: ${each.message}`);
+    status("refused", unplaced.join(" ") || "Correct the marked input to see a new result.");
+  };
+
+  const conclude = (news) => {
+    if (news.result) {
+      lab.showResult(news.result);
+      status(null);
+    } else if (news.problems) refuse(news.problems, news.hidden);
+    else lab.fail(news.failure);
+  };
+
+  const startJob = (scenario) => {
+    job = { ticket: lab.ticket() };
+    expectNews();
+    lab.set("job", { data: { scenario, ticket: job.ticket } });
+  };
+
+  // A half-typed number is not worth a job, nor a complaint.
+  const afterTyping = (action) => {
+    if (document.activeElement.closest("#form")) delayed = setTimeout(action, TYPING_MS);
+    else action();
+  };
+
+  lab.onReply = (reply) => {
+    if (reply.ticket !== asking) return;
+    asking = 0;
+    clearTimeout(watchdog);
+    if (reply.query) {
+      lab.markProblems([], reply.hidden);
+      lab.writeAddress(reply.query);
+    }
+    if (reply.waiting) {
+      status("solving", reply.waiting.text, reply.waiting.share);
+      if (!stale) afterTyping(() => startJob(reply.scenario));
+    } else if (reply.problems) afterTyping(() => conclude(reply));
+    else conclude(reply);
+    if (stale) lab.request();
+  };
+
+  lab.onJobNews = (news) => {
+    if (!job || !news || (news.ticket ?? job.ticket) !== job.ticket) return;
+    if (news.waiting) {
+      job.watcher = news.watcher;
+      expectNews();
+      status("solving", news.waiting.text, news.waiting.share);
+      if (news.partial) lab.showResult(news.partial);
+      return;
+    }
+    job = null;
+    clearTimeout(watchdog);
+    conclude(news);
+  };
+
+  lab.on("page", () => {
+    stopJob();
+    asking = 0;
+    lab.texts = lab.page.texts;
+    if (lab.page.model) lab.request();
+    else status(null);
+  });
+
+  lab.actions.cancel = () => {
+    stopJob();
+    status("failed", "Cancelled. Finished points are kept, so trying again carries on from here.");
+  };
+  lab.actions.retry = () => (lab.page.model && lab.texts ? lab.request() : lab.route());
+
+  lab.base = () => JSON.parse(lab.byId("_dash-config").textContent).requests_pathname_prefix;
+  addEventListener("pagehide", () => {
+    if (job?.watcher) navigator.sendBeacon(`${lab.base()}_leave`, job.watcher);
+  });
+
+  // Dash says nothing when a callback fails, which would leave the page waiting for ever.
+  const plainFetch = window.fetch;
+  window.fetch = async (address, options) => {
+    if (!String(address).includes("_dash-update-component")) return plainFetch(address, options);
+    const reply = await plainFetch(address, options).catch(() => null);
+    if (reply?.ok) return reply;
+    lab.fail((await reply?.json().catch(() => null))?.error ?? LOST);
+    return new Response(null, { status: 204 });
+  };
+}

@@ -1,0 +1,221 @@
+"""Blocking against load, as bands, curves and simulated points."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from models.flexi_grid.blocking import METHOD_NAMES, STUDY, Blocking
+from models.flexi_grid.link import FLOWS
+from models.flexi_grid.parameters import POLICY_NAMES
+from models.study import Outcome
+from models.table import Table
+from ui.numbers import chance, chance_range, number
+from ui.page import Answer, Figure, Number, Preset, View
+from ui.parsing import read_list
+from ui.plot import BLUE, GREEN, GREY, ORANGE, Axis, Plot, Style, linear_and_log
+
+STYLES = {"random": BLUE, "least-filled": GREEN, "most-filled": ORANGE, "any": GREY}
+PANELS = ("Narrow flows", "Wide flows")
+SHORT_NAMES = {
+    "bounds": "bounds",
+    "limit-bounds": "paper's bounds",
+    "approximate": "approximate",
+    "exact": "exact",
+    "simulation": "simulated",
+}
+"""In the order of drawing."""
+BLOCKING = "Blocking probability"
+
+
+def _series(table: Table, methods: Sequence[str]) -> Iterator[tuple[str, str, str, Table]]:
+    """(name, policy, method, rows). The reduced chain gives two policies one series."""
+    for method in (each for each in SHORT_NAMES if each in methods):
+        rows = table.where(method=method)
+        policies = rows.distinct("policy")
+        merged = method not in ("exact", "simulation") and {"least-filled", "most-filled"} <= {
+            *policies
+        }
+        for policy in ("any", "random", "least-filled", "most-filled"):
+            if policy in policies and not (merged and policy == "least-filled"):
+                both = merged and policy == "most-filled"
+                name = "Least- or most-filled" if both else POLICY_NAMES[policy]
+                name += f": {SHORT_NAMES[method]}"
+                yield name, policy, method, rows.where(policy=policy).sorted_by("load")
+
+
+def _draw(
+    plot: Plot, name: str, method: str, rows: Table, style: Style, panel: int, filled: bool
+) -> None:
+    load, value, lower, upper = (rows[column] for column in ("load", "value", "lower", "upper"))
+    if method == "simulation":
+        plot.intervals(name, load, lower, upper, style.but(width=1.3), panel, value)
+    elif method == "exact":
+        plot.line(name, load, value, style.but(width=2.8), panel)
+    elif method == "approximate":
+        plot.line(name, load, value, style.but(width=1.8), panel)
+    else:
+        outline = style if filled else style.but(dash="dashdot")
+        plot.band(name, load, lower, upper, outline, panel, 0.2 if filled else 0.0)
+
+
+def _against_load(given: Blocking, table: Table, methods: Sequence[str], log: bool) -> Plot:
+    loads = Axis("Narrow load (E)", log, (min(given.loads), max(given.loads)))
+    plot = Plot(loads, Axis(BLOCKING, log, from_zero=True), PANELS)
+    for name, policy, method, rows in _series(table, methods):
+        for panel, flow in enumerate(FLOWS):
+            filled = method == "bounds" or "bounds" not in methods
+            _draw(plot, name, method, rows.where(flow=flow), STYLES[policy], panel, filled)
+    return plot
+
+
+def _at_one_load(table: Table, log: bool) -> Plot:
+    policies, methods = table.distinct("policy"), table.distinct("method")
+    names = [POLICY_NAMES[policy].replace("-", "-<br>") for policy in policies]
+    plot = Plot(Axis("Allocation policy", names=names), Axis(BLOCKING, log, from_zero=True), PANELS)
+    symbols = {"approximate": "square", "exact": "circle", "simulation": "diamond"}
+    for order, method in enumerate(methods):
+        width = 4 if method == "bounds" else 1.5
+        plot.key(METHOD_NAMES[method], "@ink", symbols.get(method, "line-ns"), width)
+        for place, policy in enumerate(policies):
+            for panel, flow in enumerate(FLOWS):
+                rows = table.where(policy=policy, method=method, flow=flow)
+                if len(rows):
+                    style = STYLES[policy].but(symbol=symbols.get(method, ""), width=width)
+                    plot.intervals(
+                        METHOD_NAMES[method],
+                        [place + 0.16 * (order - (len(methods) - 1) / 2)],
+                        rows["lower"],
+                        rows["upper"],
+                        style,
+                        panel,
+                        rows["value"] if method in symbols else None,
+                    )
+    return plot
+
+
+def _headline_load(given: Blocking) -> float:
+    loads = sorted(set(given.loads))
+    return loads[(len(loads) - 1) // 2]
+
+
+def figures(given: Blocking, outcome: Outcome) -> list[Figure]:
+    table, load = outcome.tables["blocking"], _headline_load(given)
+    drawn = []
+    if len(set(given.loads)) > 1:
+        drawn.append(
+            Figure(
+                "load",
+                "Against load",
+                "Lower is better. Bands are guaranteed bounds on blocking, curves come from one "
+                "chain, and points are simulated, each with its confidence interval.",
+                "blocking",
+                linear_and_log(lambda log: _against_load(given, table, given.methods, log), True),
+            )
+        )
+    if drawn and {"bounds", "limit-bounds"} <= {*given.methods}:
+        drawn.append(
+            Figure(
+                "paper",
+                "Ours and the paper's",
+                "The filled band bounds the long-run share of blocked requests. The paper's "
+                "outline bounds one distant instant, and so is wider.",
+                "blocking",
+                {
+                    POLICY_NAMES[policy]: _against_load(
+                        given, table.where(policy=policy), ("bounds", "limit-bounds"), False
+                    )
+                    for policy in given.policies
+                },
+            )
+        )
+    drawn.append(
+        Figure(
+            "policies",
+            f"Policies at {number(load)} E",
+            "Whiskers span guaranteed bounds, or a confidence interval. Packing narrow flows "
+            "together helps wide flows, which then leave narrow ones less room.",
+            "blocking",
+            linear_and_log(lambda log: _at_one_load(table.where(load=load), log), True),
+        )
+    )
+    return drawn
+
+
+def _spoken(row: dict[str, Any]) -> str:
+    if row["lower"] is None or row["upper"] is None:
+        return "not converged"
+    if row["method"] in ("exact", "approximate"):
+        return chance(row["value"] if row["upper"] >= 1e-12 else row["upper"])
+    return chance_range(row["lower"], row["upper"])
+
+
+def answer(given: Blocking, outcome: Outcome) -> Answer:
+    load = _headline_load(given)
+    table = outcome.tables["blocking"].where(load=load)
+    trust = ["exact", "bounds", "limit-bounds", "simulation", "approximate"]
+    policies = sorted(
+        table.distinct("policy"), key=("random", "most-filled", "least-filled", "any").index
+    )
+    numbers = []
+    for policy in policies[:2]:
+        method = min(table.where(policy=policy).distinct("method"), key=trust.index)
+        for flow, label in zip(FLOWS, PANELS, strict=True):
+            spoken = _spoken(table.row(policy=policy, method=method, flow=flow))
+            detail = f"{POLICY_NAMES[policy]}, {SHORT_NAMES[method]}"
+            numbers.append(Number(f"{label} blocked", spoken, detail))
+    under = "any policy" if policies[0] == "any" else f"{policies[0]} allocation"
+    return Answer(
+        f"At {number(load)} E on {given.channels} channels under {under}, blocking is "
+        f"{numbers[1].value} for wide flows and {numbers[0].value} for narrow flows.",
+        numbers,
+    )
+
+
+def _sweep(channels: int, loads: str, methods: list[str], **more: Any) -> dict[str, Any]:
+    return {"channels": channels, "loads": read_list(loads, 200), "methods": methods, **more}
+
+
+_THREE = ["random", "least-filled", "most-filled"]
+_PAPER = "8 to 100 in 30 log"
+PRESETS = [
+    Preset("Figure 6: 80 channels", _sweep(80, _PAPER, ["bounds", "approximate"])),
+    Preset(
+        "Figure 5: exact against approximate",
+        _sweep(80, _PAPER, ["approximate", "exact"], policies=_THREE),
+    ),
+    Preset(
+        "Figure 6 with the paper's bounds too",
+        _sweep(80, _PAPER, ["bounds", "approximate", "limit-bounds"]),
+        "paper",
+    ),
+    Preset("Figure 7: 120 channels", _sweep(120, "16 to 150 in 30 log", ["bounds", "approximate"])),
+    Preset(
+        "Table I: 40 channels, by every method",
+        _sweep(40, "2; 10; 50", list(METHOD_NAMES)),
+        "policies",
+    ),
+    Preset("Table I: 80 channels", _sweep(80, "8; 28; 100", ["bounds", "exact"]), "policies"),
+    Preset("Table I: 120 channels", _sweep(120, "16; 50; 150", ["bounds", "exact"]), "policies"),
+    Preset(
+        "Table I: 160 channels", _sweep(160, "32; 80; 200", ["bounds", "approximate"]), "policies"
+    ),
+    Preset(
+        "A small link, solved and simulated",
+        _sweep(
+            24,
+            "1 to 20 in 12 log",
+            ["bounds", "exact", "simulation"],
+            policies=["random", "most-filled"],
+            arrivals=300_000,
+        ),
+    ),
+    Preset(
+        "C-band: 384 slices, in channels of 3",
+        {"slices": 384, "loads": read_list("20 to 80 in 12 log", 200), "wide_ratio": 0.25},
+    ),
+    Preset(
+        "C-band: 320 channels of one slice",
+        _sweep(320, "100", ["bounds"], wide_ratio=0.4, policies=["random", "most-filled"]),
+    ),
+]
+
+VIEW = View(STUDY, "Blocking", PRESETS, answer, figures)

@@ -1,0 +1,74 @@
+"""One user's browser tab."""
+
+from playwright.sync_api import expect
+
+expect.set_options(timeout=60_000)
+PLOT = "document.querySelector('#graph .js-plotly-plot')"
+
+
+class Tab:
+    def __init__(self, browser, url, width=1280, height=900, **options):
+        self.url, self.complaints = url, []
+        self.page = browser.new_page(viewport={"width": width, "height": height}, **options)
+        self.page.set_default_timeout(120_000)
+        self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
+        self.page.on("console", self._on_console)
+        self.page.on("request", self._on_request)
+
+    def _on_console(self, message):
+        if message.type == "error":
+            self.complaints.append(message.text)
+
+    def _on_request(self, request):
+        if not request.url.startswith((self.url, "data:", "blob:")):
+            self.complaints.append(f"outside request: {request.url}")
+
+    def open(self, address):
+        self.page.goto(self.url + address)
+        return self.settled()
+
+    def settled(self):
+        self.page.wait_for_selector("body[data-result=complete]:not([data-state])")
+        self.page.wait_for_selector("#answer .sentence")
+        self.page.wait_for_selector(
+            "#graph .scatterlayer, body:not([data-figure])", state="attached"
+        )
+        return self
+
+    def until(self, expression):
+        """Polls by itself, since Playwright's own polling needs an eval that the CSP forbids."""
+        for _ in range(2400):
+            if value := self.page.evaluate(expression):
+                return value
+            self.page.wait_for_timeout(25)
+        raise TimeoutError(expression)
+
+    def field(self, label):
+        return self.page.get_by_role("textbox", name=label, exact=True)
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=name, exact=True).click()
+
+    def preset(self, label):
+        self.page.locator("#preset").click()
+        self.page.get_by_role("option", name=label).click()
+
+    def says(self, words, where="#answer"):
+        expect(self.page.locator(where)).to_contain_text(words)
+
+    def problem(self, name):
+        return self.page.locator(f".input[data-names~={name}] .problem")
+
+    def traces(self, name, panel="x"):
+        """The drawn traces of that name, once there is one."""
+        return self.until(
+            f"""() => {{
+              const found = ({PLOT}?.data ?? []).filter(t => t.name === {name!r} && t.xaxis === {panel!r});
+              return found.length ? found : null;
+            }}"""
+        )
+
+    def download(self, button):
+        with self.page.expect_download() as caught:
+            self.click(button)
+        return caught.value.path()

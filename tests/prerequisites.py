@@ -1,0 +1,70 @@
+"""Finds the browser and Redis that the tests need. Run as a module, it obtains missing ones."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+QUIET_BROWSER = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+    "--disable-sync",
+    "--no-first-run",
+]
+
+
+def find_chromium(playwright):
+    on_path = shutil.which("chromium") or shutil.which("chromium-browser")
+    own = playwright.chromium.executable_path
+    return on_path or (own if Path(own).exists() else None)
+
+
+def missing(what):
+    if os.environ.get("CI") == "true":
+        pytest.fail(f"{what} is missing. `make test` obtains it.")
+    pytest.skip(f"{what} is missing")
+
+
+def launch_browser(playwright):
+    path = find_chromium(playwright) or missing("Chromium")
+    return playwright.chromium.launch(executable_path=path, args=QUIET_BROWSER)
+
+
+def _succeeds(*command, seconds=900):
+    try:
+        return subprocess.run(command, timeout=seconds, check=False).returncode == 0
+    except (OSError, subprocess.TimeoutExpired):
+        return False
+
+
+def _apt(package):
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    os.environ["DEBIAN_FRONTEND"] = "noninteractive"
+    return (
+        is_root
+        and _succeeds("apt-get", "update", "-qq")
+        and _succeeds("apt-get", "install", "-y", "-qq", package)
+    )
+
+
+def main():
+    with sync_playwright() as playwright:
+        browser = find_chromium(playwright)
+    download = sys.executable, "-m", "playwright", "install", "chromium"
+    found = {
+        "Chromium": browser or _succeeds(*download, seconds=240) or _apt("chromium"),
+        "redis-server": shutil.which("redis-server") or _apt("redis-server"),
+    }
+    absent = [name for name, present in found.items() if not present]
+    for name in absent:
+        print(f"{name} could not be obtained. Install it to run all tests.", file=sys.stderr)
+    sys.exit(bool(absent) and os.environ.get("CI") == "true")
+
+
+if __name__ == "__main__":
+    main()

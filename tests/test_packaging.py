@@ -1,0 +1,91 @@
+"""The ways of installing, each tried outside the checkout."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from service import ROOT
+from tests.servers import serving
+from tests.support import scenario
+
+
+def run(*command, **options):
+    return subprocess.run(command, check=True, capture_output=True, text=True, **options).stdout
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The working tree as a fresh repository, so that uncommitted changes are tested too."""
+    folder = tmp_path_factory.mktemp("repository") / "source"
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "__pycache__", "dist"))
+    run("git", "init", "-q", cwd=folder)
+    run("git", "add", ".", cwd=folder)
+    run(
+        "git",
+        "-c",
+        "user.name=Test",
+        "-c",
+        "user.email=test@example.org",
+        "commit",
+        "-qm",
+        "All",
+        cwd=folder,
+    )
+    return folder
+
+
+def install(requirement, folder):
+    """Into a new environment that borrows this one's dependencies, so nothing is downloaded."""
+    run(sys.executable, "-m", "venv", "--without-pip", folder)
+    python = folder / "bin" / "python"
+    own = run(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip()
+    (Path(own) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    run(python, "-m", "pip", "install", "--no-deps", "--no-build-isolation", requirement)
+    return folder / "bin" / "teletraffic"
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_solves_and_serves(source, repository, tmp_path):
+    requirement = f"git+file://{repository}"
+    if source == "wheel":
+        run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, repository)
+        (requirement,) = tmp_path.glob("*.whl")
+        tops = {name.split("/")[0] for name in zipfile.ZipFile(requirement).namelist()}
+        assert {top for top in tops if not top.endswith(".dist-info")} == {"teletraffic_lab"}
+    command = install(requirement, tmp_path / "environment")
+    document = json.dumps(scenario("flexi-grid/states", most_channels=40))
+    result = json.loads(run(command, "solve", "-", input=document, cwd=tmp_path))
+    assert result["tables"]["states"][-1]["reduced"] == 726
+    with serving(tmp_path, compiled=False, command=[command], cwd=tmp_path) as server:
+        page = server.get("/flexi-grid").text
+        assets = re.findall(r'(?:src|href)="(/assets/[^"]+)"', page)
+        assert len(assets) > 8
+        assert all(server.get(asset).ok for asset in assets)
+        assert (
+            "## Assumptions"
+            in server.callback("address", "page", path="/flexi-grid", search="", ticket=1).text
+        )
+        assert server.solve(scenario("flexi-grid/states", most_channels=80)).ok
+
+
+def test_the_dockerfile_passes_hadolint():
+    assert run(Path(sys.executable).with_name("hadolint"), ROOT / "Dockerfile") == ""
+
+
+def test_every_dependency_is_pinned_within_its_range():
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    pins = [Requirement(line) for line in lines if not line.startswith("#")]
+    versions = {canonicalize_name(pin.name): str(pin.specifier).removeprefix("==") for pin in pins}
+    for line in tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]:
+        wanted = Requirement(line)
+        assert versions[canonicalize_name(wanted.name)] in wanted.specifier

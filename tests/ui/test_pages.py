@@ -1,0 +1,93 @@
+"""Every preset of every page, and the texts and URLs that stand for it."""
+
+import json
+from urllib.parse import urlsplit
+
+import pytest
+from plotly.graph_objects import Figure
+from plotly.io.json import to_json_plotly
+
+from models.catalogue import all_studies
+from models.declaration import InputError
+from pages import PAGES
+from service.cache import solve_part
+from service.scenario import Scenario
+from service.solve import Plan, solve
+from ui.page import Site
+from ui.presentation import present
+from ui.routing import Router
+from ui.texts import address_of, read_texts
+
+SITE = Site(PAGES)
+ROUTER = Router(SITE)
+PRESETS = [
+    pytest.param(view, preset, id=f"{page.model}: {preset.label}")
+    for page in PAGES
+    for view in page.views
+    for preset in view.presets
+]
+
+
+def opened(address):
+    parts = urlsplit(address)
+    page = ROUTER.show(parts.path, parts.query)
+    return read_texts(SITE.page(page["model"]).view(page["study"]).study, page["texts"])
+
+
+def without_tokens(value):
+    """Plotly's validator knows no theme colours, and takes typed arrays only as NumPy's."""
+    if isinstance(value, dict):
+        return {k: without_tokens(v) for k, v in value.items() if k != "z"}
+    if isinstance(value, list):
+        return [without_tokens(each) for each in value]
+    return "red" if isinstance(value, str) and value.startswith("@") else value
+
+
+def test_every_study_has_a_view():
+    shown = [view.study for page in PAGES for view in page.views]
+    assert sorted(map(id, shown)) == sorted(map(id, all_studies()))
+
+
+@pytest.mark.parametrize(("view", "preset"), PRESETS)
+def test_the_url_of_a_preset_round_trips(view, preset):
+    scenario = Scenario.of(view.study, preset.parameters)
+    assert opened(address_of("", scenario)).document == scenario.document
+    assert Scenario.from_document(scenario.document).document == scenario.document
+
+
+@pytest.mark.parametrize(("view", "preset"), PRESETS)
+def test_a_preset_solves_and_draws(view, preset):
+    result = solve(Scenario.of(view.study, preset.parameters), threads=2)
+    shown = json.loads(to_json_plotly(present(SITE, result)))
+    name, _, variant = preset.figure.partition(":")
+    figures = {figure["name"]: figure for figure in shown["figures"]}
+    assert not name or name in figures
+    assert not variant or variant in [each["label"] for each in figures[name]["variants"]]
+    assert not any("no answer" in note for note in result.outcome.notes)
+    for figure in figures.values():
+        assert figure["table"] in shown["tables"]
+        for each in figure["variants"][:2]:
+            assert Figure(without_tokens(each["plot"])).data
+
+
+@pytest.mark.parametrize("study", all_studies(), ids=lambda study: f"{study.model}/{study.name}")
+def test_an_unfinished_sweep_can_be_drawn(study):
+    plan = Plan(Scenario.of(study, study.warm_up))
+    assert plan.result({}, cached=False) is None
+    for key, part in list(plan.parts.items())[:6]:
+        so_far = plan.result({key: solve_part(part)}, cached=False)
+        assert so_far is None or "figures" in present(SITE, so_far, complete=False)
+
+
+def test_a_mangled_url_keeps_what_it_can():
+    page = ROUTER.show("/flexi-grid", "?channels=4o&loads=1e 1,20&chanels=3&utm_source=x&%ff")
+    assert page["texts"]["channels"] == ["4o"]
+    assert "Did you mean 'channels'" in str(page["heading"])
+    assert "utm_source" not in str(page["heading"])
+    assert opened("/flexi-grid?loads=1e+1,20").parameters.loads == [10, 20]
+
+
+def test_all_wrong_fields_are_reported_at_once():
+    with pytest.raises(InputError) as caught:
+        opened("/flexi-grid?channels=4o&wide_ratio=-1")
+    assert [problem.field for problem in caught.value.problems] == ["channels", "wide_ratio"]

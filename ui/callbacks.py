@@ -1,0 +1,205 @@
+"""The callbacks that every page shares. Each takes one message from the browser and returns one.
+
+`assets/run.js` sends a request whenever an input changes. A cached or cheap scenario is answered
+at once. For any other the reply is an estimate of the wait, and the browser starts the background
+callback.
+"""
+
+from typing import Annotated, Any, TypeVar
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, set_props
+from dash.exceptions import PreventUpdate
+from flask import Response, g, request
+from pydantic import BaseModel, Field
+
+from models.declaration import InputError
+from service.jobs.desk import Desk, Pending
+from service.jobs.failure import Failure
+from service.scenario import Result, Scenario, find_study
+from service.web.guards import current_client
+from service.web.server import MOST_URL_BYTES
+from ui.background import DeskManager, Poll
+from ui.export import export
+from ui.numbers import counted, duration
+from ui.page import Site
+from ui.presentation import present, table_page
+from ui.routing import Router
+from ui.texts import is_relevant, query_of, read_texts
+
+POLL_MILLISECONDS = 150
+M = TypeVar("M", bound=BaseModel)
+Typed = dict[str, Annotated[list[str], Field(max_length=256)]]
+
+
+class Address(BaseModel):
+    path: str = Field(max_length=MOST_URL_BYTES)
+    search: str = Field(max_length=MOST_URL_BYTES)
+    texts: Typed | None = None
+    ticket: int
+
+
+class Request(BaseModel):
+    model: str
+    study: str
+    texts: Typed
+    ticket: int
+
+
+class AboutResult(BaseModel):
+    scenario: dict[str, Any]
+    kind: str = ""
+    table: str = ""
+    page: int = Field(1, ge=1, le=10**7)
+    ticket: int
+
+
+def read(kind: type[M], message: Any) -> M:
+    """From here on, an error is the server's own and no longer the sender's."""
+    if message is None:
+        raise PreventUpdate
+    parsed = kind.model_validate(message)
+    g.reached_callback = True
+    return parsed
+
+
+def _failed(error: Failure | InputError) -> dict[str, Any]:
+    problems = [vars(problem) for problem in error.problems]
+    return {"problems": problems} if problems else {"failure": str(error)}
+
+
+def _waiting(pending: Pending) -> dict[str, Any]:
+    done, total = len(pending.entries), len(pending.plan.parts)
+    if pending.ahead is not None:
+        ahead = f"{counted(pending.ahead, 'job')} ahead" if pending.ahead else "for a solver"
+        text = f"Waiting, {ahead}. Solving will take {duration(pending.seconds_left)}."
+    else:
+        points = f" {done} of {total} points done," if done else ""
+        text = f"Solving:{points} {duration(pending.seconds_left)} to go."
+    return {"text": text, "share": pending.share}
+
+
+def _solved(desk: Desk, about: AboutResult) -> Result:
+    answer = desk.ask(Scenario.from_document(about.scenario), current_client(), None)
+    if isinstance(answer, Pending):
+        raise Failure("unavailable", "This result has left the cache. Solve it again first.")
+    return answer
+
+
+def _answer(site: Site, desk: Desk, asked: Request) -> dict[str, Any]:
+    reply: dict[str, Any] = {"ticket": asked.ticket}
+    try:
+        study = find_study(asked.model, asked.study)
+        declared = study.inputs.values()
+        reply["hidden"] = [each.name for each in declared if not is_relevant(each, asked.texts)]
+        scenario = read_texts(study, asked.texts)
+        reply["query"] = query_of(scenario)
+        answer = desk.ask(scenario, current_client(), None)
+    except (InputError, Failure) as error:
+        return reply | _failed(error)
+    if not isinstance(answer, Pending):
+        return reply | {"result": present(site, answer)}
+    waiting = _waiting(answer)
+    if not desk.compiled.is_set():
+        waiting["text"] += " The solvers are still being prepared, which may add a little."
+    return reply | {"waiting": waiting, "scenario": scenario.document}
+
+
+def _follow(site: Site, desk: Desk, poll: Poll, asked: AboutResult) -> dict[str, Any] | None:
+    try:
+        scenario = Scenario.from_document(asked.scenario)
+        poll.memory["job"] = scenario.id
+        answer = desk.ask(scenario, current_client(), poll.watcher)
+    except (InputError, Failure) as error:
+        return {"ticket": asked.ticket} | _failed(error)
+    if not isinstance(answer, Pending):
+        return {"ticket": asked.ticket, "result": present(site, answer)}
+    poll.progress = {"ticket": asked.ticket, "watcher": poll.watcher, "waiting": _waiting(answer)}
+    if len(answer.entries) > poll.memory.get("drawn", 0):
+        poll.memory["drawn"] = len(answer.entries)
+        so_far = answer.so_far()
+        poll.progress["partial"] = so_far and present(site, so_far, complete=False)
+    return None
+
+
+def _register_server(app: Dash, site: Site, desk: Desk) -> None:
+    router = Router(site)
+    manager = DeskManager(desk, lambda message: {"failure": message})
+
+    def relay(source: str, target: str, **options: Any) -> Any:
+        wires = Output(target, "data"), Input(source, "data")
+        return app.callback(*wires, prevent_initial_call=True, **options)
+
+    @relay("address", "page")
+    def route(message: Any) -> dict[str, Any]:
+        address = read(Address, message)
+        return router.show(address.path, address.search, address.texts) | {"ticket": address.ticket}
+
+    @relay("request", "reply")
+    def answer(message: Any) -> dict[str, Any]:
+        return _answer(site, desk, read(Request, message))
+
+    @relay(
+        "job",
+        "job-reply",
+        background=True,
+        manager=manager,
+        interval=POLL_MILLISECONDS,
+        progress=Output("job-progress", "data"),
+        cancel=Input("stop", "data"),
+    )
+    def follow(poll: Poll, message: Any) -> dict[str, Any] | None:
+        return _follow(site, desk, poll, read(AboutResult, message))
+
+    @relay("table-request", "table-reply")
+    def turn_page(message: Any) -> dict[str, Any]:
+        about = read(AboutResult, message)
+        try:
+            table = _solved(desk, about).outcome.tables.get(about.table)
+        except (InputError, Failure) as error:
+            return {"failure": str(error)}
+        return {
+            "ticket": about.ticket,
+            "page": about.page,
+            "rows": table and table_page(table, about.page),
+        }
+
+    @relay("export", "download")
+    def download(message: Any) -> dict[str, Any]:
+        about = read(AboutResult, message)
+        try:
+            return export(site, _solved(desk, about), about.kind, about.table)
+        except (InputError, Failure) as error:
+            set_props("table-reply", {"data": {"failure": str(error)}})
+            raise PreventUpdate from None
+
+    @app.server.post("/_leave")
+    def leave() -> Response:
+        """A closing tab says so, and its job need not wait to count as abandoned."""
+        manager.terminate_job(request.get_data(as_text=True)[:64])
+        return Response(status=204, mimetype="text/plain")
+
+
+def _register_browser(app: Dash) -> None:
+    def listen(handler: str, *wires: Any, initial: bool = False) -> None:
+        function = ClientsideFunction("teletraffic", handler)
+        app.clientside_callback(function, *wires, prevent_initial_call=not initial)
+
+    fields = {"type": "field", "name": ALL, "index": ALL}
+    listen("onStart", Input("app", "id"), initial=True)
+    listen("onPage", Output("form", "children"), Input("page", "data"))
+    listen("onFields", Input(fields, "value"), State(fields, "id"))
+    listen("onReply", Input("reply", "data"))
+    listen("onJobNews", Input("job-progress", "data"))
+    listen("onJobNews", Input("job-reply", "data"))
+    listen("onPreset", Input("preset", "value"))
+    listen("onFigure", Input("figure-tabs", "value"))
+    listen("onVariant", Input("variant", "value"))
+    listen("onVariantSlider", Input("variant-slider", "value"))
+    listen("onTableName", Input("table-name", "value"))
+    listen("onTableReply", Input("table-reply", "data"))
+    listen("onSliders", Input({**fields, "type": "slider"}, "value"))
+
+
+def register_callbacks(app: Dash, site: Site, desk: Desk) -> None:
+    _register_server(app, site, desk)
+    _register_browser(app)

@@ -1,0 +1,75 @@
+"""How numbers are written, the same on every page."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+
+SMALLEST_SHOWN = 1e-12
+_RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+
+
+def number(value: float, digits: int = 3, rounding: str = ROUND_HALF_EVEN) -> str:
+    """To `digits` significant digits, but never fewer than the whole part has."""
+    if value == 0:
+        return "0"
+    exact = Decimal(f"{value:.12g}")
+    power = exact.adjusted()
+    plain = -4 <= power < 9
+    place = min(power - digits + 1, 0) if plain else power - digits + 1
+    rounded = exact.quantize(Decimal(1).scaleb(place), rounding).normalize()
+    if plain:
+        return f"{rounded:,f}".replace("-", "−")
+    power = rounded.adjusted()
+    mantissa = f"{rounded.scaleb(-power):f}".replace("-", "−")
+    scale = f"10{str(power).translate(_RAISED)}"
+    return scale if mantissa == "1" else f"{mantissa} × {scale}".replace(" ", "\N{NO-BREAK SPACE}")
+
+
+def chance(value: float, rounding: str = ROUND_HALF_EVEN) -> str:
+    """A probability: a percentage, unless it is very small."""
+    if value == 0:
+        return "0"
+    if value < SMALLEST_SHOWN:
+        return f"below {number(SMALLEST_SHOWN)}"
+    if value < 1e-5:
+        return number(value, 3, rounding)
+    nines = -math.floor(math.log10(1 - value)) if 0.999 < value < 1 else 0
+    return number(100 * value, min(max(3, nines), 6), rounding) + "%"
+
+
+def chance_range(lower: float, upper: float) -> str:
+    """Bounds are rounded outwards, so that they still hold."""
+    if upper - lower <= 1e-6 * upper or upper < SMALLEST_SHOWN:
+        return chance(upper)
+    high = chance(upper, ROUND_CEILING)
+    return (
+        f"at most {high}" if lower < SMALLEST_SHOWN else f"{chance(lower, ROUND_FLOOR)} to {high}"
+    )
+
+
+def number_range(lower: float, upper: float) -> str:
+    if upper - lower <= 1e-6 * abs(upper):
+        return number(upper)
+    return f"{number(lower, 3, ROUND_FLOOR)} to {number(upper, 3, ROUND_CEILING)}"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def cell(value: object, digits: int = 6) -> str:
+    if value is None:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return number(value, digits) if isinstance(value, int | float) else str(value)
+
+
+def duration(seconds: float) -> str:
+    """A rough wait."""
+    if seconds < 3:
+        return "a few seconds"
+    if seconds < 55:
+        return f"about {5 * max(round(seconds / 5), 1)} seconds"
+    if seconds < 5400:
+        return f"about {counted(round(seconds / 60), 'minute')}"
+    return f"about {counted(round(seconds / 3600), 'hour')}"

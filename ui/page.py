@@ -1,0 +1,90 @@
+"""What a model's page declares. Everything else about the page is shared."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from models.study import Outcome, Study
+from service.scenario import Scenario
+from ui.plot import Plot
+
+
+@dataclass(frozen=True)
+class Preset:
+    label: str
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    figure: str = ""
+    """The tab to open, and after a colon perhaps its variant."""
+
+
+@dataclass(frozen=True)
+class Number:
+    label: str
+    value: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Answer:
+    sentence: str
+    numbers: Sequence[Number]
+    link: tuple[str, Scenario] | None = None
+    """An invitation to a related scenario."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    title: str
+    caption: str
+    """One line on how to read it."""
+    table: str
+    """The table that holds its numbers."""
+    plots: Plot | Mapping[str, Plot]
+    """One plot, or several to switch between, by their labels."""
+
+
+@dataclass(frozen=True)
+class View:
+    """One study on a page. `figures` also gets the outcomes of unfinished sweeps."""
+
+    study: Study[Any]
+    label: str
+    presets: Sequence[Preset]
+    answer: Callable[[Any, Outcome], Answer]
+    figures: Callable[[Any, Outcome], Sequence[Figure]]
+
+    @property
+    def opening(self) -> Scenario:
+        return Scenario.of(self.study, self.presets[0].parameters)
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    question: str
+    """What it answers, in plain words."""
+    views: Sequence[View]
+
+    @property
+    def model(self) -> str:
+        return self.views[0].study.model
+
+    def view(self, study: str | None) -> View | None:
+        """Without a name, the first."""
+        return next((each for each in self.views if study in (None, each.study.name)), None)
+
+
+@dataclass(frozen=True)
+class Site:
+    pages: Sequence[Page]
+    prefix: str = ""
+
+    def page(self, model: str) -> Page | None:
+        return next((page for page in self.pages if page.model == model), None)
+
+    def view(self, scenario: Scenario) -> View:
+        page = self.page(scenario.study.model)
+        view = page.view(scenario.study.name) if page else None
+        assert view is not None
+        return view

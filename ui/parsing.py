@@ -1,0 +1,132 @@
+"""Numbers as people type them. What could mean two things is refused, never guessed."""
+
+import math
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+import numpy as np
+
+from models.declaration import quoted
+
+_DASHES = str.maketrans("−–‒﹣－", "-----")
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,4})?", re.ASCII)
+_SPACED = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_DOTTED = re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")
+_RANGE = re.compile(r"(\S+?) ?(?:to|\.\.) ?(\S+)(?: in (\d{1,9})( log)?)?")
+LONGEST_TEXT = 6000
+
+
+class Unreadable(ValueError):
+    pass
+
+
+def _tidy(text: str) -> str:
+    if len(text) > LONGEST_TEXT:
+        raise Unreadable(f"Is longer than {LONGEST_TEXT:,} characters.")
+    return " ".join(text.translate(_DASHES).lower().split())
+
+
+def _with_decimal_point(text: str) -> str:
+    if _SPACED.fullmatch(text):
+        return re.sub("[ '’]", "", text).replace(",", ".")
+    if _GROUPED.fullmatch(text):
+        if text.count(",") == 1 and "." not in text:
+            raise Unreadable(
+                f"{quoted(text)} is ambiguous. "
+                f"Write {text.replace(',', '')} or {text.replace(',', '.')}."
+            )
+        return text.replace(",", "")
+    if _DOTTED.fullmatch(text) and ("," in text or text.count(".") > 1):
+        text = text.replace(".", "")
+    # A query string turns the plus of 1e+5 into a space.
+    return text.replace(",", ".").replace("e ", "e+")
+
+
+def read_number(typed: str) -> float:
+    text = _tidy(typed)
+    if not text:
+        raise Unreadable("Is empty. Enter a number.")
+    digits = _with_decimal_point(text.removesuffix("%").strip())
+    if not _PLAIN.fullmatch(digits):
+        raise Unreadable(f"{quoted(typed.strip())} is not a number. Write it like 12, 0.5 or 1e-6.")
+    exact = Decimal(digits).scaleb(-2 if text.endswith("%") else 0)
+    value = float(exact)
+    if not math.isfinite(value) or (exact and not value):
+        raise Unreadable(f"{quoted(typed.strip())} is too large or too small to compute with.")
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+
+def _spaced(low: float, high: float, count: int, log: bool) -> list[float]:
+    spacing = np.geomspace if log else np.linspace
+    return [float(f"{value:.12g}") for value in spacing(low, high, count)]
+
+
+def _read_range(found: re.Match[str], most: int) -> list[float]:
+    low, high = read_number(found[1]), read_number(found[2])
+    if not found[3]:
+        raise Unreadable(f"Say how many values, as in {found[1]} to {found[2]} in 20.")
+    if not 2 <= int(found[3]) <= most:
+        raise Unreadable(f"A range has 2 to {most} values.")
+    if found[4] and min(low, high) <= 0:
+        raise Unreadable("A log range needs both ends above 0.")
+    return _spaced(low, high, int(found[3]), bool(found[4]))
+
+
+def _split(text: str) -> list[str]:
+    if ";" in text:
+        return text.split(";")
+    if ", " in text or text.endswith(","):
+        return re.split(r",(?: |$)", text)
+    if " " in text and not _RANGE.fullmatch(text):
+        if _SPACED.fullmatch(text) and not re.search(r" 0\d\d", text):
+            raise Unreadable(
+                f"{quoted(text)} is ambiguous. "
+                f"Write {text.replace(' ', '')} or {text.replace(' ', '; ')}."
+            )
+        return [text] if _SPACED.fullmatch(text) else text.replace(" %", "%").split(" ")
+    if re.fullmatch(r"[1-9]\d*,[1-9]\d*", text):
+        raise Unreadable(
+            f"{quoted(text)} is ambiguous. "
+            f"Write {text.replace(',', '.')} or {text.replace(',', '; ')}."
+        )
+    has_decimal_comma = text.count(",") == 1 and "." not in text
+    is_one = (
+        has_decimal_comma or (_GROUPED.fullmatch(text) and ",0" in text) or _RANGE.fullmatch(text)
+    )
+    return [text] if is_one else text.split(",")
+
+
+def read_list(typed: str, most: int) -> list[float]:
+    """Numbers and ranges such as `8 to 100 in 30 log`, separated by semicolons."""
+    values: list[float] = []
+    for piece in filter(None, map(str.strip, _split(_tidy(typed)))):
+        found = _RANGE.fullmatch(piece)
+        values += _read_range(found, most) if found else [read_number(piece)]
+        if len(values) > most:
+            raise Unreadable(f"Takes at most {most} values.")
+    if not values:
+        raise Unreadable("Is empty. Enter at least one number.")
+    return values
+
+
+def write_number(value: float) -> str:
+    """The shortest text that reads back as exactly this value."""
+    return re.sub(r"\.0$|(?<=e)\+|(?<=e-)0", "", repr(value))
+
+
+def write_list(values: Sequence[float]) -> str:
+    """A list that starts with a range is written as one."""
+    for count in range(len(values), 5, -1):
+        low, high = values[0], values[count - 1]
+        for log in (False, True) if min(low, high) > 0 else (False,):
+            second = (
+                low * (high / low) ** (1 / (count - 1)) if log else low + (high - low) / (count - 1)
+            )
+            if math.isclose(second, values[1]) and list(values[:count]) == _spaced(
+                low, high, count, log
+            ):
+                ends = f"{write_number(low)} to {write_number(high)} in {count}"
+                return "; ".join([ends + " log" * log, *map(write_number, values[count:])])
+    return "; ".join(map(write_number, values))
