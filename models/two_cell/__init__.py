@@ -1,0 +1,1 @@
+"""Routing between two cells that overlap (van Leeuwaarden, Aalto and Virtamo)."""

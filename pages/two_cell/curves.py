@@ -1,0 +1,57 @@
+"""Switch curves on the grid of occupancies, and the style of each policy."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from models.table import Table
+from models.two_cell.routing import POLICY_NAMES
+from ui.plot import BLUE, GREEN, GREY, INK, OLIVE, ORANGE, PURPLE, RED, SKY, Axis, Plot, Style
+
+NAMES = POLICY_NAMES | {"own-one-step": "Your one-step"}
+STYLES = {
+    "random": GREY,
+    "round-robin": OLIVE,
+    "overflow": SKY,
+    "greedy-random": BLUE.but(dash="longdash"),
+    "least-loaded": ORANGE,
+    "least-ratio": PURPLE,
+    "one-step": RED,
+    "one-step-dedicated": GREEN,
+    "own-one-step": OLIVE,
+    "optimal": INK,
+}
+
+
+def grid_plot(channels: tuple[int, int]) -> Plot:
+    x, y = (
+        Axis(f"Calls in cell {cell}", span=(-0.5, size + 0.5), whole=True)
+        for cell, size in enumerate(channels, 1)
+    )
+    return Plot(x, y, height=440)
+
+
+def draw_curve(plot: Plot, name: str, curve: Any, style: Style) -> None:
+    """A staircase along the edges of the squares, whose hover gives the rule itself."""
+    busy, curve = np.arange(len(curve)), np.asarray(curve)
+    if len(curve) > 400:
+        plot.line(name, busy, curve, style)
+        return
+    plot.add(
+        name,
+        x=np.append(busy, len(curve)) - 0.5,
+        y=np.append(curve, curve[-1]) - 0.5,
+        mode="lines",
+        customdata=np.column_stack((busy, curve))[np.append(busy, -1)],
+        line={"color": style.colour, "dash": style.dash, "width": 2.6, "shape": "hv"},
+        hovertemplate="<b>%{fullData.name}</b><br>With %{customdata[0]} in cell 1, use it"
+        "<br>if cell 2 has %{customdata[1]} or more<extra></extra>",
+    )
+
+
+def draw_curves(plot: Plot, table: Table, policies: Iterable[str]) -> Plot:
+    for policy in policies:
+        if policy in table.columns:
+            draw_curve(plot, NAMES[policy], table[policy], STYLES[policy])
+    return plot
