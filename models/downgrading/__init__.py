@@ -1,0 +1,1 @@
+"""Bit-rate downgrading on an overloaded link (Fricker, Guillemin, Robert and Thompson)."""

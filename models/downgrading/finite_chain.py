@@ -1,0 +1,86 @@
+"""The exact chain of a finite link. A state is the number of jobs of each class."""
+
+import numpy as np
+
+from models.downgrading.link import Link
+from solvers.arrays import Floats, Integers
+from solvers.chain import Chain, lattice_chain
+
+MOST_STATES = {1: 1_000_001, 2: 1_000_000, 3: 200_000, 4: 40_000, 5: 15_000}
+"""By the number of classes that can be present. More classes make elimination dearer."""
+MOST_STATES_OTHERWISE = 5000
+
+
+def _present(link: Link) -> list[int]:
+    return [
+        j
+        for j, rate in enumerate(link.bit_rates)
+        if j == 0 or (link.arrivals[j] and rate <= link.capacity)
+    ]
+
+
+def _room_for_high_rates(link: Link) -> int:
+    """Classes above the first enter only below the threshold."""
+    return int(min(link.capacity, link.threshold - 1 + link.bit_rates[_present(link)[-1]]))
+
+
+def most_states(link: Link) -> int:
+    return MOST_STATES.get(len(_present(link)), MOST_STATES_OTHERWISE)
+
+
+def state_count(link: Link) -> float:
+    room = _room_for_high_rates(link)
+    ways = np.eye(1, room + 1)[0]
+    for j in _present(link)[1:]:
+        rate = link.bit_rates[j]
+        ways = (
+            np.pad(ways, (0, -len(ways) % rate))
+            .reshape(-1, rate)
+            .cumsum(axis=0)
+            .ravel()[: room + 1]
+        )
+        if ways.sum() > 1e12:
+            return float("inf")
+    return float(ways @ (link.capacity + 1 - np.arange(room + 1)))
+
+
+def exact_seconds(link: Link) -> float:
+    classes, states = len(_present(link)), state_count(link)
+    plane = states ** (1 - 1 / classes)
+    return 0.003 + 3e-6 * states + 2e-10 * plane**3
+
+
+def _states(link: Link, rates: Integers) -> Integers:
+    points, used = np.zeros((1, 0), np.int64), np.zeros(1, np.int64)
+    for j in reversed(range(len(rates))):
+        room = _room_for_high_rates(link) if j else int(link.capacity)
+        counts = (room - used) // rates[j] + 1
+        parent = np.repeat(np.arange(len(counts)), counts)
+        jobs = np.arange(len(parent)) - (counts.cumsum() - counts)[parent]
+        points, used = np.column_stack((points[parent], jobs)), used[parent] + rates[j] * jobs
+    return points
+
+
+def finite_chain(link: Link) -> tuple[Chain, Integers, Floats]:
+    """The chain, each state's occupancy, and the share of arrivals that get their own rate there.
+
+    A request below the threshold that does not fit at its own rate is downgraded too.
+    """
+    present = _present(link)
+    rates, arrivals, services = (
+        np.array(each)[present] for each in (link.bit_rates, link.arrivals, link.service_rates)
+    )
+    points = _states(link, rates)
+    jobs = points[:, ::-1]
+    occupancy = jobs @ rates
+    fits = (occupancy < link.threshold)[:, None] & (occupancy[:, None] + rates <= link.capacity)
+    entering = 1.0 * fits * arrivals
+    own_rate = entering.sum(axis=1) / sum(link.arrivals)
+    never_fit = sum(rate for j, rate in enumerate(link.arrivals) if j not in present)
+    entering[:, 0] += ~fits @ arrivals + never_fit
+    units = np.eye(len(present), dtype=int)[::-1]
+    chain = lattice_chain(
+        points, np.vstack((units, -units)), np.hstack((entering, jobs * services))
+    )
+    cuts = np.column_stack((points, points.sum(axis=1), points[:, -1] - points[:, :-1].sum(axis=1)))
+    return Chain(chain.targets, chain.rates, cuts), occupancy, own_rate

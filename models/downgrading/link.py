@@ -1,0 +1,100 @@
+"""A link that downgrades, its regime and its fixed point (sections 2 and 3 of the paper)."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+from scipy.optimize import brentq
+
+from solvers.arrays import Floats
+
+Regime = Literal["underloaded", "downgrading", "saturated", "overloaded"]
+
+
+@dataclass(frozen=True)
+class Link:
+    """Arrivals, threshold and capacity share one scale, so a finite link is its own limit's input."""
+
+    bit_rates: tuple[int, ...]
+    arrivals: tuple[float, ...]
+    service_rates: tuple[float, ...]
+    threshold: float
+    capacity: float
+
+    @property
+    def loads(self) -> Floats:
+        return np.divide(self.arrivals, self.service_rates)
+
+    @property
+    def full_demand(self) -> float:
+        """The bandwidth needed if nothing is downgraded."""
+        return float(self.loads @ self.bit_rates)
+
+    @property
+    def least_demand(self) -> float:
+        """The bandwidth needed if everything is."""
+        return sum(self.arrivals) / self.service_rates[0]
+
+    @property
+    def regime(self) -> Regime:
+        """A demand that equals the threshold but for rounding counts as equal."""
+        if self.least_demand >= self.threshold * (1 - 1e-12):
+            return "overloaded" if self.least_demand > self.capacity else "saturated"
+        return "downgrading" if self.full_demand > self.threshold * (1 + 1e-12) else "underloaded"
+
+    @property
+    def full_rate_share(self) -> float:
+        """Equation 12, and its continuation outside the regime."""
+        if self.regime != "downgrading":
+            return float(self.regime == "underloaded")
+        return (self.threshold - self.least_demand) / (self.full_demand - self.least_demand)
+
+    @property
+    def rejected_share(self) -> float:
+        return 1 - self.capacity / self.least_demand if self.regime == "overloaded" else 0.0
+
+    def fixed_point(self) -> Floats:
+        """The jobs of each class in equilibrium (equation 13)."""
+        share = self.full_rate_share
+        jobs = share * self.loads
+        downgraded = (1 - share) * sum(self.arrivals[1:])
+        jobs[0] = min((self.arrivals[0] + downgraded) / self.service_rates[0], self.capacity)
+        return jobs
+
+    def but(self, **changes: Any) -> "Link":
+        return replace(self, **changes)
+
+    def with_traffic_times(self, factor: float) -> "Link":
+        return self.but(arrivals=tuple(factor * rate for rate in self.arrivals))
+
+    def pure_loss_acceptance(self) -> float:
+        """The β of equation 26: without downgrading, class j is accepted with chance β^A_j."""
+        if self.full_demand <= self.capacity:
+            return 1.0
+        rates = np.array(self.bit_rates)
+        return float(
+            brentq(lambda b: (rates * self.loads) @ b**rates - self.capacity, 0, 1, xtol=1e-300)
+        )
+
+
+def regime_note(link: Link) -> str | None:
+    """What happens where the paper's assumptions fail."""
+    full, least = (f"{each / link.capacity:.1%}" for each in (link.full_demand, link.least_demand))
+    if link.regime == "downgrading":
+        if link.full_demand > link.capacity:
+            return None
+        return (
+            f"Condition R fails: full rates need only {full} of the capacity. The threshold still "
+            "downgrades requests, but a large link could do without it."
+        )
+    return (
+        {
+            "underloaded": f"Condition R1 fails: the link is underloaded. Full rates need {full} of the "
+            "capacity, which stays within the threshold, so nothing is downgraded.",
+            "saturated": f"Condition R2 fails: even the lowest rate needs {least} of the capacity, which "
+            "reaches the threshold. Every request is downgraded.",
+            "overloaded": f"Conditions R and R2 fail: the link is overloaded even at the lowest rate, which "
+            f"needs {least} of the capacity. Every request is downgraded or rejected.",
+        }[link.regime]
+        + " The occupancy does not hover at the threshold, so the limit has no invariant law. A finite link has one."
+    )

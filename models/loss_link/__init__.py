@@ -1,0 +1,1 @@
+"""The plain loss link: Erlang B, and Kaufman-Roberts for several sizes."""

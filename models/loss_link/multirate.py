@@ -1,0 +1,73 @@
+"""The study `loss-link / multirate`: calls of several sizes on one link."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from models.declaration import Parameters, parameter, real, whole
+from models.study import Outcome, single_part_study
+from models.table import Table
+from solvers.arrays import EPSILON
+from solvers.kaufman_roberts import class_blocking, occupancy_law
+
+MOST_CAPACITY = 100_000
+MOST_CLASSES = 50
+Units = Annotated[int, *whole(1, MOST_CAPACITY)]
+
+
+class Multirate(Parameters):
+    capacity: Units = parameter(
+        100, "Capacity", "The size of the link.", symbol="C", unit="units", slider=(10, 300, 1)
+    )
+    sizes: list[Units] = parameter(
+        [1, 4, 10],
+        "Size",
+        "A call takes its size in units, which need not be adjacent.",
+        unit="units",
+        rows="Classes",
+        most=MOST_CLASSES,
+    )
+    loads: list[Annotated[float, *real(ge=0, le=1e9)]] = parameter(
+        [30, 6, 2],
+        "Load",
+        "Its load counts calls, not units.",
+        unit="E",
+        rows="Classes",
+        most=MOST_CLASSES,
+    )
+
+    @model_validator(mode="after")
+    def _check_lengths(self) -> Self:
+        self.require_same_length("sizes", "loads")
+        return self
+
+
+def solve(given: Multirate) -> Outcome:
+    law, occupancy = (
+        occupancy_law(given.capacity, given.sizes, given.loads),
+        np.arange(given.capacity + 1),
+    )
+    blocking, mean = class_blocking(law, given.sizes), float(law @ occupancy)
+    too_large = max(given.sizes) > given.capacity
+    return Outcome(
+        values={"mean_occupancy": mean, "utilisation": mean / given.capacity},
+        tables={
+            "classes": Table(size=given.sizes, blocking=blocking, load=given.loads),
+            "occupancy": Table(occupancy=occupancy, probability=law),
+        },
+        notes=["A class that is larger than the link is always blocked."] * too_large,
+        method="Kaufman-Roberts recursion",
+        states=given.capacity + 1,
+        error=float(blocking.max()) * 2 * EPSILON * given.capacity * (len(given.sizes) + 3),
+    )
+
+
+STUDY = single_part_study(
+    "loss-link",
+    "multirate",
+    "Kaufman-Roberts: the blocking of each class, and the law of the occupancy.",
+    Multirate,
+    solve,
+    lambda given: 0.002 + given.capacity * (3e-7 + 2e-8 * len(given.sizes)),
+)

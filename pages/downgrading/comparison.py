@@ -1,0 +1,51 @@
+"""Downgrading against pure loss."""
+
+from models.downgrading.comparison import STUDY, Comparison
+from models.study import Outcome
+from ui.numbers import chance, number
+from ui.page import Answer, Figure, Number, Preset, View
+from ui.plot import BLUE, GREEN, ORANGE, PURPLE, Axis, Plot
+
+
+def figures(given: Comparison, outcome: Outcome) -> list[Figure]:
+    table = outcome.tables["comparison"].sorted_by("demand")
+    axes = Axis("Load per request", from_zero=True), Axis("Probability", from_zero=True)
+    plot = Plot(Axis("Demand over capacity"), axes, ("Served at full rate", "Acceptance"))
+    for panel, name, column, style in (
+        (0, "Pure loss", "w_loss", BLUE),
+        (0, f"Pure loss, {given.units:,} units", "w_loss_finite", GREEN),
+        (0, "Downgrading", "w_downgrading", ORANGE),
+        (1, "Pure loss: β for each unit", "beta", PURPLE),
+        (1, "Downgrading", "full_rate_share", ORANGE),
+    ):
+        plot.line(name, table["demand"], table[column], style, panel)
+    caption = (
+        "Pure loss serves more requests at full rate, but rejects the others. The gap is the "
+        "price of rejecting nobody."
+    )
+    return [Figure("comparison", "Against pure loss", caption, "comparison", plot)]
+
+
+def answer(_: Comparison, outcome: Outcome) -> Answer:
+    values = outcome.values
+    loss, downgrading = number(values["w_loss"]), number(values["w_downgrading"])
+    return Answer(
+        f"Your traffic asks for {chance(values['demand'])} of the capacity. The load served at full rate, per "
+        f"request, is {loss} under pure loss and {downgrading} under downgrading.",
+        [
+            Number("Pure loss", loss, "W_L"),
+            Number("Downgrading", downgrading, "W_D"),
+            Number("Acceptance for each unit", number(values["beta"]), "β"),
+        ],
+    )
+
+
+PRESETS = [
+    Preset(
+        "Figure 2, with two classes",
+        {"bit_rates": [1, 3], "arrivals": [0.2, 0.35], "threshold": 0.99},
+    ),
+    Preset("Figure 2, with five classes", {"threshold": 0.99}),
+]
+
+VIEW = View(STUDY, "Against pure loss", PRESETS, answer, figures)
