@@ -1,5 +1,12 @@
 """One page per model: which studies, presets and figures it shows."""
 
-from pages import flexi_grid
+from pages import downgrading, flexi_grid, geo_queue, loss_link, tandem, two_cell
 
-PAGES = (flexi_grid.PAGE,)
+PAGES = (
+    flexi_grid.PAGE,
+    geo_queue.PAGE,
+    two_cell.PAGE,
+    downgrading.PAGE,
+    tandem.PAGE,
+    loss_link.PAGE,
+)

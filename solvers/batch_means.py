@@ -43,3 +43,9 @@ def share_interval(hits: Floats, batch_size: int) -> Estimate:
         if centred[1:] @ centred[:-1] > 0.5 * (centred @ centred):
             doubt = "successive batches are correlated, so the interval is too narrow"
     return Estimate(found.value, max(lower, 0.0), min(upper, 1.0), doubt)
+
+
+def short_batch_doubt(batch_size: int, arrivals_per_holding_time: float) -> str | None:
+    if batch_size < 10 * arrivals_per_holding_time:
+        return "a batch lasts under ten holding times, so the start still shows"
+    return None

@@ -44,16 +44,18 @@ class Chain:
 
 
 def lattice_targets(points: Integers, steps: Integers) -> Integers:
-    """For each lattice point and step, the index of the point reached, or its own if none is."""
+    """For each lattice point and step, the index of the point reached, or its own if none is.
+
+    The points must be in lexicographic order, as `np.argwhere` gives them.
+    """
     shifted = points - points.min(axis=0) + 1
     shape = shifted.max(axis=0) + 2
     strides = np.append(np.cumprod(shape[:0:-1])[::-1], 1)
-    own = np.arange(len(points), dtype=np.int32)
     flat = shifted @ strides
-    index = np.full(int(np.prod(shape)), -1, dtype=np.int32)
-    index[flat] = own
-    found = index[flat[:, None] + np.asarray(steps) @ strides]
-    return np.where(found < 0, own[:, None], found)
+    wanted = flat + (np.asarray(steps) @ strides)[:, None]
+    found = np.minimum(np.searchsorted(flat, wanted), len(flat) - 1)
+    targets = np.where(flat[found] == wanted, found, np.arange(len(flat)))
+    return np.ascontiguousarray(targets.T, dtype=np.int32)
 
 
 def lattice_chain(points: Integers, steps: Integers, rates: Floats) -> Chain:

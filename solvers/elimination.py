@@ -236,7 +236,7 @@ class Elimination:
         for _ in range(6):
             leaks = np.zeros(size)
             leaks[self._rank[anchor]] = 1.0
-            weights = leaks.copy()
+            weights: Floats = leaks.copy()
             trap = _factor(self._fronts, scaled, leaks, self._factors, *self._scratch)
             if trap >= 0:
                 anchor = int(self._fronts.order[trap])

@@ -157,7 +157,7 @@ class Krylov:
 
     def correction(self, residual: Floats, accuracy: float = 0.0) -> Floats:
         """An h that makes `residual + Q h` constant, to about `accuracy` if doubles allow."""
-        spread = np.ptp(residual)
+        spread = float(np.ptp(residual))
         values = (residual - residual.mean()) / (spread * self._pivots)
         _sweep_up(self._lower, values)
         # A constant costs nothing to add. Left in, it could dwarf the part that matters.

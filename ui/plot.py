@@ -226,7 +226,7 @@ class Plot:
         style: Style,
         panel: int = 0,
         opacity: float = 0.85,
-        width: float | None = None,
+        **options: Any,
     ) -> None:
         """A histogram. Past a few hundred bars it is drawn as their outline, filled."""
         fill = f"{style.colour}/{opacity}"
@@ -240,7 +240,7 @@ class Plot:
                 customdata=_floats(y),
                 marker={"color": fill},
                 hovertemplate=self._hover(panel),
-                width=width,
+                **options,
             )
             return
         keep = np.unique(np.linspace(0, len(x) - 1, 2000).round().astype(int))

@@ -4,12 +4,20 @@ Only the order of events matters to what arrivals see, so no clock is kept. The 
 arrivals come from their own random stream: under one seed, every policy meets the same requests.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from models.flexi_grid.detailed import LEAST_FILLED, RANDOM
 from models.flexi_grid.link import ALLOCATIONS, Allocation, Link
 from solvers.arrays import Integers, compiled
-from solvers.batch_means import BATCHES, WARM_UP_BATCHES, Estimate, share_interval
+from solvers.batch_means import (
+    BATCHES,
+    WARM_UP_BATCHES,
+    Estimate,
+    share_interval,
+    short_batch_doubt,
+)
 
 FREE, NARROW, WIDE = range(3)
 
@@ -130,7 +138,5 @@ def simulate(link: Link, allocation: Allocation, seed: int, arrivals: int) -> li
     blocked, _, _ = run(link, allocation, seed, WARM_UP_BATCHES + BATCHES, batch_size)
     estimates = [share_interval(hits, batch_size) for hits in blocked[WARM_UP_BATCHES:].T * 1.0]
     slowest = min(link.narrow_service_rate, link.wide_service_rate)
-    if batch_size * slowest < 10 * (link.narrow_arrival_rate + link.wide_arrival_rate):
-        doubt = "a batch lasts under ten holding times, so the start still shows"
-        return [Estimate(each.value, each.lower, each.upper, doubt) for each in estimates]
-    return estimates
+    doubt = short_batch_doubt(batch_size, sum(link.traffic[:2]) / slowest)
+    return [replace(each, doubt=doubt or each.doubt) for each in estimates]

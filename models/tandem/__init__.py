@@ -1,0 +1,1 @@
+"""Flow couplings in lines with blocking, and in more general networks (Leskelä)."""

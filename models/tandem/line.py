@@ -1,0 +1,85 @@
+"""The two-node line with blocking, and the balanced line that bounds it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.tandem.network import Link, Network
+from solvers.arrays import Floats
+from solvers.enclosure import Enclosure
+from solvers.erlang import birth_death_law
+from solvers.long_run import long_run_means
+
+LINK_NAMES = ("arrivals", "node 1 to node 2", "departures")
+DEPARTURES = 2
+
+
+@dataclass(frozen=True)
+class Line:
+    arrival: float
+    services: tuple[tuple[float, ...], tuple[float, ...]]
+    """Each node's rate with 1, 2, ... jobs, up to its buffer."""
+
+    @property
+    def buffers(self) -> tuple[int, int]:
+        return len(self.services[0]), len(self.services[1])
+
+    @property
+    def states(self) -> int:
+        return (self.buffers[0] + 1) * (self.buffers[1] + 1)
+
+    @property
+    def is_guaranteed(self) -> bool:
+        """The theorem needs service rates that never fall as jobs are added."""
+        return all((np.diff(rates) >= 0).all() for rates in self.services)
+
+    @property
+    def notes(self) -> list[str]:
+        if self.is_guaranteed:
+            return []
+        return [
+            "A service rate falls as jobs are added, so the balanced line is no longer guaranteed to be a bound."
+        ]
+
+    @property
+    def seconds(self) -> float:
+        """Roughly what one exact solve takes."""
+        return 0.002 + self.states * (3e-6 + 3e-9 * min(self.buffers))
+
+    def network(self, balanced: bool) -> Network:
+        first, second = ((0.0, *rates) for rates in self.services)
+        links = (
+            Link(0, 1, (self.arrival,) * len(first), (2,) * balanced),
+            Link(1, 2, first),
+            Link(2, 0, second, (1,) * balanced),
+        )
+        return Network(self.buffers, links, (0, 0))
+
+    def solve_original(self) -> tuple[Enclosure, Enclosure, Floats]:
+        """The throughput, the share of arrivals lost, and the stationary law."""
+        chain, _ = self.network(balanced=False).chain()
+        costs = [chain.rates[:, 0].copy(), 1.0 * (chain.coordinates[:, 0] == self.buffers[0])]
+        (throughput, loss), law = long_run_means(chain, costs)
+        return throughput, loss, law.reshape(np.add(self.buffers, 1))
+
+    def _node_laws(self) -> list[Floats]:
+        return [birth_death_law(np.log(self.arrival / np.array(rates))) for rates in self.services]
+
+    def balanced_law(self) -> Floats:
+        """The product form. Both nodes are never full together."""
+        law = np.outer(*self._node_laws())
+        law[-1, -1] = 0.0
+        return law / law.sum()
+
+    def solve_balanced(self) -> tuple[float, float]:
+        """The throughput and the share of arrivals lost."""
+        (first_open, first_full), (second_open, second_full) = (
+            (law[:-1].sum(), law[-1]) for law in self._node_laws()
+        )
+        accepting, blocking = (
+            first_open * second_open,
+            first_full * second_open + first_open * second_full,
+        )
+        return float(self.arrival * accepting / (accepting + blocking)), float(
+            blocking / (accepting + blocking)
+        )

@@ -1,0 +1,129 @@
+"""The line beside its bound: the diagram, the stationary laws, and a sweep."""
+
+import numpy as np
+
+from models.study import Outcome
+from models.tandem.parameters import TwoNodes
+from models.tandem.throughput import STUDY, SWEEP_STUDY, SWEPT, Sweep
+from pages.tandem.diagram import diagram
+from ui.numbers import chance, number
+from ui.page import Answer, Figure, Number, Preset, View
+from ui.plot import BLUE, ORANGE, Axis, Plot
+
+LINES = {"original": ("Original line", BLUE), "balanced": ("Balanced line", ORANGE)}
+TITLES = [name for name, _ in LINES.values()]
+
+
+def figures(given: TwoNodes, outcome: Outcome) -> list[Figure]:
+    table, (x, y) = outcome.tables["law"], (np.arange(size + 1) for size in given.buffers)
+    laws = Plot(Axis("Jobs at node 1", whole=True), Axis("Jobs at node 2", whole=True), TITLES)
+    nodes = Plot(
+        Axis("Jobs at the node", whole=True),
+        Axis("Probability", from_zero=True),
+        ("Node 1", "Node 2"),
+    )
+    top = max(table[column].max() for column in LINES)
+    for panel, (column, (name, style)) in enumerate(LINES.items()):
+        law = table[column].reshape(len(x), len(y))
+        laws.heatmap("Probability", x, y, law, panel, zmin=0, zmax=top, showscale=bool(panel))
+        for node, jobs in enumerate((x, y)):
+            nodes.line(name, jobs, law.sum(axis=1 - node), style, node)
+    drawing = diagram([given.line.network(False), given.line.network(True)], TITLES, [(1,), (2,)])
+    return [
+        Figure(
+            "diagram",
+            "The two lines",
+            "In both, a job cannot move into a full node. The balanced line halts in two more "
+            "ways, marked in red, which give it a product form.",
+            "law",
+            drawing,
+        ),
+        Figure(
+            "law",
+            "Stationary law",
+            "The original line loses arrivals in its last column. The balanced line loses them in its top row too.",
+            "law",
+            laws,
+        ),
+        Figure(
+            "nodes",
+            "Each node",
+            "The stationary law of each node by itself. A node that is often full needs a larger "
+            "buffer, or faster service.",
+            "law",
+            nodes,
+        ),
+    ]
+
+
+def answer(_: TwoNodes, outcome: Outcome) -> Answer:
+    values = outcome.values
+    exact, bound = number(values["throughput"], 4), number(values["balanced_throughput"], 4)
+    claim = "is a safe bound" if values["guaranteed"] else "is not guaranteed to be a bound here"
+    return Answer(
+        f"The throughput is {exact} jobs per unit of time. The balanced line gives {bound}, which {claim}.",
+        [
+            Number("Throughput", exact, "Original line"),
+            Number("Throughput", bound, "Balanced line"),
+            Number("Arrivals lost", chance(values["loss"]), "Original line"),
+            Number("Arrivals lost", chance(values["balanced_loss"]), "Balanced line"),
+        ],
+    )
+
+
+def sweep_figures(given: Sweep, outcome: Outcome) -> list[Figure]:
+    table = outcome.tables["sweep"].sorted_by("value")
+    axes = Axis("Jobs per unit of time", from_zero=True), Axis("Share of arrivals", log=True)
+    plot = Plot(
+        Axis(SWEPT[given.swept], whole=given.swept != "arrival"), axes, ("Throughput", "Loss")
+    )
+    for prefix, (name, style) in zip(("", "balanced_"), LINES.values(), strict=True):
+        for panel, measure in enumerate(("throughput", "loss")):
+            plot.line(name, table["value"], table[prefix + measure], style, panel)
+    caption = (
+        "The balanced line passes less and loses more. The bound is tightest under light load "
+        "and with large buffers."
+    )
+    return [Figure("sweep", "Sweep", caption, "sweep", plot)]
+
+
+def sweep_answer(given: Sweep, outcome: Outcome) -> Answer:
+    table = outcome.tables["sweep"]
+    gaps = np.maximum(1 - table["balanced_throughput"] / table["throughput"], 0)
+    return Answer(
+        f"Over this sweep, the balanced line falls short of the true throughput by at most {chance(gaps.max())}.",
+        [
+            Number(
+                label,
+                chance(gaps[place]),
+                f"{SWEPT[given.swept]} at {number(table['value'][place])}",
+            )
+            for label, place in (("Smallest gap", gaps.argmin()), ("Largest gap", gaps.argmax()))
+        ],
+    )
+
+
+PRESETS = [
+    Preset("Single servers"),
+    Preset(
+        "Several servers",
+        {"arrival": 3, "service_rates": [1, 2], "servers": [3, 2], "buffers": [3, 3]},
+        "law",
+    ),
+    Preset(
+        "Unlimited servers", {"arrival": 12, "servers": [None, None], "buffers": [15, 15]}, "law"
+    ),
+    Preset(
+        "A node that slows down when crowded",
+        {"buffers": [3, 3], "service_table_2": [2, 0.8, 0.2]},
+        "nodes",
+    ),
+    Preset("Buffers of 300", {"service_rates": [1.01, 1.005], "buffers": [300, 300]}, "law"),
+]
+SWEEP_PRESETS = [
+    Preset("Against the arrival rate"),
+    Preset("Against both buffers", {"swept": "buffers", "values": list(range(1, 21))}),
+]
+
+VIEW = View(STUDY, "Throughput", PRESETS, answer, figures)
+SWEEP_VIEW = View(SWEEP_STUDY, "Sweep", SWEEP_PRESETS, sweep_answer, sweep_figures)
