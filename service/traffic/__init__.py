@@ -1,0 +1,1 @@
+"""From a file of measured traffic to its busy hour and load."""
