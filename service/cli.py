@@ -2,25 +2,30 @@
 
 import logging
 import os
+import shlex
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from tempfile import TemporaryDirectory
+from typing import Annotated, Any
 
 import typer
 from rich.console import Console
 from rich.progress import Progress
 
-from models.declaration import InputError, refusal, unknown_name
-from models.study import Outcome
+from models.declaration import InputError, inputs, refusal, unknown_name
+from models.study import Outcome, progress_listener
 from service import VERSION
 from service.cache import Cache
 from service.encoding import to_csv, to_json
 from service.jobs.failure import Failure
-from service.scenario import Scenario, read_json
+from service.scenario import FORMAT, Scenario, outcome_document, read_json
 from service.settings import Settings, misspelt_settings
 from service.solve import solve as solve_scenario
+from service.traffic.options import MOST_FILE_BYTES, NeedsChoice, TrafficOptions
 from solvers.chain import NotConverged
 
 MOST_SCENARIO_BYTES = 200 * 2**20
@@ -116,6 +121,85 @@ def solve(
         with _progress_bar("Solving") as show:
             result = solve_scenario(scenario, cache, settings.solvers, show)
         _print(result.outcome, result.document, table)
+
+
+def _flag(field: str) -> str:
+    return "--" + field.replace("_", "-")
+
+
+def _traffic_option(field: str) -> Any:
+    declared = inputs(TrafficOptions)[field]
+    listed = f" One of {', '.join(declared.options)}." if declared.options else ""
+    return typer.Option(_flag(field), help=declared.wording.help + listed)
+
+
+@contextmanager
+def _naming_flags() -> Iterator[None]:
+    """Reword a refusal so that it names the flag to give, with its choices."""
+    try:
+        yield
+    except NeedsChoice as error:
+        flag = _flag(error.problems[0].field)
+        ways = [
+            f"  {flag} {shlex.quote(value)}  ({label})" for value, label in error.choices.items()
+        ]
+        lines = [error.problems[0].message, *(ways or [f"  {flag} VALUE"])]
+        raise refusal(flag, "\n".join(lines)) from None
+    except InputError as error:
+        problems = [
+            replace(each, field=_flag(each.field)) if each.field in inputs(TrafficOptions) else each
+            for each in error.problems
+        ]
+        raise InputError(*problems) from None
+
+
+@contextmanager
+def _on_disk(file: Path) -> Iterator[Path]:
+    """A traffic file is read more than once, so a pipe is copied first."""
+    if str(file) != "-" and file.is_file():
+        yield file
+        return
+    with TemporaryDirectory() as folder:
+        copy = Path(folder, "traffic")
+        copy.write_bytes(_read(file, MOST_FILE_BYTES))
+        yield copy
+
+
+@app.command()
+def traffic(
+    context: typer.Context,
+    file: Annotated[
+        Path, typer.Argument(help="Records or counts, as CSV, TSV or xlsx. - is standard input.")
+    ],
+    start_column: Annotated[str | None, _traffic_option("start_column")] = None,
+    duration_column: Annotated[str | None, _traffic_option("duration_column")] = None,
+    end_column: Annotated[str | None, _traffic_option("end_column")] = None,
+    class_column: Annotated[str | None, _traffic_option("class_column")] = None,
+    arrivals_column: Annotated[str | None, _traffic_option("arrivals_column")] = None,
+    erlangs_column: Annotated[str | None, _traffic_option("erlangs_column")] = None,
+    date_order: Annotated[str | None, _traffic_option("date_order")] = None,
+    decimal_mark: Annotated[str | None, _traffic_option("decimal_mark")] = None,
+    encoding: Annotated[str | None, _traffic_option("encoding")] = None,
+    sheet: Annotated[str | None, _traffic_option("sheet")] = None,
+    duration_unit: Annotated[str | None, _traffic_option("duration_unit")] = None,
+    time_zone: Annotated[str | None, _traffic_option("time_zone")] = None,
+    holding_seconds: Annotated[float | None, _traffic_option("holding_seconds")] = None,
+    table: CsvOption = None,
+) -> None:
+    """Estimate the busy hour and its load from measured traffic, and print them as JSON."""
+    from service.traffic.estimate import estimate_traffic
+
+    with _exit_statuses(), _naming_flags():
+        options = TrafficOptions.parse({n: context.params[n] for n in inputs(TrafficOptions)})
+        began = time.perf_counter()
+        with _on_disk(file) as path, _progress_bar("Reading") as show:
+            listening = progress_listener.set(show)
+            try:
+                outcome = estimate_traffic(path, options)
+            finally:
+                progress_listener.reset(listening)
+        document = outcome_document(outcome, time.perf_counter() - began, cached=False)
+        _print(outcome, lambda: {"format": FORMAT, "scenario": None} | document, table)
 
 
 @app.command()
