@@ -72,7 +72,7 @@ class Runtime:
 
     def _warm_up(self, examples: Sequence[Scenario]) -> None:
         # Compiling holds the GIL, so a child does it and this process only loads the result.
-        with suppress(Failure), closing(self._compiler.run({"task": "compile"})) as events:  # type: ignore[type-var]
+        with suppress(Failure), closing(self._compiler.run({"task": "compile"})) as events:
             for _ in events:
                 if self._stopping.is_set():
                     return

@@ -36,7 +36,9 @@ class Process:
         environment = os.environ | {
             f"TELETRAFFIC_{name.upper()}": str(value) for name, value in settings.items()
         }
-        self.log_path = log
+        self.log_path, self.temporary = log, log.with_suffix(".tmp")
+        self.temporary.mkdir(exist_ok=True)
+        environment["TMPDIR"] = str(self.temporary)
         with log.open("ab") as stream:
             self.popen = subprocess.Popen(
                 command, env=environment, cwd=cwd, stdout=stream, stderr=stream,

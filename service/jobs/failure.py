@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from models.declaration import InputError, Problem
+from service.traffic.options import NeedsChoice
 from solvers.chain import NotConverged
 
 Kind = Literal["refused", "unsolved", "limit", "busy", "unavailable", "crashed"]
@@ -16,6 +17,8 @@ class Failure(Exception):
     kind: Kind
     message: str
     field: str = ""
+    choices: dict[str, str] | None = None
+    """Set when the user must choose the field's value. Empty if it has to be typed."""
 
     def __str__(self) -> str:
         return self.message
@@ -29,7 +32,8 @@ class Failure(Exception):
         if isinstance(error, Failure):
             return error
         if isinstance(error, InputError):
-            return cls("refused", error.problems[0].message, error.problems[0].field)
+            choices = error.choices if isinstance(error, NeedsChoice) else None
+            return cls("refused", error.problems[0].message, error.problems[0].field, choices)
         if isinstance(error, NotConverged):
             return cls("unsolved", str(error))
         if isinstance(error, MemoryError):

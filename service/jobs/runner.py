@@ -83,7 +83,7 @@ class Runner:
     def _solve(self, claim: Claim, stopping: threading.Event) -> None:
         failure, last_beat = None, time.monotonic()
         try:
-            with closing(self.process.run(claim.request)) as events:  # type: ignore[type-var]
+            with closing(self.process.run(claim.request)) as events:
                 for event in events:
                     if isinstance(event, bytes):
                         self._cache.put(claim.key, event)

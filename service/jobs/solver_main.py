@@ -11,6 +11,7 @@ import sys
 import threading
 import time
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import orjson
@@ -19,7 +20,8 @@ from models.study import progress_listener
 from service.cache import part_key, solve_part
 from service.encoding import to_json
 from service.jobs.failure import Failure
-from service.scenario import Scenario
+from service.scenario import FORMAT, Scenario, outcome_document
+from service.traffic.options import TrafficOptions
 from service.warm_up import compile_solvers
 
 
@@ -30,7 +32,19 @@ def _listen(requests: "queue.Queue[bytes]") -> None:
     os._exit(0)
 
 
+def _estimate(path: str, options: dict[str, Any]) -> bytes:
+    # Only a process that reads a file pays for importing pandas.
+    from service.traffic.estimate import estimate_traffic
+
+    began = time.perf_counter()
+    outcome = estimate_traffic(Path(path), TrafficOptions.parse(options))
+    document = outcome_document(outcome, time.perf_counter() - began, cached=False)
+    return to_json({"format": FORMAT, "scenario": None} | document)
+
+
 def _answer(request: dict[str, Any]) -> bytes:
+    if request["task"] == "traffic":
+        return _estimate(request["path"], request["options"])
     if request["task"] == "compile":
         compile_solvers()
         return b"null"

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import suppress
 from typing import IO, Any
 
@@ -57,7 +57,7 @@ class SolverProcess:
             with suppress(OSError):
                 child.stdin.close()
 
-    def run(self, request: dict[str, Any]) -> Iterator[float | bytes]:
+    def run(self, request: dict[str, Any]) -> Generator[float | bytes]:
         """Yield the share done every so often, and at last the answer.
 
         Raises `Failure`. Closing the iterator early ends the process.

@@ -1,6 +1,7 @@
 """The HTTP API, and the health check."""
 
-from flask import Blueprint, Response, request
+from flask import Blueprint, Response, current_app, request
+from werkzeug.exceptions import MethodNotAllowed, NotFound
 
 from models.declaration import InputError
 from service.jobs.desk import Pending
@@ -8,8 +9,9 @@ from service.jobs.failure import Failure, Kind
 from service.runtime import Runtime
 from service.scenario import Scenario, read_json
 from service.store import StoreError
-from service.web.guards import current_client, error_reply, json_reply
+from service.web.guards import current_client, error_reply, failure_document, json_reply
 from service.web.openapi import openapi_document
+from service.web.upload import Uploads
 
 STATUSES: dict[Kind, int] = {
     "refused": 422,
@@ -37,20 +39,22 @@ def api_routes(runtime: Runtime) -> Blueprint:
             "seconds_left": round(answer.seconds_left, 1),
             "jobs_ahead": answer.ahead or 0,
         }
-        return json_reply(progress, 202, retry_after=1)
+        return json_reply(progress, 202)
+
+    api.add_url_rule("/api/v1/traffic", "traffic", Uploads(runtime).answer, methods=["POST"])
 
     @api.get("/api/v1/openapi.json")
     def openapi() -> Response:
         return json_reply(openapi_document(runtime.settings.path_prefix.rstrip("/")))
 
-    @api.route("/api/<path:name>", methods=["GET", "POST"])
-    def unknown(name: str) -> Response:
-        allowed = {"v1/solve": "POST", "v1/traffic": "POST", "v1/openapi.json": "GET"}.get(name)
-        if allowed is None:
-            return error_reply(404, "No such route. /api/v1/openapi.json lists them.")
-        reply = error_reply(405, f"This route takes {allowed}.")
-        reply.headers["Allow"] = allowed
-        return reply
+    @api.before_app_request
+    def keep_pages_out() -> None:
+        """Dash would answer any other address under /api/ with a page."""
+        if request.path.startswith("/api/") and request.blueprint != api.name:
+            for rule in current_app.url_map.iter_rules():
+                if rule.rule == request.path:
+                    raise MethodNotAllowed(rule.methods)
+            raise NotFound("No such route. /api/v1/openapi.json lists them.")
 
     @api.get("/healthz")
     def health() -> Response:
@@ -67,6 +71,6 @@ def api_routes(runtime: Runtime) -> Blueprint:
 
     @api.errorhandler(Failure)
     def fail(failure: Failure) -> Response:
-        return error_reply(STATUSES[failure.kind], failure.message, failure.problems)
+        return json_reply(failure_document(failure), STATUSES[failure.kind])
 
     return api

@@ -9,12 +9,13 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from flask import Flask, Response, g, request
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from models.declaration import Problem
 from service.encoding import to_json
 from service.jobs.board import Client
+from service.jobs.failure import Failure
 from service.scenario import nests_too_deep
 from service.settings import Settings
 from service.web.server import MOST_URL_BYTES
@@ -24,6 +25,7 @@ log = logging.getLogger("teletraffic")
 MOST_BODY_BYTES = 2**20
 MOST_CALLBACK_NESTING = 24
 BURST_SECONDS = 10
+RETRY_SECONDS = {202: 1, 429: 2, 503: 2}
 COOKIE = "teletraffic_client"
 CLIENT_HEADER = "X-Teletraffic-Client"
 _CLIENT_ID = re.compile(r"[\w-]{1,64}", re.ASCII)
@@ -37,11 +39,11 @@ _HEADERS = {
 }
 
 
-def json_reply(document: Any, status: int = 200, retry_after: int | None = None) -> Response:
+def json_reply(document: Any, status: int = 200) -> Response:
     reply = Response(to_json(document), status, mimetype="application/json")
     reply.headers["Cache-Control"] = "no-store"
-    if retry_after is not None:
-        reply.headers["Retry-After"] = str(retry_after)
+    if status in RETRY_SECONDS:
+        reply.headers["Retry-After"] = str(RETRY_SECONDS[status])
     return reply
 
 
@@ -49,9 +51,17 @@ def error_document(message: str, problems: Sequence[Problem] = ()) -> dict[str, 
     return {"error": message, "problems": list(problems)}
 
 
+def failure_document(failure: Failure) -> dict[str, Any]:
+    document = error_document(failure.message, failure.problems)
+    return document if failure.choices is None else document | {"choices": failure.choices}
+
+
+def too_large(most: int) -> HTTPException:
+    return RequestEntityTooLarge(f"The body is larger than the limit of {most // 2**20} MB.")
+
+
 def error_reply(status: int, message: str, problems: Sequence[Problem] = ()) -> Response:
-    retry_after = 2 if status in (429, 503) else None
-    return json_reply(error_document(message, problems), status, retry_after)
+    return json_reply(error_document(message, problems), status)
 
 
 def current_client() -> Client:
@@ -109,7 +119,7 @@ def _refusal(settings: Settings, clients: RateLimit, addresses: RateLimit) -> Re
     most = settings.upload_megabytes * 2**20 if is_upload else MOST_BODY_BYTES
     request.max_content_length = most + 1
     if (request.content_length or 0) > most or (not is_upload and len(request.get_data()) > most):
-        return error_reply(413, f"The body is larger than the limit of {most // 2**20} MB.")
+        raise too_large(most)
     if request.headers.get("Content-Encoding", "identity") != "identity":
         return error_reply(415, "A compressed body is not accepted.")
     is_callback = request.path.endswith("_dash-update-component")

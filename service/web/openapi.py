@@ -7,6 +7,8 @@ from models.catalogue import STUDIES, all_studies
 from models.study import Study
 from service import VERSION
 from service.scenario import FORMAT
+from service.traffic.options import TrafficOptions
+from service.web.upload import NDJSON
 
 Schema = dict[str, Any]
 _TEXT, _NUMBER, _WHOLE = {"type": "string"}, {"type": "number"}, {"type": "integer"}
@@ -42,9 +44,44 @@ def _scenario(study: Study[Any]) -> Schema:
     return schema | {"description": study.summary, "additionalProperties": False}
 
 
+def _result(scenario: Schema) -> Schema:
+    rows = {"type": "array", "items": {"type": "object", "additionalProperties": _CELL}}
+    return _object(
+        format={"const": FORMAT},
+        scenario=scenario,
+        values={"type": "object", "additionalProperties": _CELL},
+        tables={"type": "object", "additionalProperties": rows},
+        notes={"type": "array", "items": _TEXT},
+        provenance=_object(
+            version=_TEXT,
+            seconds=_NUMBER,
+            cached={"type": "boolean"},
+            method=_TEXT,
+            states={"type": ["integer", "null"]},
+            error={"type": ["number", "null"]},
+        ),
+    )
+
+
+def _traffic(errors: Schema) -> Schema:
+    estimate = _reply("The estimate.", "Estimate")
+    lines = 'Lines of {"progress": share}, then {"result": estimate} or an error.'
+    estimate["content"][NDJSON] = {"schema": _TEXT | {"description": lines}}
+    options = TrafficOptions.model_json_schema()["properties"]
+    file = {"application/octet-stream": {"schema": _TEXT | {"format": "binary"}}}
+    return {
+        "operationId": "traffic",
+        "summary": "Estimate the busy hour from a file of records or counts, as CSV, TSV or xlsx.",
+        "parameters": [
+            {"name": name, "in": "query", "schema": schema} for name, schema in options.items()
+        ],
+        "requestBody": {"required": True, "content": file},
+        "responses": {"200": estimate} | errors,
+    }
+
+
 def _schemas() -> Schema:
     scenarios = {f"{study.model}.{study.name}": _scenario(study) for study in all_studies()}
-    rows = {"type": "array", "items": {"type": "object", "additionalProperties": _CELL}}
     problem = _object(field=_TEXT, message=_TEXT, index={"type": ["integer", "null"]})
     return scenarios | {
         "Scenario": {"oneOf": [_reference(name) for name in scenarios]},
@@ -58,28 +95,20 @@ def _schemas() -> Schema:
             provenance={},
         )
         | {"additionalProperties": False},
-        "Result": _object(
-            format={"const": FORMAT},
-            scenario=_reference("Scenario"),
-            values={"type": "object", "additionalProperties": _CELL},
-            tables={"type": "object", "additionalProperties": rows},
-            notes={"type": "array", "items": _TEXT},
-            provenance=_object(
-                version=_TEXT,
-                seconds=_NUMBER,
-                cached={"type": "boolean"},
-                method=_TEXT,
-                states={"type": ["integer", "null"]},
-                error={"type": ["number", "null"]},
-            ),
-        ),
+        "Result": _result(_reference("Scenario")),
+        "Estimate": _result({"type": "null"}),
         "Progress": _object(
             status={"enum": ["waiting", "solving"]},
             progress=_NUMBER,
             seconds_left=_NUMBER,
             jobs_ahead=_WHOLE,
         ),
-        "Error": _object(error=_TEXT, problems={"type": "array", "items": problem}),
+        "Error": _object(
+            ["error", "problems"],
+            error=_TEXT,
+            problems={"type": "array", "items": problem},
+            choices={"type": "object", "additionalProperties": _TEXT},
+        ),
         "Health": _object(status={"const": "ok"}, solvers=_WHOLE, compiled={"type": "boolean"}),
     }
 
@@ -88,6 +117,15 @@ def _schemas() -> Schema:
 def openapi_document(prefix: str) -> Schema:
     busy = {"429": _reply("Too many requests or jobs.", "Error", retry=True)}
     down = {"503": _reply("The cache, the broker or the workers are down.", "Error", retry=True)}
+    errors = {
+        "400": _reply("The body was cut short.", "Error"),
+        "413": _reply("The body is too large.", "Error"),
+        "415": _reply("The body is compressed.", "Error"),
+        "422": _reply("The input was refused, or has no answer within the limits.", "Error"),
+        "500": _reply("The solver was stopped, or met an internal error.", "Error"),
+        **busy,
+        **down,
+    }
     body = {"anyOf": [_reference("Scenario"), _reference("SavedResult")]}
     solve = {
         "operationId": "solve",
@@ -96,13 +134,8 @@ def openapi_document(prefix: str) -> Schema:
         "responses": {
             "200": _reply("The result.", "Result"),
             "202": _reply("It is waiting, or being solved.", "Progress", retry=True),
-            "413": _reply("The body is too large.", "Error"),
-            "415": _reply("The body is compressed.", "Error"),
-            "422": _reply("The input was refused, or has no answer within the limits.", "Error"),
-            "500": _reply("The solver was stopped, or met an internal error.", "Error"),
         }
-        | busy
-        | down,
+        | errors,
     }
     health = {
         "operationId": "health",
@@ -113,6 +146,10 @@ def openapi_document(prefix: str) -> Schema:
         "openapi": "3.1.0",
         "info": {"title": "Teletraffic Lab", "version": VERSION},
         "servers": [{"url": prefix or "/"}],
-        "paths": {"/api/v1/solve": {"post": solve}, "/healthz": {"get": health}},
+        "paths": {
+            "/api/v1/solve": {"post": solve},
+            "/api/v1/traffic": {"post": _traffic(errors)},
+            "/healthz": {"get": health},
+        },
         "components": {"schemas": _schemas()},
     }

@@ -1,0 +1,130 @@
+"""Estimating traffic from an uploaded file, which is kept only for as long as that takes."""
+
+import logging
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import orjson
+from flask import Response, request
+from werkzeug.exceptions import ClientDisconnected
+
+from models.declaration import quoted, refusal
+from service.encoding import to_json
+from service.jobs.failure import Failure
+from service.jobs.solver_process import SolverProcess
+from service.runtime import Runtime
+from service.traffic.options import TrafficOptions
+from service.web.guards import current_client, failure_document, json_reply, too_large
+
+log = logging.getLogger("teletraffic")
+
+MOST_AT_ONCE = 2
+NDJSON = "application/x-ndjson"
+REPORT_SECONDS = 0.25
+
+
+def _options() -> TrafficOptions:
+    given: dict[str, Any] = {}
+    for name, values in request.args.lists():
+        if len(values) > 1:
+            raise refusal(quoted(name).strip("'"), "Is given twice. Keep one of the two.")
+        given[name] = values[0] or None
+    if seconds := given.get("holding_seconds"):
+        try:
+            given["holding_seconds"] = float(seconds)
+        except ValueError:
+            raise refusal("holding_seconds", f"{quoted(seconds)} is not a number.") from None
+    return TrafficOptions.parse(given)
+
+
+def _lines(events: Iterator[dict[str, Any]]) -> Iterator[bytes]:
+    try:
+        for event in events:
+            yield to_json(event) + b"\n"
+    except Failure as failure:
+        yield to_json(failure_document(failure)) + b"\n"
+
+
+class Uploads:
+    def __init__(self, runtime: Runtime) -> None:
+        self._settings, self._folder = runtime.settings, runtime.run_folder
+        self._clients: set[str] = set()
+        self._lock = threading.Lock()
+
+    def answer(self) -> Response:
+        options, held = _options(), ExitStack()
+        try:
+            held.enter_context(self._slot(current_client().id))
+            path = held.enter_context(self._received())
+            process = SolverProcess(self._settings)
+            held.callback(process.stop)
+            events = self._analyse(process, path, options, held)
+            if request.accept_mimetypes.best_match(["application/json", NDJSON]) != NDJSON:
+                *_, last = events
+                return json_reply(last["result"])
+        except BaseException:
+            held.close()
+            raise
+        reply = Response(_lines(events), mimetype=NDJSON)
+        reply.headers.update({"Cache-Control": "no-store", "X-Accel-Buffering": "no"})
+        # The stream outlives this call. It is closed also when the client goes away.
+        reply.call_on_close(held.close)
+        return reply
+
+    @contextmanager
+    def _slot(self, client: str) -> Iterator[None]:
+        with self._lock:
+            if client in self._clients:
+                raise Failure("busy", "Your other file is still being read. Let it finish first.")
+            if len(self._clients) >= MOST_AT_ONCE:
+                raise Failure("busy", "The server is reading other files. Try again in a moment.")
+            self._clients.add(client)
+        try:
+            yield
+        finally:
+            self._clients.discard(client)
+
+    @contextmanager
+    def _received(self) -> Iterator[Path]:
+        most = self._settings.upload_megabytes * 2**20
+        with ExitStack() as held:
+            try:
+                folder = tempfile.TemporaryDirectory(prefix="upload-", dir=self._folder)
+                path = Path(held.enter_context(folder), "traffic")
+                with path.open("wb") as file:
+                    while chunk := request.stream.read(2**16):
+                        file.write(chunk)
+                        if file.tell() > most:
+                            raise too_large(most)
+            except OSError as error:
+                log.warning("An upload could not be stored: %s", error)
+                raise Failure("unavailable", "The server has no room for the file.") from None
+            if path.stat().st_size < (request.content_length or 0):
+                raise ClientDisconnected("The body ended before its stated length.")
+            yield path
+
+    def _analyse(
+        self, process: SolverProcess, path: Path, options: TrafficOptions, held: ExitStack
+    ) -> Iterator[dict[str, Any]]:
+        """Yields progress, then the result. The client is free to send again by the last line."""
+        started, size, outcome, reported = time.monotonic(), path.stat().st_size, "cancelled", 0.0
+        try:
+            for event in process.run({"task": "traffic", "path": str(path), "options": options}):
+                if isinstance(event, bytes):
+                    outcome, document = "solved", orjson.loads(event)
+                elif time.monotonic() > reported + REPORT_SECONDS:
+                    reported = time.monotonic()
+                    yield {"progress": event}
+        except Failure as failure:
+            outcome = failure.kind
+            raise
+        finally:
+            held.close()
+            seconds = time.monotonic() - started
+            log.info("upload bytes=%d outcome=%s seconds=%.2f", size, outcome, seconds)
+        yield {"result": document}

@@ -1,0 +1,111 @@
+import json
+import socket
+import subprocess
+
+import pytest
+import requests
+
+from service import ROOT
+from tests.servers import LAUNCH, serving, wait_for
+
+CALLS = ROOT / "examples" / "traffic" / "generated-calls.csv"
+NDJSON = {"Accept": "application/x-ndjson"}
+UNCLEAR_DATES = "start,duration\n" + "".join(
+    f"03/04/2025 {hour:02}:{minute:02}:00,90\n" for hour in range(8, 12) for minute in range(60)
+)
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("upload"), compiled=False, upload_megabytes=2) as running:
+        yield running
+
+
+def upload(server, body, headers=None, client="tester", stream=False, **options):
+    headers = {"X-Teletraffic-Client": client} | (headers or {})
+    url = f"{server.url}/api/v1/traffic"
+    return requests.post(url, body, params=options, headers=headers, stream=stream, timeout=120)
+
+
+def stored(server):
+    return list(server.temporary.glob("*/upload-*"))
+
+
+def begin_upload(server, client):
+    """Sends the first half of a body, and waits until the server is storing it."""
+    before = len(stored(server))
+    connection = socket.create_connection(("127.0.0.1", server.port), timeout=60)
+    half = CALLS.read_bytes()
+    connection.sendall(
+        f"POST /api/v1/traffic HTTP/1.1\r\nHost: test\r\nX-Teletraffic-Client: {client}\r\n"
+        f"Content-Length: {2 * len(half)}\r\n\r\n".encode()
+        + half
+    )
+    wait_for(lambda: len(stored(server)) > before)
+    return connection
+
+
+def test_the_reply_is_what_the_command_prints(server):
+    printed = json.loads(subprocess.check_output([*LAUNCH, "traffic", CALLS]))
+    plain = upload(server, CALLS.read_bytes()).json()
+    *news, last = map(json.loads, upload(server, CALLS.read_bytes(), NDJSON).iter_lines())
+    for document in (printed, plain, last["result"]):
+        del document["provenance"]["seconds"]
+    assert printed == plain == last["result"]
+    assert news
+    assert all(0 <= line["progress"] <= 1 for line in news)
+    assert not stored(server)
+    web_processes = set(server.family()) - set(server.solvers())
+    assert not any("pandas" in m.path for each in web_processes for m in each.memory_maps())
+
+
+def test_an_open_question_comes_with_its_choices(server):
+    asked = upload(server, UNCLEAR_DATES)
+    assert asked.status_code == 422
+    assert asked.json()["problems"][0]["field"] == "date_order"
+    assert {"day-first", "month-first"} <= asked.json()["choices"].keys()
+    assert json.loads(upload(server, UNCLEAR_DATES, NDJSON).text.splitlines()[-1]) == asked.json()
+    answered = upload(server, UNCLEAR_DATES, date_order="day-first", sheet="")
+    assert answered.json()["values"]["load"] == pytest.approx(1.5)
+
+
+@pytest.mark.parametrize(
+    "options", [{"holding_seconds": "long"}, {"holding_seconds": "nan"}, {"colour": "red"}]
+)
+def test_a_wrong_option_is_named(server, options):
+    reply = upload(server, b"", **options)
+    assert (reply.status_code, reply.json()["problems"][0]["field"]) == (422, *options)
+
+
+def test_a_body_over_the_limit_is_refused_with_or_without_a_length(server):
+    for body in (bytes(2 * 2**20 + 1), iter([bytes(2**20)] * 2 + [b"x"])):
+        reply = upload(server, body)
+        assert reply.status_code == 413
+        assert "limit of 2 MB" in reply.json()["error"]
+    assert not stored(server)
+
+
+def test_one_upload_a_client_and_two_at_once(server):
+    with begin_upload(server, "first"):
+        assert "Your other file" in upload(server, b"x", client="first").json()["error"]
+        with begin_upload(server, "second"):
+            assert upload(server, b"x", client="third").status_code == 429
+    wait_for(lambda: not stored(server))
+
+
+def test_half_a_file_is_never_analysed(server):
+    with begin_upload(server, "half") as connection:
+        connection.shutdown(socket.SHUT_WR)
+        assert connection.recv(4096).startswith(b"HTTP/1.1 400")
+    assert not stored(server)
+
+
+def test_a_client_that_goes_away_leaves_no_file_and_no_process(server):
+    server.wait_until_compiled()
+    before = set(server.solvers())
+    with upload(server, CALLS.read_bytes(), NDJSON, stream=True):
+        (reader,) = set(server.solvers()) - before
+        reader.suspend()
+    wait_for(lambda: "outcome=cancelled" in server.log)
+    assert not stored(server)
+    assert not reader.is_running()
