@@ -1,0 +1,88 @@
+"""What a run was asked for, and the Markdown that it prints row by row."""
+
+import platform
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+import psutil
+
+from benchmarks.measure import Measurement
+
+T = TypeVar("T")
+
+
+@dataclass
+class Report:
+    quick: bool
+    loads: Sequence[float]
+    """For `bounds-real`, in erlangs per channel."""
+    failures: list[str] = field(default_factory=list)
+    section: str = ""
+
+    def pick(self, full: T, quick: T) -> T:
+        return quick if self.quick else full
+
+    def say(self, text: str) -> None:
+        print(f"\n{text}", flush=True)
+
+    def table(self, *heads: str) -> None:
+        print()
+        self.row(*heads)
+        self.row(*["---"] * len(heads))
+
+    def row(self, *cells: object) -> None:
+        print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+    def target(self, wording: str, is_met: bool) -> str:
+        """A missed target is reported, and does not fail the run."""
+        verdict = "met" if is_met else "**missed**"
+        return f"{wording}: {self.pick(verdict, 'not judged')}"
+
+    def check(self, wording: str, holds: bool) -> str:
+        """A wrong answer fails the run."""
+        if not holds:
+            self.failures.append(f"{self.section}: {wording}")
+        return f"{wording}: {'yes' if holds else '**NO**'}"
+
+    def speed_up(self, slow: Measurement, fast: Measurement, target: float | None) -> list[str]:
+        """The cells for the ratio and its target."""
+        ratio = slow.seconds / fast.seconds
+        return [f"{ratio:,.2f}×", self.target(f"{target:g}×", ratio >= target) if target else ""]
+
+    def memory_limit(self, measured: Measurement, gigabytes: float | None) -> str:
+        if gigabytes is None:
+            return ""
+        return self.target(f"{gigabytes:g} GB", measured.peak_bytes <= gigabytes * 1e9)
+
+
+def duration(seconds: float) -> str:
+    return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:,.2f} s"
+
+
+def megabytes(size: float) -> str:
+    return f"{size / 1e6:,.0f} MB"
+
+
+def cost(measured: Measurement) -> list[str]:
+    """The cells for time and peak memory."""
+    return [duration(measured.seconds), megabytes(measured.peak_bytes)]
+
+
+def growth_exponent(sizes: Sequence[float], seconds: Sequence[float]) -> float:
+    return float(np.polyfit(np.log(sizes), np.log(seconds), 1)[0])
+
+
+def hardware() -> str:
+    listing = Path("/proc/cpuinfo")
+    lines = listing.read_text().splitlines() if listing.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba"))
+    return (
+        f"{next(names, platform.processor())}, {psutil.cpu_count()} logical cores, "
+        f"{psutil.virtual_memory().total / 1e9:.1f} GB, {platform.system()} {platform.machine()}. "
+        f"Python {platform.python_version()}, {libraries}."
+    )
