@@ -1,12 +1,14 @@
 // Fits a figure from `ui/plot.py` to the theme and the width. The offline report uses this too.
 function styledFigure(plot, width) {
   const css = getComputedStyle(document.body);
+  const hex = (name) => css.getPropertyValue(`--${name}`).trim();
+  const channels = (name) => [1, 3, 5].map((at) => parseInt(hex(name).slice(at, at + 2), 16));
   const colour = (token) => {
-    const [name, opacity] = token.slice(1).split("/");
-    const hex = css.getPropertyValue(`--${name}`).trim();
-    if (opacity === undefined) return hex;
-    const channels = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
-    return `rgba(${channels},${opacity})`;
+    const [name, opacity, solid] = token.slice(1).split("/");
+    if (opacity === undefined) return hex(name);
+    if (!solid) return `rgba(${channels(name)},${opacity})`;
+    const tint = (own, at) => Math.round(own * opacity + channels("paper")[at] * (1 - opacity));
+    return `rgb(${channels(name).map(tint)})`;
   };
   const resolve = (value, isColour) => {
     if (typeof value === "string") return isColour && value[0] === "@" ? colour(value) : value;
@@ -41,7 +43,10 @@ function styledFigure(plot, width) {
   };
   const layout = {
     ...plot.layout,
-    template: { layout: { xaxis: axis, yaxis: axis } },
+    template: {
+      layout: { xaxis: axis, yaxis: axis },
+      data: { heatmap: [{ colorbar: { title: { font: { size } } } }] },
+    },
     font: { family: css.fontFamily, size, color: "@ink" },
     paper_bgcolor: "@paper",
     plot_bgcolor: "@paper",

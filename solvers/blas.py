@@ -11,7 +11,7 @@ from llvmlite import binding
 from numba import types
 from numba.extending import get_cython_function_address
 
-from solvers.arrays import Floats, Integers, compiled
+from solvers.arrays import Floats, Integers, kernel
 
 
 def _bind(name: str, arguments: int) -> Any:
@@ -26,7 +26,6 @@ _dtrsm = _bind("dtrsm", 11)
 _LEFT, _RIGHT, _UPPER, _LOWER, _PLAIN, _UNIT = (ord(letter) for letter in "LRULNU")
 
 
-@compiled
 def workspace() -> tuple[Integers, Floats]:
     """Fortran takes every argument by address; these arrays hold them."""
     return np.array([_LEFT, _RIGHT, _UPPER, _LOWER, _PLAIN, _UNIT, 0, 0, 0], np.int32), np.array(
@@ -34,7 +33,7 @@ def workspace() -> tuple[Integers, Floats]:
     )
 
 
-@compiled
+@kernel
 def eliminate_block(
     matrix: Floats, width: int, start: int, stop: int, integers: Integers, scalars: Floats
 ) -> None:

@@ -9,9 +9,11 @@ the relative costs with h(anchor) = 0. That difference cancels unless the chain 
 anchor soon, so the anchor is moved to a likely state.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from solvers.arrays import Floats, Integers, compiled, vectorised
+from solvers.arrays import Floats, Integers, compiled, kernel
 from solvers.blas import eliminate_block, workspace
 from solvers.chain import Chain, NotConverged
 from solvers.dissection import Fronts, dissect
@@ -20,7 +22,20 @@ SMALL_FRONT = 20
 SMALLEST_PIVOT = 1e-200
 
 
-@vectorised
+class _Scratch(NamedTuple):
+    matrix: Floats
+    stack: Floats
+    """The remainders of the fronts that wait for their parent."""
+    waiting: Integers
+    local: Integers
+    places: Integers
+    front_leaks: Floats
+    outflow: Floats
+    blas_integers: Integers
+    blas_scalars: Floats
+
+
+@kernel
 def _total(values: Floats) -> float:
     total = 0.0
     for k in range(len(values)):
@@ -28,7 +43,7 @@ def _total(values: Floats) -> float:
     return total
 
 
-@vectorised
+@kernel
 def _dot(first: Floats, second: Floats) -> float:
     total = 0.0
     for k in range(len(first)):
@@ -36,19 +51,19 @@ def _dot(first: Floats, second: Floats) -> float:
     return total
 
 
-@vectorised
+@kernel
 def _subtract(values: Floats, factor: float, other: Floats) -> None:
     for k in range(len(values)):
         values[k] -= factor * other[k]
 
 
-@compiled
+@kernel
 def _copy(source: Floats, destination: Floats) -> None:
     for k in range(len(source)):
         destination[k] = source[k]
 
 
-@compiled
+@kernel
 def _eliminate_front(
     matrix: Floats,
     width: int,
@@ -101,16 +116,10 @@ def _scratch_sizes(fronts: Fronts) -> tuple[int, int]:
     return widest, most
 
 
-@compiled
-def _factor(
-    fronts: Fronts, rates: Floats, leaks: Floats, factors: Floats, matrix: Floats, stack: Floats
-) -> int:
+@kernel
+def _factor(fronts: Fronts, rates: Floats, leaks: Floats, factors: Floats, scratch: _Scratch) -> int:
     """Fill `factors`: per front, its pivot rows, then the pivot columns of its border rows."""
-    integers, scalars = workspace()
-    size = len(fronts.order)
-    local, places = np.empty(size, np.int64), np.empty(size, np.uint64)
-    front_leaks, outflow = np.empty(size), np.empty(size)
-    waiting = np.empty(len(fronts.children), np.int64)
+    matrix, stack, waiting, local, places, front_leaks, outflow, integers, scalars = scratch
     depth = top = stored = 0
     for front in range(len(fronts.children)):
         first = fronts.first[front]
@@ -120,7 +129,9 @@ def _factor(
         for k in range(width):
             state = first + k if k < pivots else border[k - pivots]
             local[state], front_leaks[k] = k, leaks[state]
-        matrix[: width * width] = 0.0
+        cells = matrix[: width * width]
+        for k in range(len(cells)):
+            cells[k] = 0.0
         for k in range(fronts.jump_start[front], fronts.jump_start[front + 1]):
             matrix[fronts.jump_cells[k]] -= rates[fronts.jumps[k]]
         for _ in range(fronts.children[front]):
@@ -151,11 +162,10 @@ def _factor(
     return -1
 
 
-@compiled
-def _substitute(fronts: Fronts, factors: Floats, values: Floats, transposed: bool) -> None:
+@kernel
+def _substitute(fronts: Fronts, factors: Floats, values: Floats, work: Floats, transposed: bool) -> None:
     """Overwrite `values` with the solution of A x = values, or of x A = values."""
     count = len(fronts.children)
-    work = np.empty(len(values))
     end = 0
     for step in range(2 * count):
         forward = step < count
@@ -193,7 +203,7 @@ def _substitute(fronts: Fronts, factors: Floats, values: Floats, transposed: boo
                 values[border[k]] = work[pivots + k]
 
 
-@compiled
+@kernel
 def _likely_state(targets: Integers, rates: Floats, start: int, steps: int) -> int:
     """The state where a short walk of the chain ends."""
     state, noise = start, np.uint64(1)
@@ -218,7 +228,10 @@ class Elimination:
         pivots, border = np.diff(self._fronts.first), np.diff(self._fronts.border_start)
         widest, held = _scratch_sizes(self._fronts)
         self._factors = np.empty(int(pivots @ (pivots + 2 * border)))
-        self._scratch = np.empty(widest * widest), np.empty(held)
+        self._scratch = _Scratch(
+            np.empty(widest * widest), np.empty(held), np.empty(len(pivots), np.int64), np.empty(chain.size, np.int64),
+            np.empty(widest, np.uint64), np.empty(widest), np.empty(widest), *workspace(),
+        )
         self._rates = np.empty(0)
         self._anchor = 0
         self.law: Floats = np.empty(0)
@@ -232,17 +245,17 @@ class Elimination:
         # Rates are scaled by a power of two, which is exact, so that pivots have a fixed floor.
         self._scale = 2.0 ** -np.frexp(rates.max())[1]
         scaled = rates.ravel() * self._scale
-        anchor = _likely_state(self._targets, rates, self._anchor, min(4 * size, 20_000))
+        anchor = _likely_state(self._targets, rates, self._anchor, min(size // 2, 20_000))
         for _ in range(6):
             leaks = np.zeros(size)
             leaks[self._rank[anchor]] = 1.0
-            weights: Floats = leaks.copy()
-            trap = _factor(self._fronts, scaled, leaks, self._factors, *self._scratch)
+            solution = leaks.copy()
+            trap = _factor(self._fronts, scaled, leaks, self._factors, self._scratch)
             if trap >= 0:
                 anchor = int(self._fronts.order[trap])
                 continue
-            _substitute(self._fronts, self._factors, weights, True)
-            weights = np.nan_to_num(weights[self._rank], nan=0.0, posinf=np.inf)
+            _substitute(self._fronts, self._factors, solution, self._scratch.outflow, True)
+            weights = np.nan_to_num(solution[self._rank], nan=0.0, posinf=np.inf)
             likeliest = int(weights.argmax())
             if weights[likeliest] < 1e6:
                 self.law = weights / weights.sum()
@@ -257,7 +270,7 @@ class Elimination:
     def correction(self, residual: Floats, accuracy: float = 0.0) -> Floats:
         """The h for which `residual + Q h` is constant, as accurately as doubles allow."""
         values = ((residual - self.law @ residual) * self._scale)[self._fronts.order]
-        _substitute(self._fronts, self._factors, values, False)
+        _substitute(self._fronts, self._factors, values, self._scratch.outflow, False)
         return values[self._rank]
 
 

@@ -1,12 +1,13 @@
 """Relative costs by BiCGSTAB, for lattices with too many dimensions to eliminate.
 
 The preconditioner is the incomplete factorisation (D - L) D^-1 (D - U) of -Q, where L and U hold
-the jumps to earlier and later states. On a lattice without triangles it equals ILU(0). Eisenstat's
+the jumps to earlier and later states. Without triangles in the lattice it is ILU(0). Eisenstat's
 trick (1981) applies it and the matrix together in one pass over the jumps.
 
 Q is singular, so the unknown long-run mean rides along as a multiple of the iterate's sum.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,6 @@ import numpy as np
 from solvers.arrays import Floats, Integers, compiled, vectorised
 from solvers.chain import Chain
 
-MOST_STEPS = 1500
 
 
 class _Triangle(NamedTuple):
@@ -108,13 +108,14 @@ def _bicgstab(
     shadow: Floats,
     residual: Floats,
     reduction: float,
+    most_steps: int,
 ) -> Floats:
     size = len(residual)
     solution, direction = np.zeros(size), residual.copy()
     image, second, inner = np.empty(size), np.empty(size), np.empty(size)
     goal = reduction**2 * _dot(residual, residual)
     rho = _dot(shadow, residual)
-    for _ in range(MOST_STEPS):
+    for _ in range(most_steps):
         _apply(lower, upper, diagonal, border, direction, inner, image)
         alpha = rho / _dot(shadow, image)
         if not np.isfinite(alpha):
@@ -144,7 +145,14 @@ class Krylov:
 
     law = None
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Chain, most_steps: int = 1500) -> None:
+        self._chain, self._most_steps = chain, most_steps
+        self._rates = np.empty(0)
+
+    def factor(self, rates: Floats) -> "Krylov":
+        if np.array_equal(rates, self._rates):
+            return self
+        self._rates, chain = rates, replace(self._chain, rates=rates)
         own = np.arange(chain.size)[:, None]
         self._pivots = _pivots(chain.targets, chain.rates)
         self._lower = _triangle(chain, self._pivots, chain.targets < own)
@@ -154,6 +162,7 @@ class Krylov:
         _sweep_up(self._lower, self._border)
         self._border /= self._border.sum()
         self._noise = np.random.default_rng(0)
+        return self
 
     def correction(self, residual: Floats, accuracy: float = 0.0) -> Floats:
         """An h that makes `residual + Q h` constant, to about `accuracy` if doubles allow."""
@@ -166,4 +175,4 @@ class Krylov:
         shadow = self._noise.random(len(values))
         reduction = max(0.1 * accuracy / spread, 1e-11)
         matrix = self._lower, self._upper, self._diagonal, self._border
-        return spread * _bicgstab(*matrix, shadow, values, reduction)
+        return spread * _bicgstab(*matrix, shadow, values, reduction, self._most_steps)

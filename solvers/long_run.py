@@ -91,7 +91,7 @@ def long_run_means(
 def long_run_means_iteratively(chain: Chain, costs: Sequence[Floats]) -> list[Enclosure]:
     """The mean of each cost by iteration, falling back on elimination where memory allows."""
     try:
-        return _means(chain, costs, Krylov(chain), 5e-7, 1e-20)
+        return _means(chain, costs, Krylov(chain).factor(chain.rates), 5e-7, 1e-20)
     except NotConverged:
         if chain.size > 200_000:
             raise

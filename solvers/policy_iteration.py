@@ -7,16 +7,22 @@ time or remembers the past. The rounds end when the two meet.
 """
 
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
-from solvers.arrays import EPSILON, Floats, Integers, compiled
+from solvers.arrays import EPSILON, Floats, Integers, compiled, kernel
 from solvers.decision import DecisionProcess, Policy
 from solvers.elimination import Elimination
 from solvers.enclosure import Enclosure, RelativeCosts, allow_for_rounded_rates, drift
-from solvers.long_run import refine
+from solvers.long_run import Corrector, refine
 
-MOST_ROUNDS = 60
+MOST_ROUNDS = 200
+MOST_LOOK_AHEADS = 15
+
+
+class Evaluator(Protocol):
+    def factor(self, rates: Floats) -> Corrector: ...
 
 
 @dataclass(frozen=True)
@@ -99,22 +105,52 @@ def _improved(
     return better, gains, changed
 
 
+@kernel
+def _relax(targets: Integers, rates: Floats, excess: Floats, values: Floats, sweeps: int) -> None:
+    """Gauss-Seidel sweeps on f + Q h = g, down and up in turn, with the best of `rates[:, x]`."""
+    for sweep in range(sweeps):
+        for turn in range(len(values)):
+            state = turn if sweep % 2 else len(values) - 1 - turn
+            for option in range(len(rates)):
+                total, leaving = excess[state], 0.0
+                for k in range(targets.shape[1]):
+                    total += rates[option, state, k] * values[targets[state, k]]
+                    leaving += rates[option, state, k]
+                if total < leaving * values[state]:
+                    values[state] = total / leaving
+
+
+def _look_ahead(process: DecisionProcess, excess: Floats, costs: RelativeCosts, sweeps: int) -> RelativeCosts:
+    """Lower h to what several improved steps would give. It still improves on the policy."""
+    (choice,) = process.choices
+    rates = np.repeat(process.chain.rates[None], len(choice.rates), axis=0)
+    rates[:, :, choice.columns] = choice.rates
+    values = costs.high.copy()
+    _relax(process.chain.targets.astype(np.uint32), rates, excess, values, sweeps)
+    return RelativeCosts(values, np.zeros_like(values))
+
+
 def minimise(
     process: DecisionProcess,
     cost: Floats,
     start: Policy,
-    elimination: Elimination | None = None,
+    evaluator: Evaluator | None = None,
     relative: float = 1e-8,
     absolute: float = 1e-25,
+    sweeps: int = 0,
 ) -> Optimum:
-    """The least long-run mean cost. Each policy on the way must have one closed class."""
+    """The least long-run mean cost. Each policy on the way must have one closed class.
+
+    In rarely visited states, plain rounds can overshoot back and forth. For a process with one
+    choice that has no costs, `sweeps` of look-ahead before each improvement prevent that.
+    """
     targets = process.chain.targets
-    elimination = elimination or Elimination(process.chain)
+    evaluator = evaluator or Elimination(process.chain)
     policy, steps = start, []
     lower, upper = -np.inf, np.inf
     for _ in range(MOST_ROUNDS):
         rates, own_cost = process.rates(policy), process.cost(policy, cost)
-        solver = elimination.factor(rates)
+        solver = evaluator.factor(rates)
         mean, costs = refine(targets, rates, own_cost, solver, relative / 8, absolute / 8)
         steps.append(Step(policy, mean))
         tie = max(relative * abs(mean.value), absolute) / 4
@@ -122,8 +158,12 @@ def minimise(
         residual, errors = drift(targets, rates, own_cost, costs, mean.value)
         lower = max(lower, mean.value + float((residual - errors - gains).min()))
         upper = min(upper, mean.upper)
-        if not changed or Enclosure(mean.value, lower, upper).is_within(relative, absolute):
+        has_failed = not mean.is_within(0.1, absolute)
+        if has_failed or not changed or Enclosure(mean.value, lower, upper).is_within(relative, absolute):
             break
+        if sweeps and len(steps) <= MOST_LOOK_AHEADS:
+            ahead = _look_ahead(process, cost - mean.value, costs, sweeps)
+            policy = _improved(process, policy, ahead, tie)[0]
     best = Enclosure(min(step.mean.value for step in steps), lower, upper)
     return Optimum(allow_for_rounded_rates(best, len(cost)), steps, costs)
 
@@ -132,7 +172,7 @@ def maximise(
     process: DecisionProcess,
     cost: Floats,
     start: Policy,
-    elimination: Elimination | None = None,
+    evaluator: Evaluator | None = None,
     relative: float = 1e-8,
     absolute: float = 1e-25,
 ) -> Optimum:
@@ -142,7 +182,7 @@ def maximise(
         for choice in process.choices
     )
     negated = replace(process, choices=choices)
-    found = minimise(negated, -cost, start, elimination, relative, absolute)
+    found = minimise(negated, -cost, start, evaluator, relative, absolute)
     steps = [Step(step.policy, -step.mean) for step in found.steps]
     costs = RelativeCosts(-found.relative_costs.high, -found.relative_costs.low)
     return Optimum(-found.mean, steps, costs)

@@ -28,7 +28,7 @@ def _label(declared: Input) -> list[Component]:
     if wording.symbol:
         pieces += [" ", hint(wording.symbol, f"{wording.symbol}: {wording.help}", "symbol")]
     if wording.unit:
-        pieces += [" ", html.Span(wording.unit, className="unit")]
+        pieces += [" ", html.Span(f"({wording.unit})", className="unit")]
     return pieces
 
 
@@ -120,7 +120,7 @@ def _rows(columns: Sequence[Input], texts: Texts) -> Component:
         for each in columns:
             text = (texts[each.name][row:] or [""])[0]
             control = _control(each, row, text, f"{each.wording.label}, row {row + 1}")
-            cells.append(html.Td(control, className="number" if each.is_number else "text"))
+            cells.append(html.Td(control, className="choice" if each.options else None))
         remove = _row_button("×", f"Remove row {row + 1}", columns, row) if count > 1 else None
         rows.append(html.Tr([*cells, html.Td(remove)]))
     head = html.Tr([*(html.Th(_label(each), scope="col") for each in columns), html.Td()])

@@ -1,7 +1,8 @@
 """Plotly figures in the house style, built as plain dictionaries because that is many times faster.
 
-A colour is a token such as "@blue" or "@blue/0.2". `assets/figure.js` resolves it for the theme in
-use, and arranges the panels for the width at hand.
+A colour is a token: "@blue", "@blue/0.2" with an opacity, or "@blue/0.2/solid" for that tint with
+nothing showing through. `assets/figure.js` resolves it for the theme in use, and arranges the panels
+for the width at hand.
 """
 
 import base64
@@ -137,7 +138,7 @@ class Plot:
         upper: Any,
         style: Style,
         panel: int = 0,
-        opacity: float = 0.2,
+        opacity: float | str = 0.2,
     ) -> None:
         known = np.isfinite(_floats(lower) + _floats(upper))
         x, lower, upper = (

@@ -12,10 +12,10 @@ and equation 25 becomes: above is t(z) / (1 - w z), below is u(1/z) / (z (1 - g(
 Both expand by recurrences that only add, so the tails keep their relative accuracy.
 """
 
+from functools import lru_cache
 from math import comb
 
 import numpy as np
-from scipy.linalg import hankel, toeplitz
 from scipy.optimize import brentq
 
 from models.downgrading.link import Link
@@ -47,6 +47,11 @@ def _tails(rates: Floats) -> Floats:
     return rates[::-1].cumsum()[::-1].copy()
 
 
+def _banded(values: Floats, places: Integers) -> Floats:
+    """`values[places]`, and 0 where a place lies outside."""
+    return np.append(values, 0.0)[np.where((places < 0) | (places >= len(values)), -1, places)]
+
+
 def _approach(up: Floats, down: Floats) -> Floats:
     """Roughly g, by Newton's method on the ladder-height equations.
 
@@ -56,16 +61,20 @@ def _approach(up: Floats, down: Floats) -> Floats:
     """
     size, total = len(up), up.sum() + down.sum()
     rates, found = np.concatenate(([0.0], up, down / total)), np.zeros(2 * size + 1)
+    # The unknowns are c_0 to c_A, then g_1 to g_A. Each slope is one of them, at these places.
+    k, i = np.arange(size + 1)[:, None], np.arange(size + 1)
+    places = np.block(
+        [
+            [np.where(i > k, size + i - k, -1), np.where(k + i[1:] <= size, k + i[1:], -1)],
+            [size + k[1:] + i, i[1:] - k[1:]],
+        ]
+    )
+    scale = np.append(np.ones(size + 1), np.full(size, 1 / total))[:, None]
     for _ in range(40):
-        c, g = found[: size + 1], found[size + 1 :]
-        climbs = np.hstack(
-            (toeplitz(np.zeros(size + 1), np.append(0, g)), hankel(np.append(c[1:], 0))[:, :-1])
-        )
-        falls = np.hstack((hankel(np.append(g, 0))[:-1], toeplitz(c[0] * np.eye(size)[0], c[:-1])))
-        slopes = np.vstack((climbs, falls / total))
+        slopes = _banded(found, places) * scale
         change = np.linalg.solve(np.eye(len(found)) - slopes, rates + slopes @ found / 2 - found)
         found += change
-        if change[size + 1 :].sum() < 1e-5:
+        if change[size + 1 :].sum() < 1e-6:
             break
     return found[size + 1 :]
 
@@ -79,12 +88,13 @@ def _factor_below(up: Floats, down: Floats) -> tuple[Floats, Floats]:
     """
     size, g = len(up), _approach(up, down)
     t, target = _tails(_backwards(up, g)), np.concatenate((-_tails(down)[::-1], _tails(up)))
+    shifts = np.arange(2 * size)[:, None] - np.arange(size)
     for _ in range(30):
-        by_t = toeplitz(np.concatenate((-g[::-1], [1.0], np.zeros(size - 1))), np.zeros(size))
+        by_t = _banded(np.append(-g[::-1], 1.0), shifts)
         residual = target - by_t @ t
         if np.abs(residual).max() <= 4e-16 * size * t[0]:
             break
-        by_g = toeplitz(np.append(t, np.zeros(size)), np.zeros(size))
+        by_g = _banded(t, shifts)
         change = np.linalg.solve(np.hstack((by_t, -by_g[:, ::-1])), residual)
         t, g = t + change[:size], g + change[size:]
     for _ in range(2 + size // 2):
@@ -207,3 +217,7 @@ class InvariantLaw:
                 "The threshold is too near the edge of the regime."
             )
         return residual
+
+
+invariant_law = lru_cache(maxsize=64)(InvariantLaw)
+"""Searches for a threshold come back to the same few links."""

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from models.declaration import Parameters, Rate, RateOrZero, parameter, real, refusal
-from models.downgrading.invariant import InvariantLaw
+from models.downgrading.invariant import invariant_law
 from models.downgrading.limit import factorisation_seconds
 from models.downgrading.link import Link
 from models.downgrading.parameters import (
@@ -35,7 +35,7 @@ def limit_loss(link: Link) -> float:
     """The chance that the limit's excess passes the capacity, which stands in for the loss."""
     if link.regime != "downgrading":
         return float(link.regime != "underloaded")
-    return InvariantLaw(link).chance_above(int(link.capacity - link.threshold))
+    return invariant_law(link).chance_above(int(link.capacity - link.threshold))
 
 
 def highest_threshold(link: Link, target: float) -> Setting | None:
@@ -43,7 +43,7 @@ def highest_threshold(link: Link, target: float) -> Setting | None:
     to what the current law needs, until it is enough or the regime is left."""
     capacity, headroom = int(link.capacity), 1
     while (link := link.but(threshold=capacity - headroom)).regime == "downgrading":
-        law = InvariantLaw(link)
+        law = invariant_law(link)
         if (needed := law.headroom(target)) <= headroom:
             return Setting(capacity - headroom, law.chance_above(headroom), link.full_rate_share)
         headroom = needed
@@ -128,8 +128,8 @@ def solve(given: Video) -> Outcome:
     by_target = [_row(each, float(target)) for each in (link, *others) for target in TARGETS]
     by_demand = [
         _row(link.with_traffic_times(factor), target)
+        for factor in np.linspace(least, most, 18)[1:-1].tolist()
         for target in dict.fromkeys((given.target, 1e-3, 1e-6, 1e-9))
-        for factor in np.linspace(least, most, 26)[1:-1].tolist()
     ]
     values = _row(link, given.target) | {"capacity": link.capacity}
     rounded = ", ".join(
@@ -164,5 +164,5 @@ STUDY = single_part_study(
     "The highest threshold that keeps the loss below a target, with rates in Mbit/s and the link in Gbit/s.",
     Video,
     solve,
-    lambda given: 450 * factorisation_seconds(given.link.bit_rates[-1]),
+    lambda given: 300 * factorisation_seconds(given.link.bit_rates[-1]),
 )

@@ -189,7 +189,7 @@ def point_part(given: Blocking, link: Link, policy: Policy, method: Method) -> P
     if method == "approximate":
         return Part(methods.approximate, (link, policy), 1.3 * seconds, gigabytes)
     if method == "bounds":
-        return Part(methods.bounds, (link, policy), 2.4 * seconds, gigabytes)
+        return Part(methods.bounds, (link, policy), (1.4 if link.superchannels >= methods.ITERATED_FROM else 2.4) * seconds, gigabytes)
     slowest = min(link.narrow_service_rate, link.wide_service_rate)
     fastest = sum(link.traffic[:2]) + link.channels * max(link.traffic[2:])
     steps = min(30 * fastest / slowest / given.step, given.most_steps)

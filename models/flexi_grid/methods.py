@@ -1,7 +1,7 @@
 """The five ways to find the blocking of one link at one load, and what each costs."""
 
 from dataclasses import asdict
-from functools import lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from models.flexi_grid import reduced
@@ -13,6 +13,7 @@ from solvers.chain import NotConverged
 from solvers.dissection import Fronts, dissect
 from solvers.elimination import Elimination
 from solvers.enclosure import Enclosure
+from solvers.krylov import Krylov
 from solvers.limit_iteration import lower_limit
 from solvers.long_run import is_accepted, long_run_means, long_run_means_iteratively
 from solvers.policy_iteration import maximise, minimise
@@ -21,6 +22,8 @@ Point = dict[str, Any]
 """`flows`, a row for narrow and one for wide; perhaps `doubts`; perhaps a `failure`."""
 
 NARROW, WIDE = range(2)
+ITERATED_FROM = 44
+"""The number of superchannels from which iteration beats elimination."""
 
 
 @lru_cache(maxsize=2)
@@ -56,19 +59,30 @@ class LongRunBounds:
     Keeping superchannels empty helps wide flows, which then crowd out narrow ones. So the policy
     iteration starts from that extreme or its opposite, and mostly ends there too. Two bounds
     share each start, and with it the factorisation.
+
+    With superchannels kept empty the chain mixes well, and on a large link iteration is far quicker
+    than elimination. The opposite extreme can be metastable, and is always eliminated.
     """
 
     def __init__(self, link: Link, policy: Policy) -> None:
+        self._link = link
         self._process, self._blocked = reduced.imprecise_chain(link, policy)
-        fronts = _fronts(link.superchannels, link.superchannel_size)
-        self._elimination = Elimination(self._process.chain, fronts)
+        self._krylov = Krylov(self._process.chain, most_steps=200)
+
+    @cached_property
+    def _elimination(self) -> Elimination:
+        fronts = _fronts(self._link.superchannels, self._link.superchannel_size)
+        return Elimination(self._process.chain, fronts)
 
     def extreme(self, flow: int, greatest: bool) -> Enclosure:
         option = int(greatest == (flow == WIDE))
         start = self._process.uniform_policy(*[option] * len(self._process.choices))
-        search = maximise if greatest else minimise
-        found = search(self._process, self._blocked[flow], start, self._elimination)
-        return found.mean.clipped(0.0, 1.0)
+        search = partial(maximise if greatest else minimise, self._process, self._blocked[flow], start)
+        if option == 0 and self._link.superchannels >= ITERATED_FROM:
+            found = search(self._krylov).mean
+            if found.is_within(1e-7, 1e-20):
+                return found.clipped(0.0, 1.0)
+        return search(self._elimination).mean.clipped(0.0, 1.0)
 
 
 def bounds(link: Link, policy: Policy) -> Point:

@@ -15,6 +15,7 @@ from solvers.long_run import long_run_means
 from solvers.policy_iteration import Optimum, minimise
 
 STEPS = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
+MOST_PLAIN_STATES = 61**2
 
 
 @dataclass(frozen=True)
@@ -113,4 +114,7 @@ class Grid:
         )
 
     def optimise(self, start: Integers) -> Optimum:
-        return minimise(self.process, self.cost, (start.ravel().astype(int),), self._elimination)
+        """Small cells take Howard's plain steps, as in the paper. Large ones look ahead."""
+        sweeps = 0 if self.cells.states <= MOST_PLAIN_STATES else 24
+        policy = (start.ravel().astype(int),)
+        return minimise(self.process, self.cost, policy, self._elimination, sweeps=sweeps)

@@ -97,7 +97,7 @@ def figures(given: ScaledLink, outcome: Outcome) -> list[Figure]:
         Figure(
             "invariant",
             "Invariant law",
-            "The occupancy stays within a few dozen units of the threshold, however large the "
+            "The occupancy stays this close to the threshold, however large the "
             "link. The mass below it is the full-rate share.",
             "invariant",
             linear_and_log(lambda log: excess_histogram(outcome.tables["invariant"], log)),

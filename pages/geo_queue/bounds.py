@@ -44,7 +44,7 @@ def _against_time(given: Bounds, outcome: Outcome, measure: str) -> Plot:
     for panel, view in enumerate(VIEWS):
         for assumption, (name, style) in ASSUMPTIONS.items():
             own = rows.where(view=view, assumption=assumption)
-            plot.band(name, own["slot"], own["lower"], own["upper"], style, panel, 0.28)
+            plot.band(name, own["slot"], own["lower"], own["upper"], style, panel, "0.25/solid")
     return plot
 
 

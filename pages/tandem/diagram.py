@@ -77,7 +77,7 @@ def diagram(
 ) -> Plot:
     axis, places = Axis("", span=(-0.02, 1.02)), _places(groups, is_cycle)
     is_flat = not is_cycle and max(map(len, groups)) == 1
-    plot = Plot(axis, axis, titles, height=260 if is_flat else 360)
+    plot = Plot(axis, axis, titles, height=220 if is_flat else 360)
     for panel, (network, other) in enumerate(zip(networks, networks[::-1], strict=True)):
         for name in ("xaxis", "yaxis"):
             plot.layout[name + str(panel + 1) * panel] = {"visible": False, "fixedrange": True}

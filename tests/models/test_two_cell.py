@@ -170,6 +170,15 @@ def test_states_that_do_not_matter_do_not_break_the_switch_curve():
     assert (np.diff(found.tables["switch_curves"]["optimal"]) >= 0).all()
 
 
+def test_looking_ahead_finds_the_same_optimum_in_fewer_rounds(monkeypatch):
+    case = {"channels": [70, 80], "dedicated": [40, 25], "flexible": 62}
+    ahead = outcome(STUDY, **case)
+    monkeypatch.setattr("models.two_cell.cells.MOST_PLAIN_STATES", 10**6)
+    plain = outcome(STUDY, **case)
+    assert blocking(ahead)["optimal"] == pytest.approx(blocking(plain)["optimal"], rel=1e-8)
+    assert len(ahead.tables["iteration"]) < len(plain.tables["iteration"])
+
+
 def test_the_iteration_only_improves():
     steps = outcome(STUDY).tables["iteration"]["blocking"]
     assert steps[0] == pytest.approx(0.00179776, rel=1e-6)
