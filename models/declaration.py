@@ -73,7 +73,6 @@ def real(**limits: float) -> Any:
 Rate = Annotated[float, *real(ge=1e-9, le=1e9)]
 RateOrZero = Annotated[float, *real(ge=0, le=1e9)]
 Probability = Annotated[float, *real(ge=0, le=1)]
-Target = Annotated[float, *real(gt=0, lt=1)]
 Seed = Annotated[int, *whole(0, 2**32 - 1)]
 
 

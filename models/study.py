@@ -31,6 +31,8 @@ class Outcome:
     states: int | None = None
     error: float | None = None
     """A bound on the absolute numerical error of the main results."""
+    ends: Sequence[tuple[Any, "Outcome"]] = ()
+    """The parameters and the outcome at each end of the traffic's interval, if one was given."""
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
@@ -86,11 +88,3 @@ def single_part_study(
         return None if results[0] is None else Outcome.from_json(results[0])
 
     return Study(model, name, summary, parameters, plan, combine, warm_up or {})
-
-
-def largest_allowed(fits: Callable[[int], bool], least: int, most: int) -> int:
-    """The largest size from `least` to `most` that fits a limit, for a refusal to suggest."""
-    while least < most:
-        middle = (least + most + 1) // 2
-        least, most = (middle, most) if fits(middle) else (least, middle - 1)
-    return least

@@ -82,7 +82,7 @@ def _values(found: list[tuple[float, float, float]]) -> dict[str, float]:
     }
 
 
-def _exactly(link: Link) -> tuple[Outcome, Floats]:
+def solve_exactly(link: Link) -> tuple[Outcome, Floats]:
     chain, occupancy, own_rate = finite_chain(link)
     costs = [1.0 * (occupancy < link.threshold), 1.0 * (occupancy == link.capacity), own_rate]
     means, law = long_run_means(chain, costs)
@@ -121,7 +121,7 @@ def _by_simulation(link: Link, requests: int, seed: int) -> tuple[Outcome, Float
 def solve(given: Finite) -> Outcome:
     link = given.link
     outcome, law = (
-        _exactly(link) if given.is_exact else _by_simulation(link, given.requests, given.seed)
+        solve_exactly(link) if given.is_exact else _by_simulation(link, given.requests, given.seed)
     )
     first, last = np.flatnonzero(law >= SMALLEST_LISTED)[[0, -1]]
     occupancy, limit, loss = (

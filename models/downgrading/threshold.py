@@ -31,17 +31,10 @@ class Setting(NamedTuple):
     full_rate_share: float
 
 
-def limit_loss(link: Link) -> float:
-    """The chance that the limit's excess passes the capacity, which stands in for the loss."""
-    if link.regime != "downgrading":
-        return float(link.regime != "underloaded")
-    return invariant_law(link).chance_above(int(link.capacity - link.threshold))
-
-
-def highest_threshold(link: Link, target: float) -> Setting | None:
+def highest_threshold(link: Link, target: float, headroom: int = 1) -> Setting | None:
     """A lower threshold leaves more headroom, but makes the excess wider. So the headroom is raised
     to what the current law needs, until it is enough or the regime is left."""
-    capacity, headroom = int(link.capacity), 1
+    capacity = int(link.capacity)
     while (link := link.but(threshold=capacity - headroom)).regime == "downgrading":
         law = invariant_law(link)
         if (needed := law.headroom(target)) <= headroom:

@@ -1,1 +1,15 @@
 """Flexi-grid spectrum allocation (Erreygers, Rottondi, Verticale and De Bock)."""
+
+from typing import Any
+
+from models.flexi_grid import blocking, dimension, state_counts, watch
+from models.study import Study
+from models.traffic_range import with_traffic_range
+
+STUDIES: list[Study[Any]] = [
+    with_traffic_range(blocking.STUDY, "loads"),
+    with_traffic_range(dimension.STUDY, "load"),
+    dimension.MAX_LOAD_STUDY,
+    watch.STUDY,
+    state_counts.STUDY,
+]

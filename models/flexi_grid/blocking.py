@@ -18,7 +18,8 @@ from models.flexi_grid.parameters import (
     Traffic,
     channels_parameter,
 )
-from models.study import Outcome, Part, Study, largest_allowed
+from models.search import first_true
+from models.study import Outcome, Part, Study
 from models.table import Table
 from solvers.chain import NotConverged
 
@@ -55,7 +56,9 @@ def _fits(method: Method, channels: int, size: int) -> bool:
 
 def most_channels(method: Method, size: int) -> int:
     """The largest link that a method takes."""
-    return size * largest_allowed(lambda n: _fits(method, n * size, size), 1, MOST_CHANNELS // size)
+    most = MOST_CHANNELS // size
+    too_many = first_true(lambda count: not _fits(method, count * size, size), 1, most, 1)
+    return size * (too_many - 1 if too_many else most)
 
 
 class Blocking(Traffic):
@@ -189,7 +192,12 @@ def point_part(given: Blocking, link: Link, policy: Policy, method: Method) -> P
     if method == "approximate":
         return Part(methods.approximate, (link, policy), 1.3 * seconds, gigabytes)
     if method == "bounds":
-        return Part(methods.bounds, (link, policy), (1.4 if link.superchannels >= methods.ITERATED_FROM else 2.4) * seconds, gigabytes)
+        return Part(
+            methods.bounds,
+            (link, policy),
+            (1.4 if link.superchannels >= methods.ITERATED_FROM else 2.4) * seconds,
+            gigabytes,
+        )
     slowest = min(link.narrow_service_rate, link.wide_service_rate)
     fastest = sum(link.traffic[:2]) + link.channels * max(link.traffic[2:])
     steps = min(30 * fastest / slowest / given.step, given.most_steps)

@@ -77,7 +77,9 @@ class LongRunBounds:
     def extreme(self, flow: int, greatest: bool) -> Enclosure:
         option = int(greatest == (flow == WIDE))
         start = self._process.uniform_policy(*[option] * len(self._process.choices))
-        search = partial(maximise if greatest else minimise, self._process, self._blocked[flow], start)
+        search = partial(
+            maximise if greatest else minimise, self._process, self._blocked[flow], start
+        )
         if option == 0 and self._link.superchannels >= ITERATED_FROM:
             found = search(self._krylov).mean
             if found.is_within(1e-7, 1e-20):

@@ -16,10 +16,7 @@ MOST_CLASSES = 50
 Units = Annotated[int, *whole(1, MOST_CAPACITY)]
 
 
-class Multirate(Parameters):
-    capacity: Units = parameter(
-        100, "Capacity", "The size of the link.", symbol="C", unit="units", slider=(10, 300, 1)
-    )
+class Classes(Parameters):
     sizes: list[Units] = parameter(
         [1, 4, 10],
         "Size",
@@ -41,6 +38,18 @@ class Multirate(Parameters):
     def _check_lengths(self) -> Self:
         self.require_same_length("sizes", "loads")
         return self
+
+
+class Multirate(Classes):
+    capacity: Units = parameter(
+        100,
+        "Capacity",
+        "The size of the link.",
+        symbol="C",
+        unit="units",
+        slider=(10, 300, 1),
+        first=True,
+    )
 
 
 def solve(given: Multirate) -> Outcome:

@@ -118,10 +118,10 @@ def _departure_law(chain: Chain, rate: float, weights: Floats, most: int) -> Flo
     return np.maximum(law, 0.0)
 
 
-def path_table(path: Path, names: tuple[str, str]) -> Table:
+def path_table(path: Path) -> Table:
     """The jobs at each node and the flow over each link of the two-node line."""
     columns: dict[str, Integers] = {}
-    for network, name in enumerate(names):
+    for network, name in enumerate(("original", "balanced")):
         columns |= {
             f"{name}_jobs_{node + 1}": path.jobs[network, :, node].copy() for node in range(2)
         }
@@ -164,7 +164,7 @@ def solve(given: Coupling) -> Outcome:
             "path_ordered": not ahead.any(),
         },
         tables={
-            "path": path_table(path, ("original", "balanced")),
+            "path": path_table(path),
             "means": Table(time=times, original=means[:, 0].copy(), balanced=means[:, 1].copy()),
             "condition": Table(step=np.arange(1, steps), least_margin=margins[1:]),
             "departures": Table(

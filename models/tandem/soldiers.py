@@ -23,8 +23,8 @@ def _march(
     totals: Integers,
     record: Floats,
 ) -> int:
-    """Fill `totals[run, network, link]`. The first run's events go into `record` while there is
-    room, as time, link and the two states after. Returns how many did."""
+    """Fill `totals[run, network, link]`. If `record` has rows, each takes an event's time, its link
+    and the two states after it, and the run ends when they are full. Returns how many are."""
     links, recorded = rates[0].shape[1], 0
     for run in range(len(totals)):
         x, y = starts
@@ -34,7 +34,7 @@ def _march(
             for link in range(links):
                 total += max(rates[0][x, link], rates[1][y, link])
             clock += chances.exponential() / total
-            if not clock <= horizon:
+            if not clock <= horizon or 0 < recorded == len(record):
                 break
             chance = chances.random() * total
             for link in range(links):
@@ -48,7 +48,7 @@ def _march(
                 if chance < second:
                     y = targets[1][y, link]
                     totals[run, 1, link] += 1
-                if run == 0 and recorded < len(record):
+                if len(record):
                     record[recorded, 0], record[recorded, 1] = clock, link
                     record[recorded, 2], record[recorded, 3] = x, y
                     recorded += 1

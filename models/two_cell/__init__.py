@@ -1,1 +1,28 @@
 """Routing between two cells that overlap (van Leeuwaarden, Aalto and Virtamo)."""
+
+from typing import Any
+
+from models.study import Study
+from models.traffic_range import with_traffic_range
+from models.two_cell import (
+    curves,
+    dimension,
+    open_problems,
+    policies,
+    relative_costs,
+    surface,
+    sweep,
+    watch,
+)
+
+STUDIES: list[Study[Any]] = [
+    with_traffic_range(policies.STUDY, "dedicated", "flexible"),
+    sweep.STUDY,
+    with_traffic_range(dimension.STUDY, "dedicated", "flexible"),
+    dimension.MAX_LOAD_STUDY,
+    watch.STUDY,
+    surface.STUDY,
+    curves.STUDY,
+    open_problems.STUDY,
+    relative_costs.STUDY,
+]

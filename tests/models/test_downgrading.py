@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from models.downgrading.invariant import InvariantLaw
 from models.downgrading.parameters import ScaledLink
-from models.downgrading.threshold import Video, limit_loss
+from models.downgrading.threshold import Video
 from tests.support import dense_law, explore, outcome, refusal
 
 LIMIT, FINITE = "downgrading/limit", "downgrading/finite"
@@ -249,7 +249,8 @@ def test_the_free_phase_ends_when_the_closed_form_says():
 def test_the_highest_threshold_is_that_of_a_plain_scan(load, target):
     video = {"rates_mbps": [2, 3.5], "loads": [0, load], "link_gbps": 1.001, "target": target}
     link, found = Video(**video).link, outcome("downgrading/threshold", **video)
-    meeting = [c for c in range(1, 500) if limit_loss(link.but(threshold=c)) < target]
+    laws = {c: InvariantLaw(link.but(threshold=c)) for c in range(load + 1, 500)}
+    meeting = [c for c, law in laws.items() if law.chance_above(500 - c) < target]
     assert found.values["threshold"] == max(meeting, default=None)
     assert any("3.5 Mbit/s is 2" in note and "500 units" in note for note in found.notes)
 

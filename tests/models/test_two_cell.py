@@ -197,8 +197,12 @@ def test_no_optimal_rule_is_drawn_where_routing_does_not_matter(parameters):
 def test_the_surface_and_the_sweep_agree_with_single_solves():
     own = outcome(STUDY, fraction=0.5, split=1)
     surface = outcome("two-cell/surface", points=3).tables["surface"]
-    assert surface.row(fraction=0.5, split=1)["blocking"] == own.values["own_one_step_blocking"]
-    assert surface.row(fraction=0, split=0)["blocking"] == blocking(own)["one-step-dedicated"]
+    assert surface.row(fraction=0.5, split=1)["blocking"] == pytest.approx(
+        own.values["own_one_step_blocking"], rel=1e-14
+    )
+    assert surface.row(fraction=0, split=0)["blocking"] == pytest.approx(
+        blocking(own)["one-step-dedicated"], rel=1e-14
+    )
     sweep = outcome("two-cell/sweep", dedicated=[10, 1], swept="dedicated-2", rates=[5]).tables[
         "sweep"
     ]

@@ -1,0 +1,85 @@
+"""The study `flexi-grid / watch`: two policies on the same arrivals, frame by frame."""
+
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from models.declaration import Seed, parameter, seed_parameter, whole
+from models.flexi_grid.link import Allocation
+from models.flexi_grid.methods import WIDE, LongRunBounds, elimination_size
+from models.flexi_grid.parameters import (
+    POLICY_NAMES,
+    Load,
+    Traffic,
+    channels_parameter,
+    load_parameter,
+)
+from models.flexi_grid.simulation import FREE, run
+from models.flexi_grid.simulation import WIDE as WIDE_FLOW
+from models.study import Outcome, single_part_study
+from models.table import Table
+from models.watching import Frames, frames_parameter, running_estimate
+
+
+def _policy_parameter(default: Allocation, place: str) -> Any:
+    return parameter(
+        default,
+        f"{place} policy",
+        "Both meet the same requests, in the same order.",
+        choices=POLICY_NAMES,
+    )
+
+
+class Watch(Traffic):
+    channels: Annotated[int, *whole(2, 128)] = channels_parameter(32, first=True)
+    load: Load = load_parameter(5, first=True, slider=(1, 30, 0.5))
+    first_policy: Allocation = _policy_parameter("random", "First")
+    second_policy: Allocation = _policy_parameter("most-filled", "Second")
+    frames: Frames = frames_parameter(2000, "Arrivals")
+    seed: Seed = seed_parameter()
+
+    @model_validator(mode="after")
+    def _check_size(self) -> Self:
+        self.require_whole_superchannels(self.channels)
+        return self
+
+
+def solve(given: Watch) -> Outcome:
+    link, frames, estimates = given.link(given.channels, given.load), [], []
+    for policy in dict.fromkeys((given.first_policy, given.second_policy)):
+        film = run(link, policy, given.seed, 1, given.frames, given.frames)[1]
+        spectrum, is_wide, channel = film[:, :-2], film[:, -2] == WIDE_FLOW, film[:, -1].astype(int)
+        turned_away = is_wide & (channel < 0)
+        frames.append(
+            Table(
+                policy=policy,
+                frame=np.arange(1, given.frames + 1),
+                flow=np.where(is_wide, "wide", "narrow").tolist(),
+                channel=[each + 1 if each >= 0 else None for each in channel.tolist()],
+                fragmented=turned_away
+                & ((spectrum == FREE).sum(axis=1) >= given.superchannel_size),
+                spectrum=["".join(row) for row in np.array(list(".nW"))[spectrum].tolist()],
+            )
+        )
+        bounds = LongRunBounds(link, policy)
+        ends = bounds.extreme(WIDE, False).lower, bounds.extreme(WIDE, True).upper
+        estimates.append(running_estimate(policy, turned_away.cumsum(), is_wide.cumsum(), *ends))
+    return Outcome(
+        tables={"frames": Table.stacked(frames), "estimates": Table.stacked(estimates)},
+        method="simulation, policy iteration",
+    )
+
+
+STUDY = single_part_study(
+    "flexi-grid",
+    "watch",
+    "The spectrum after each arrival under two policies, with the running share of wide flows blocked.",
+    Watch,
+    solve,
+    lambda given: (
+        3e-7 * given.frames * given.channels
+        + 5 * elimination_size(given.channels, given.superchannel_size)[0]
+    ),
+    warm_up={"channels": 8, "frames": 50},
+)
