@@ -5,6 +5,12 @@ const lab = (window.dash_clientside.teletraffic = {
   actions: {},
 
   byId: (id) => document.getElementById(id),
+  element: (tag, textContent, more) => Object.assign(document.createElement(tag), { textContent }, more),
+  chooseFile: (accept) =>
+    new Promise((resolve) => {
+      lab.picker = lab.element("input", "", { type: "file", accept, onchange: () => resolve(lab.picker.files[0]) });
+      lab.picker.click();
+    }),
   set: (id, properties) => window.dash_clientside.set_props(id, properties),
 
   // Like `set`, but skips what the component already has. Each change costs a React render.

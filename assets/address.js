@@ -5,17 +5,23 @@
   let query = null;
   let lastEdit = 0;
 
-  // Without `texts`, the inputs come from the address.
+  // With `texts`, these take the place of the address's inputs where they fit.
   lab.route = (texts) => {
     wanted = lab.ticket();
     lab.set("address", {
-      data: { path: location.pathname, search: location.search, texts, ticket: wanted },
+      data: { path: location.pathname, search: location.search, typed: texts && { study: lab.page.study, texts }, ticket: wanted },
     });
   };
 
-  lab.go = (address) => {
+  lab.go = (address, texts) => {
     history.pushState(null, "", address);
-    lab.route();
+    lab.route(texts);
+  };
+
+  lab.goKeepingPresentation = (address) => {
+    const { present, show } = lab.page.options;
+    const kept = new URL(address, location).searchParams.get("study") === lab.page.study && show;
+    lab.go(present ? `${address}&${new URLSearchParams(kept ? { present, show } : { present })}` : address);
   };
 
   const markPreset = () => {
@@ -55,8 +61,7 @@
   lab.onPreset = (address) => {
     if (!address || address === lab.preset) return;
     lab.preset = address;
-    const { present, show } = lab.page.options;
-    lab.go(present ? `${address}&${new URLSearchParams({ present, show: show ?? "" })}` : address);
+    lab.goKeepingPresentation(address);
   };
 
   lab.onPage = (page) => {
@@ -88,6 +93,7 @@
     if (!link || event.button || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
     if (link.hash) document.querySelector(link.hash).focus();
-    else lab.go(link.href);
+    // A case of the user's own goes along to the model's other studies.
+    else lab.go(link.href, link.closest(".studies") && !lab.preset ? lab.texts : undefined);
   });
 }

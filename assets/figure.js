@@ -12,6 +12,7 @@ function styledFigure(plot, width) {
   };
   const resolve = (value, isColour) => {
     if (typeof value === "string") return isColour && value[0] === "@" ? colour(value) : value;
+    if (Array.isArray(value) && !isColour && typeof value[0] === "number") return value;
     if (Array.isArray(value)) return value.map((each) => resolve(each, isColour));
     if (value === null || typeof value !== "object") return value;
     return Object.fromEntries(
@@ -21,7 +22,7 @@ function styledFigure(plot, width) {
 
   const size = Number(css.getPropertyValue("--plot-font")) || 13;
   const { panels, height } = plot.layout.meta;
-  const stacked = panels > 1 && width < panels * 25 * size;
+  const stacked = panels > 1 && width < panels * 22 * size;
   const names = plot.data.filter((trace) => trace.showlegend).map((trace) => trace.name);
   const entry = Math.max(0, ...names.map((name) => name.length)) * 0.54 * size + 50;
   const legendRows = Math.ceil(names.length / Math.max(1, Math.floor((width - 10) / entry)));

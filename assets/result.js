@@ -127,10 +127,11 @@
 
   let width = innerWidth;
   addEventListener("resize", () => {
-    if (innerWidth !== width) lab.draw();
+    if (innerWidth !== width) lab.emit("restyle");
     width = innerWidth;
   });
-  new MutationObserver(lab.draw).observe(document.documentElement, {
+  lab.on("restyle", lab.draw);
+  new MutationObserver(() => lab.emit("restyle")).observe(document.documentElement, {
     attributeFilter: ["data-mantine-color-scheme"],
   });
 }

@@ -117,7 +117,9 @@ def _scratch_sizes(fronts: Fronts) -> tuple[int, int]:
 
 
 @kernel
-def _factor(fronts: Fronts, rates: Floats, leaks: Floats, factors: Floats, scratch: _Scratch) -> int:
+def _factor(
+    fronts: Fronts, rates: Floats, leaks: Floats, factors: Floats, scratch: _Scratch
+) -> int:
     """Fill `factors`: per front, its pivot rows, then the pivot columns of its border rows."""
     matrix, stack, waiting, local, places, front_leaks, outflow, integers, scalars = scratch
     depth = top = stored = 0
@@ -163,7 +165,9 @@ def _factor(fronts: Fronts, rates: Floats, leaks: Floats, factors: Floats, scrat
 
 
 @kernel
-def _substitute(fronts: Fronts, factors: Floats, values: Floats, work: Floats, transposed: bool) -> None:
+def _substitute(
+    fronts: Fronts, factors: Floats, values: Floats, work: Floats, transposed: bool
+) -> None:
     """Overwrite `values` with the solution of A x = values, or of x A = values."""
     count = len(fronts.children)
     end = 0
@@ -229,10 +233,16 @@ class Elimination:
         widest, held = _scratch_sizes(self._fronts)
         self._factors = np.empty(int(pivots @ (pivots + 2 * border)))
         self._scratch = _Scratch(
-            np.empty(widest * widest), np.empty(held), np.empty(len(pivots), np.int64), np.empty(chain.size, np.int64),
-            np.empty(widest, np.uint64), np.empty(widest), np.empty(widest), *workspace(),
+            np.empty(widest * widest),
+            np.empty(held),
+            np.empty(len(pivots), np.int64),
+            np.empty(chain.size, np.int64),
+            np.empty(widest, np.uint64),
+            np.empty(widest),
+            np.empty(widest),
+            *workspace(),
         )
-        self._rates = np.empty(0)
+        self._rates: Floats = np.empty(0)
         self._anchor = 0
         self.law: Floats = np.empty(0)
         """The stationary law of the chain that was factored last."""

@@ -16,7 +16,6 @@ from solvers.arrays import Floats, Integers, compiled, vectorised
 from solvers.chain import Chain
 
 
-
 class _Triangle(NamedTuple):
     start: Integers
     targets: Integers
@@ -147,7 +146,7 @@ class Krylov:
 
     def __init__(self, chain: Chain, most_steps: int = 1500) -> None:
         self._chain, self._most_steps = chain, most_steps
-        self._rates = np.empty(0)
+        self._rates: Floats = np.empty(0)
 
     def factor(self, rates: Floats) -> "Krylov":
         if np.array_equal(rates, self._rates):

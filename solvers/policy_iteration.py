@@ -120,7 +120,9 @@ def _relax(targets: Integers, rates: Floats, excess: Floats, values: Floats, swe
                     values[state] = total / leaving
 
 
-def _look_ahead(process: DecisionProcess, excess: Floats, costs: RelativeCosts, sweeps: int) -> RelativeCosts:
+def _look_ahead(
+    process: DecisionProcess, excess: Floats, costs: RelativeCosts, sweeps: int
+) -> RelativeCosts:
     """Lower h to what several improved steps would give. It still improves on the policy."""
     (choice,) = process.choices
     rates = np.repeat(process.chain.rates[None], len(choice.rates), axis=0)
@@ -159,7 +161,11 @@ def minimise(
         lower = max(lower, mean.value + float((residual - errors - gains).min()))
         upper = min(upper, mean.upper)
         has_failed = not mean.is_within(0.1, absolute)
-        if has_failed or not changed or Enclosure(mean.value, lower, upper).is_within(relative, absolute):
+        if (
+            has_failed
+            or not changed
+            or Enclosure(mean.value, lower, upper).is_within(relative, absolute)
+        ):
             break
         if sweeps and len(steps) <= MOST_LOOK_AHEADS:
             ahead = _look_ahead(process, cost - mean.value, costs, sweeps)

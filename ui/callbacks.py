@@ -10,38 +10,43 @@ from typing import Annotated, Any, TypeVar
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, set_props
 from dash.exceptions import PreventUpdate
 from flask import Response, g, request
-from pydantic import BaseModel, Field
+from pydantic import Base64Bytes, BaseModel, Field
 
 from models.declaration import InputError
 from service.jobs.desk import Desk, Pending
 from service.jobs.failure import Failure
-from service.scenario import Result, Scenario, find_study
+from service.scenario import Result, Scenario, find_study, read_json
 from service.web.guards import current_client
 from service.web.server import MOST_URL_BYTES
 from ui.background import DeskManager, Poll
 from ui.export import export
+from ui.measured import Measured
 from ui.numbers import counted, duration
 from ui.page import Site
 from ui.presentation import present, table_page
 from ui.routing import Router
-from ui.texts import is_relevant, query_of, read_texts
+from ui.texts import address_of, is_relevant, query_of, read_texts
+from ui.traffic import present_traffic
 
 POLL_MILLISECONDS = 150
 M = TypeVar("M", bound=BaseModel)
 Typed = dict[str, Annotated[list[str], Field(max_length=256)]]
 
 
+class Form(BaseModel):
+    study: str
+    texts: Typed
+
+
 class Address(BaseModel):
     path: str = Field(max_length=MOST_URL_BYTES)
-    search: str = Field(max_length=MOST_URL_BYTES)
-    texts: Typed | None = None
+    search: str
+    typed: Form | None = None
     ticket: int
 
 
-class Request(BaseModel):
+class Request(Form):
     model: str
-    study: str
-    texts: Typed
     ticket: int
 
 
@@ -50,6 +55,18 @@ class AboutResult(BaseModel):
     kind: str = ""
     table: str = ""
     page: int = Field(1, ge=1, le=10**7)
+    ticket: int
+
+
+class SavedFile(BaseModel):
+    content: Base64Bytes
+    ticket: int
+
+
+class Upload(BaseModel):
+    measured: Measured
+    model: str
+    typed: dict[str, Typed]
     ticket: int
 
 
@@ -132,7 +149,8 @@ def _register_server(app: Dash, site: Site, desk: Desk) -> None:
     @relay("address", "page")
     def route(message: Any) -> dict[str, Any]:
         address = read(Address, message)
-        return router.show(address.path, address.search, address.texts) | {"ticket": address.ticket}
+        typed = (address.typed.study, address.typed.texts) if address.typed else None
+        return router.show(address.path, address.search, typed) | {"ticket": address.ticket}
 
     @relay("request", "reply")
     def answer(message: Any) -> dict[str, Any]:
@@ -172,6 +190,29 @@ def _register_server(app: Dash, site: Site, desk: Desk) -> None:
             set_props("table-reply", {"data": {"failure": str(error)}})
             raise PreventUpdate from None
 
+    @relay("saved", "saved-reply")
+    def open_saved(message: Any) -> dict[str, Any]:
+        saved = read(SavedFile, message)
+        try:
+            return {
+                "address": address_of(
+                    site.prefix, Scenario.from_document(read_json(saved.content))
+                ),
+                "ticket": saved.ticket,
+            }
+        except InputError as error:
+            return {"failure": f"This file cannot be opened. {error}", "ticket": saved.ticket}
+
+    @relay("upload", "upload-reply")
+    def show_traffic(message: Any) -> dict[str, Any]:
+        upload = read(Upload, message)
+        page = site.page(upload.model)
+        if page is None:
+            raise PreventUpdate
+        return present_traffic(site, page, upload.measured, upload.typed) | {
+            "ticket": upload.ticket
+        }
+
     @app.server.post("/_leave")
     def leave() -> Response:
         """A closing tab says so, and its job need not wait to count as abandoned."""
@@ -197,6 +238,8 @@ def _register_browser(app: Dash) -> None:
     listen("onVariantSlider", Input("variant-slider", "value"))
     listen("onTableName", Input("table-name", "value"))
     listen("onTableReply", Input("table-reply", "data"))
+    listen("onSavedReply", Input("saved-reply", "data"))
+    listen("onUploadReply", Input("upload-reply", "data"))
     listen("onSliders", Input({**fields, "type": "slider"}, "value"))
 
 

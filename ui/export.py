@@ -6,6 +6,7 @@ from models.declaration import refusal, unknown_name
 from service.encoding import to_csv, to_json
 from service.scenario import FORMAT, Result
 from ui.page import Site
+from ui.report import report
 
 
 def export(site: Site, result: Result, kind: str, table: str) -> dict[str, Any]:
@@ -17,6 +18,12 @@ def export(site: Site, result: Result, kind: str, table: str) -> dict[str, Any]:
         # The byte-order mark makes Excel read the file as UTF-8.
         text = "\N{ZERO WIDTH NO-BREAK SPACE}" + to_csv(result.outcome.tables[table])
         return {"filename": f"{stem}-{table}.csv", "content": text, "type": "text/csv"}
+    if kind == "report":
+        return {
+            "filename": f"{stem}-report.html",
+            "content": report(site, result),
+            "type": "text/html",
+        }
     is_result = kind == "result"
     document = result.document() if is_result else {"format": FORMAT} | result.scenario.document
     return {

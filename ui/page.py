@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from models.study import Outcome, Study
-from service.scenario import Scenario
+from service.scenario import Scenario, find_study
+from ui.measured import Measured
 from ui.plot import Plot
 
 
@@ -48,15 +50,45 @@ class Figure:
 class View:
     """One study on a page. `figures` also gets the outcomes of unfinished sweeps."""
 
-    study: Study[Any]
+    declared: Study[Any]
     label: str
     presets: Sequence[Preset]
     answer: Callable[[Any, Outcome], Answer]
     figures: Callable[[Any, Outcome], Sequence[Figure]]
+    scene: Callable[[Any, Outcome], dict[str, Any]] | None = None
+    """What `assets/player.js` animates."""
+
+    @property
+    def study(self) -> Study[Any]:
+        """As the catalogue offers it, which may be with a traffic range."""
+        return find_study(self.declared.model, self.declared.name)
 
     @property
     def opening(self) -> Scenario:
         return Scenario.of(self.study, self.presets[0].parameters)
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step of a lesson: a prediction to make, and then the case that settles it."""
+
+    question: str
+    study: str
+    parameters: Mapping[str, Any]
+    figure: str
+    explain: Callable[[Outcome], str]
+
+
+@dataclass(frozen=True)
+class TrafficUse:
+    """How a model takes measured traffic, and what breaking its assumptions means for it."""
+
+    inputs: Callable[[Measured], tuple[dict[str, Any], str]]
+    """Inputs for any of its studies, and how they were chosen."""
+    studies: Mapping[str, str]
+    """The studies to fill in, with the labels of their buttons."""
+    if_bursty: str
+    if_not_exponential: str
 
 
 @dataclass(frozen=True)
@@ -65,10 +97,18 @@ class Page:
     question: str
     """What it answers, in plain words."""
     views: Sequence[View]
+    traffic: TrafficUse
+    lesson: Sequence[Step] = ()
 
     @property
     def model(self) -> str:
         return self.views[0].study.model
+
+    @cached_property
+    def lesson_scenarios(self) -> list[Scenario]:
+        return [
+            Scenario.of(find_study(self.model, step.study), step.parameters) for step in self.lesson
+        ]
 
     def view(self, study: str | None) -> View | None:
         """Without a name, the first."""

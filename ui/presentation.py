@@ -9,22 +9,22 @@ from models.table import Table
 from service.scenario import Result
 from ui.glossary import explained
 from ui.numbers import cell, counted, number
-from ui.page import Answer, Figure, Site
+from ui.page import Answer, Figure, Site, View
 from ui.plot import Plot
 from ui.texts import address_of
 
 PAGE_ROWS = 12
 
 
-def table_page(table: Table, page: int = 1) -> dict[str, Any]:
-    rows = table.take(slice((page - 1) * PAGE_ROWS, page * PAGE_ROWS)).rows()
+def table_page(table: Table, page: int = 1, size: int = PAGE_ROWS) -> dict[str, Any]:
+    rows = table.take(slice((page - 1) * size, page * size)).rows()
     return {
         "head": [name.replace("_", " ") for name in table.columns],
         "body": [
             [cell(value, 2 if "error" in name else 6) for name, value in row.items()]
             for row in rows
         ],
-        "pages": -(-len(table) // PAGE_ROWS),
+        "pages": -(-len(table) // size),
     }
 
 
@@ -66,6 +66,28 @@ def notes_block(notes: list[str]) -> list[Any]:
     return [html.Li(explained(note)) for note in notes]
 
 
+def answers_at_ends(view: View, result: Result) -> list[tuple[str, str]]:
+    """What the answer is at each end of the traffic's interval."""
+    factors = getattr(result.scenario.parameters, "traffic_range", None) or ()
+    return [
+        (f"With {number(100 * factor)}% of the traffic:", view.answer(*end).sentence)
+        for factor, end in zip(factors, result.outcome.ends, strict=True)
+    ]
+
+
+def _lesson_texts(site: Site, result: Result) -> dict[int, list[Any]]:
+    """The explanations of the steps that this result settles, by their numbers."""
+    page = site.page(result.scenario.study.model)
+    assert page is not None
+    return {
+        place: explained(step.explain(result.outcome))
+        for place, (step, scenario) in enumerate(
+            zip(page.lesson, page.lesson_scenarios, strict=True), 1
+        )
+        if scenario.id == result.scenario.id
+    }
+
+
 def present(site: Site, result: Result, complete: bool = True) -> dict[str, Any]:
     """An unfinished sweep has figures and tables, but no answer yet."""
     view, given, outcome = site.view(result.scenario), result.scenario.parameters, result.outcome
@@ -74,9 +96,15 @@ def present(site: Site, result: Result, complete: bool = True) -> dict[str, Any]
         "tables": {name: table_page(table) for name, table in outcome.tables.items()},
     }
     if complete:
+        ends = [
+            html.P([html.B(label), " ", text], className="end")
+            for label, text in answers_at_ends(view, result)
+        ]
         shown |= {
+            "scene": view.scene and view.scene(given, outcome),
+            "lesson": {str(place): text for place, text in _lesson_texts(site, result).items()},
             "scenario": result.scenario.document,
-            "answer": answer_block(view.answer(given, outcome), site.prefix),
+            "answer": answer_block(view.answer(given, outcome), site.prefix) + ends,
             "notes": notes_block(outcome.notes),
             "provenance": provenance_line(outcome, result.seconds, result.cached),
         }

@@ -2,20 +2,20 @@
 
 import difflib
 import re
-from functools import cache
 from typing import Any
 from urllib.parse import parse_qsl
 
 from dash import html
 
-from models.declaration import unknown_name
-from service import ROOT
+from models.declaration import InputError, unknown_name
+from models.study import Study
 from service.scenario import Scenario
+from ui.controls import labelled
 from ui.form import form
 from ui.glossary import explained
+from ui.manual import method_text
 from ui.page import Page, Site, View
-from ui.shell import labelled
-from ui.texts import VIEW_OPTIONS, Texts, address_of, texts_from_query, texts_of
+from ui.texts import VIEW_OPTIONS, Texts, address_of, read_texts, texts_from_query, texts_of
 
 PRODUCT = "Teletraffic Lab"
 _TRACKING = re.compile(r"utm_\w+|fbclid|gclid")
@@ -73,11 +73,21 @@ def _heading(site: Site, page: Page, view: View, complaints: list[str]) -> list[
     ]
 
 
-@cache
-def _method(model: str) -> str:
-    """The manual's page on the model, from its assumptions on."""
-    text = (ROOT / "docs" / "models" / f"{model}.md").read_text(encoding="utf-8")
-    return re.sub(r"\[([^]]+)]\([^)]+\.md[^)]*\)", r"\1", text[text.index("## Assumptions") :])
+def _carried_over(source: Study[Any], typed: Texts, target: Study[Any], texts: Texts) -> Texts:
+    """The inputs that mean the same in both studies, unless they make no sense in the new one."""
+    shared = [
+        name
+        for name, each in source.inputs.items()
+        if name in texts
+        and typed.get(name)
+        and each.wording.help == target.inputs[name].wording.help
+    ]
+    merged = texts | {name: typed[name] for name in shared}
+    try:
+        read_texts(target, merged)
+    except InputError:
+        return merged if source is target else texts
+    return merged
 
 
 class Router:
@@ -97,8 +107,10 @@ class Router:
             for view in page.views
         ]
 
-    def show(self, path: str, search: str, typed: Texts | None = None) -> dict[str, Any]:
-        """`typed` replaces the address's inputs, when a table of them gains or loses a row."""
+    def show(
+        self, path: str, search: str, typed: tuple[str, Texts] | None = None
+    ) -> dict[str, Any]:
+        """`typed` is a study and its form, when that gains or loses a row or moves to another study."""
         site = self._site
         name = path.removeprefix(site.prefix).strip("/")
         page = site.page(name)
@@ -120,7 +132,8 @@ class Router:
         else:
             texts = texts_of(view.opening)
             options.setdefault("figure", view.presets[0].figure)
-        texts |= {key: value for key, value in (typed or {}).items() if key in texts and value}
+        if typed and (source := page.view(typed[0])):
+            texts = _carried_over(source.study, typed[1], view.study, texts)
         return {
             "title": f"{page.title} · {PRODUCT}",
             "heading": _heading(site, page, view, complaints),
@@ -130,5 +143,13 @@ class Router:
             "texts": texts,
             "form": form(view.study, texts),
             "presets": self._presets[page.model],
-            "method": _method(page.model),
+            "method": method_text(page.model),
+            "labels": {name: each.wording.label for name, each in view.study.inputs.items()},
+            "lesson": [
+                {
+                    "question": explained(step.question),
+                    "address": address_of(site.prefix, scenario, figure=step.figure),
+                }
+                for step, scenario in zip(page.lesson, page.lesson_scenarios, strict=True)
+            ],
         }

@@ -5,7 +5,10 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
+from ui.controls import labelled
 from ui.page import Site
+from ui.result_sections import figures_section, status_section, table_section
+from ui.tool_sections import panels_section, player_section, tools_section
 
 STORES = (
     "address",
@@ -19,6 +22,10 @@ STORES = (
     "table-request",
     "table-reply",
     "export",
+    "saved",
+    "saved-reply",
+    "upload",
+    "upload-reply",
 )
 THEME = {
     "fontFamily": "var(--font)",
@@ -27,21 +34,6 @@ THEME = {
     "defaultRadius": "sm",
     "respectReducedMotion": True,
 }
-GRAPH_CONFIG = {
-    "displayModeBar": False,
-    "showSendToCloud": False,
-    "responsive": True,
-    "showTips": False,
-}
-
-
-def button(label: str, action: str, kind: str = "plain", **properties: Any) -> Any:
-    """A click runs the entry of that name in the scripts' `lab.actions`."""
-    return html.Button(label, className=kind, **{"data-action": action}, **properties)  # type: ignore[arg-type]
-
-
-def labelled(label: str) -> dict[str, Any]:
-    return {"aria-label": label}
 
 
 def _header(site: Site) -> Any:
@@ -67,94 +59,6 @@ def _header(site: Site) -> Any:
     )
 
 
-def _status() -> Any:
-    return html.Div(
-        [
-            html.P(id="status-text", role="status"),
-            html.Progress(id="status-bar", value="0", max="1", **labelled("Progress")),
-            button("Cancel", "cancel", id="cancel"),
-            button("Try again", "retry", id="retry"),
-        ],
-        id="status",
-    )
-
-
-def _figures() -> Any:
-    panel = [
-        html.Div(
-            [
-                dmc.SegmentedControl(id="variant", data=[], size="xs", **labelled("Variant")),
-                dmc.Slider(
-                    id="variant-slider",
-                    min=0,
-                    max=1,
-                    updatemode="drag",
-                    label=None,
-                    thumbLabel="Step",
-                ),
-                html.Span(id="variant-name"),
-            ],
-            id="variants",
-        ),
-        html.Div(dcc.Graph(id="graph", config=GRAPH_CONFIG), id="graph-frame", role="img"),  # type: ignore[arg-type]
-        html.P(id="caption"),
-    ]
-    return dmc.Tabs(
-        [dmc.TabsList([], id="figure-list"), dmc.TabsPanel(panel, id="figure-panel", value="none")],
-        id="figure-tabs",
-        value="none",
-        className="card",
-    )
-
-
-def _table() -> Any:
-    downloads = [
-        ("CSV", "export csv"),
-        ("Scenario", "export scenario"),
-        ("Result", "export result"),
-        ("SVG", "image svg"),
-        ("PNG", "image png"),
-    ]
-    return html.Section(
-        [
-            html.Div(
-                [
-                    dmc.Select(
-                        id="table-name",
-                        data=[],
-                        allowDeselect=False,
-                        size="xs",
-                        **labelled("Table"),
-                    ),
-                    html.Div(
-                        [html.Span("Download"), *(button(*each) for each in downloads)],
-                        className="buttons",
-                    ),
-                ],
-                className="toolbar",
-            ),
-            html.Div(
-                dmc.Table(id="table", tabularNums=True, verticalSpacing=4),
-                className="scroller",
-                tabIndex=0,
-                role="region",
-                **labelled("The numbers"),
-            ),
-            html.Div(
-                [
-                    button("Previous", "turn -1", id="previous-page"),
-                    html.Span(id="table-place"),
-                    button("Next", "turn 1", id="next-page"),
-                ],
-                id="pager",
-                className="buttons",
-            ),
-        ],
-        id="data",
-        className="card",
-    )
-
-
 def _workbench() -> Any:
     inputs = html.Section(
         [
@@ -167,6 +71,7 @@ def _workbench() -> Any:
                 maxDropdownHeight=420,
             ),
             html.Div(id="form"),
+            html.Details([html.Summary("Choose inputs"), html.Div(id="choices")], id="chooser"),
         ],
         id="inputs",
         className="card",
@@ -174,12 +79,15 @@ def _workbench() -> Any:
     )
     results = html.Section(
         [
-            _status(),
+            tools_section(),
+            status_section(),
+            *panels_section(),
             html.Div(id="answer", className="card", **{"aria-live": "polite"}),  # type: ignore[arg-type]
-            _figures(),
+            player_section(),
+            figures_section(),
             html.Ul(id="notes"),
             html.P(id="provenance"),
-            _table(),
+            table_section(),
             html.Details(
                 [html.Summary("Method", **{"data-action": "method"}), html.Div(id="method")],  # type: ignore[arg-type]
                 id="method-fold",

@@ -92,7 +92,8 @@ def query_of(scenario: Scenario, **options: str) -> str:
     declared = scenario.study.inputs
     pairs = [("study", scenario.study.name)]
     for name, texts in texts_of(scenario).items():
-        pairs.append((name, _separator(declared[name]).join(texts).replace("; ", ",")))
+        entries = texts[0].split("; ") if is_typed_list(declared[name]) else texts
+        pairs.append((name, _separator(declared[name]).join(entries)))
     pairs += [(name, value) for name, value in options.items() if value]
     return urlencode(pairs, quote_via=quote_plus, safe=",:")
 

@@ -1,10 +1,20 @@
 """The page /downgrading."""
 
-from pages.downgrading import comparison, finite, fluid, limit, threshold
+from pages.downgrading import classroom, comparison, finite, fluid, limit, planning, threshold
 from ui.page import Page
 
 PAGE = Page(
     "Downgrading",
     "If a busy link lowers the bit rate of new streams instead of rejecting them, how many keep their quality?",
-    [limit.VIEW, finite.VIEW, fluid.VIEW, comparison.VIEW, threshold.VIEW],
+    [
+        limit.VIEW,
+        finite.VIEW,
+        *planning.VIEWS,
+        classroom.VIEW,
+        fluid.VIEW,
+        comparison.VIEW,
+        threshold.VIEW,
+    ],
+    planning.TRAFFIC,
+    classroom.LESSON,
 )

@@ -3,13 +3,12 @@
 import numpy as np
 
 from models.declaration import InputError
-from models.downgrading import finite
 from models.downgrading.limit import STUDY
 from models.downgrading.link import Link
 from models.downgrading.parameters import ScaledLink
 from models.study import Outcome
 from models.table import Table
-from service.scenario import Scenario
+from service.scenario import Scenario, find_study
 from ui.numbers import chance, number
 from ui.page import Answer, Figure, Number, Preset, View
 from ui.plot import BLUE, GREY, LOG_FLOOR, ORANGE, RED, RULE, Axis, Plot, linear_and_log, nth_style
@@ -46,7 +45,7 @@ def finite_link(link: Link, units: int) -> tuple[str, Scenario] | None:
     }
     try:
         return f"Solve it as a finite link of {units:,} units", Scenario.of(
-            finite.STUDY, parameters
+            find_study("downgrading", "finite"), parameters
         )
     except InputError:
         return None

@@ -1,11 +1,21 @@
 """The page /tandem."""
 
-from pages.tandem import coupling, networks, relation, throughput
+from pages.tandem import classroom, coupling, networks, planning, relation, throughput
 from ui.page import Page
 
 PAGE = Page(
     "Tandem lines",
     "How much gets through two stations in a row when a full one blocks the other, and why is a "
     "simple formula a safe bound?",
-    [throughput.VIEW, throughput.SWEEP_VIEW, relation.VIEW, coupling.VIEW, networks.VIEW],
+    [
+        throughput.VIEW,
+        *planning.VIEWS,
+        classroom.VIEW,
+        throughput.SWEEP_VIEW,
+        relation.VIEW,
+        coupling.VIEW,
+        networks.VIEW,
+    ],
+    planning.TRAFFIC,
+    classroom.LESSON,
 )

@@ -30,9 +30,7 @@ class Tab:
     def settled(self):
         self.page.wait_for_selector("body[data-result=complete]:not([data-state])")
         self.page.wait_for_selector("#answer .sentence")
-        self.page.wait_for_selector(
-            "#graph .scatterlayer, body:not([data-figure])", state="attached"
-        )
+        self.until(f"{PLOT}?.data?.length")
         return self
 
     def until(self, expression):
@@ -72,3 +70,16 @@ class Tab:
         with self.page.expect_download() as caught:
             self.click(button)
         return caught.value.path()
+
+    def choose_file(self, button, path):
+        with self.page.expect_file_chooser() as caught:
+            self.click(button)
+        caught.value.set_files(path)
+
+    def when_steady(self, check):
+        """What `check` complains of once the drawing has had time to finish."""
+        for _ in range(20):
+            self.page.wait_for_timeout(150)
+            if not (faults := self.page.evaluate(check)):
+                break
+        return faults

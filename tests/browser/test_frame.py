@@ -105,6 +105,13 @@ def test_a_preset_and_a_slider_set_the_inputs(tab):
     expect(tab.field("Largest link")).to_have_value("1000")
 
 
+def test_a_case_of_ones_own_goes_along_to_another_study(tab):
+    tab.open("/two-cell?channels=9,7&flexible=3")
+    tab.click("Highest load", "link")
+    tab.says("The target is met up to")
+    expect(tab.field("Channels, cell 1")).to_have_value("9")
+
+
 def test_two_browsers_stay_apart(new_tab):
     first, second = new_tab().open(SMALL), new_tab().open(SMALL)
     first.field("Channels").fill("24")

@@ -91,3 +91,21 @@ def test_all_wrong_fields_are_reported_at_once():
     with pytest.raises(InputError) as caught:
         opened("/flexi-grid?channels=4o&wide_ratio=-1")
     assert [problem.field for problem in caught.value.problems] == ["channels", "wide_ratio"]
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if page.model != "loss-link"], ids=lambda page: page.model
+)
+def test_every_step_of_a_lesson_runs(page):
+    assert 4 <= len(page.lesson) <= 6
+    for number, (step, scenario) in enumerate(
+        zip(page.lesson, page.lesson_scenarios, strict=True), 1
+    ):
+        shown = present(SITE, solve(opened(address_of("", scenario))))
+        assert any(
+            character.isdigit() for character in to_json_plotly(shown["lesson"][str(number)])
+        )
+        assert step.figure.partition(":")[0] in [
+            "",
+            *(figure["name"] for figure in shown["figures"]),
+        ]

@@ -1,9 +1,9 @@
-"""The page /loss-link."""
+"""Erlang B, and the blocking of several sizes."""
 
 from models.loss_link import erlang, multirate
 from models.study import Outcome
 from ui.numbers import chance, counted, number
-from ui.page import Answer, Figure, Number, Page, Preset, View
+from ui.page import Answer, Figure, Number, Preset, View
 from ui.plot import BLUE, GREEN, ORANGE, RED, Axis, Plot, linear_and_log
 
 BLOCKING = "Blocking probability"
@@ -136,11 +136,7 @@ _MULTIRATE = [
     ),
 ]
 
-PAGE = Page(
-    "Loss link",
-    "How many channels does a load need? The baseline that every planner knows: Erlang B and Kaufman-Roberts.",
-    [
-        View(erlang.STUDY, "Erlang B", _ERLANG, _erlang_answer, _erlang_figures),
-        View(multirate.STUDY, "Several sizes", _MULTIRATE, _multirate_answer, _multirate_figures),
-    ],
-)
+VIEWS = [
+    View(erlang.STUDY, "Erlang B", _ERLANG, _erlang_answer, _erlang_figures),
+    View(multirate.STUDY, "Several sizes", _MULTIRATE, _multirate_answer, _multirate_figures),
+]

@@ -1,0 +1,82 @@
+// Pinning a result, to see it faintly behind the next ones, and opening a saved one.
+{
+  const MOST_SENT_BYTES = 500_000;
+  let pinned = null;
+  let opening = 0;
+
+  const faint = (trace) => ({
+    ...trace,
+    name: `Pinned: ${trace.name}`,
+    legendgroup: "pinned",
+    showlegend: false,
+    opacity: 0.38,
+  });
+
+  lab.withPinned = (figure, place) => {
+    const { label, plot } = figure.variants[place];
+    const twin = pinned?.result.figures.find((each) => each.name === figure.name);
+    const old = twin?.variants.find((each) => each.label === label)?.plot;
+    if (!old || pinned.result === lab.shown || plot.layout.xaxis.visible === false) return plot;
+    const layout = structuredClone(plot.layout);
+    for (const [name, axis] of Object.entries(layout)) {
+      const other = old.layout[name];
+      if (!axis.range || !other?.range || other.type !== axis.type) continue;
+      axis.range = [Math.min(axis.range[0], other.range[0]), Math.max(axis.range[1], other.range[1])];
+    }
+    const earlier = old.data.filter((trace) => trace.type !== "heatmap").map(faint);
+    const line = { color: "@grey/0.5", width: 4 };
+    const key = { name: "Pinned (faint)", legendgroup: "pinned", showlegend: true, x: [null], y: [null], mode: "lines", line };
+    return { data: [...earlier, ...plot.data, key], layout };
+  };
+
+  const listChanges = () => {
+    if (!pinned) return;
+    const spoken = (texts) => texts.map((text) => text || "–").join("; ") || "none";
+    const changes = Object.entries(lab.page.labels)
+      .filter(([name]) => `${pinned.texts[name]}` !== `${lab.texts[name]}`)
+      .map(([name, label]) => `${label}: ${spoken(pinned.texts[name])} pinned, ${spoken(lab.texts[name])} now`);
+    const lines = changes.length ? changes : ["Change an input to compare with it."];
+    lab.byId("pinned-changes").replaceChildren(...lines.map((text) => lab.element("li", text)));
+  };
+
+  lab.actions.pin = () => {
+    if (!lab.shown?.scenario || document.body.dataset.state) return;
+    pinned = { result: lab.shown, texts: lab.texts };
+    lab.byId("pinned-answer").textContent = document.querySelector("#answer .sentence").textContent;
+    lab.flag("pinned", "yes");
+    listChanges();
+    lab.draw();
+  };
+  lab.actions.unpin = () => {
+    pinned = null;
+    lab.flag("pinned", null);
+    lab.draw();
+  };
+  lab.on("result", listChanges);
+  lab.on("page", ({ isNewStudy }) => isNewStudy && (pinned = null, lab.flag("pinned", null)));
+
+  // Of a large result, only its scenario is sent.
+  const scenarioIn = async (file) => {
+    if (file.size <= MOST_SENT_BYTES) return file;
+    try {
+      const { format, scenario } = JSON.parse(await file.text());
+      return new Blob([JSON.stringify({ format, scenario })]);
+    } catch {
+      return file.slice(0, MOST_SENT_BYTES);
+    }
+  };
+
+  lab.actions.open = async () => {
+    const reader = new FileReader();
+    reader.onload = () => {
+      opening = lab.ticket();
+      lab.set("saved", { data: { content: reader.result.split(",")[1] ?? "", ticket: opening } });
+    };
+    reader.readAsDataURL(await scenarioIn(await lab.chooseFile(".json")));
+  };
+  lab.onSavedReply = (reply) => {
+    if (reply.ticket !== opening) return;
+    if (reply.address) lab.go(reply.address);
+    else lab.fail(reply.failure);
+  };
+}

@@ -1,0 +1,101 @@
+"""The occupancy hovering at the threshold, and a lesson on it."""
+
+from typing import Any
+
+from models.downgrading.watch import STUDY, Watch
+from models.study import Outcome
+from ui.numbers import chance, number
+from ui.page import Preset, Step
+from ui.plot import BLUE, nth_style
+from ui.watching import watch_view
+
+
+def _scene(given: Watch, outcome: Outcome) -> dict[str, Any]:
+    frames = outcome.tables["frames"]
+    classes = [
+        {
+            "name": f"Rate {rate}",
+            "colour": nth_style(j).colour[1:],
+            "units": frames[f"units_at_rate_{rate}"],
+        }
+        for j, rate in enumerate(given.bit_rates)
+    ]
+    return {
+        "capacity": given.capacity,
+        "threshold": given.threshold,
+        "classes": classes,
+        "rejected": frames["rejected"],
+    }
+
+
+_SMALL = {"arrivals": [0, 70], "threshold": 90, "capacity": 100}
+VIEW = watch_view(
+    STUDY,
+    [
+        Preset("Two qualities on 100 units", _SMALL),
+        Preset(
+            "Three classes on 400 units",
+            {"bit_rates": [1, 2, 5], "arrivals": [60, 80, 70], "threshold": 360, "capacity": 400},
+        ),
+    ],
+    frame="Frame",
+    estimate="Full-rate share",
+    series={"full rate": ("This link", BLUE)},
+    sentence=(
+        "The link fills, and then hovers at the threshold. Each time it is above, new streams "
+        "are downgraded to the lowest rate."
+    ),
+    scene=_scene,
+)
+
+_VIDEO: dict[str, Any] = {"bit_rates": [1, 2], "arrivals": [0, 0.7], "threshold": 0.9}
+LESSON = [
+    Step(
+        "Streams ask for 140% of a very large link. If it simply rejects what does not fit, how many are lost?",
+        "comparison",
+        _VIDEO,
+        "",
+        lambda o: f"{chance(1 - o.values['w_loss'])}. The others get their full rate.",
+    ),
+    Step(
+        "Instead, halve the rate of new streams from 90% occupancy on. Nobody is lost. How many "
+        "still get their full rate?",
+        "limit",
+        _VIDEO,
+        "invariant",
+        lambda o: (
+            f"{chance(o.values['full_rate_share'])}. The link hovers at the threshold, with a "
+            f"standard deviation of only {number(o.values['variance'] ** 0.5)} units."
+        ),
+    ),
+    Step(
+        "That was an endless link. Is nobody lost on one of 100 units either?",
+        "finite",
+        _SMALL,
+        "",
+        lambda o: (
+            f"{chance(o.values['rejected'])} are: the excess does not shrink with the link, and "
+            "10 units of headroom do not hold it."
+        ),
+    ),
+    Step(
+        "Make the link 4 times as large, in the same proportions. Does the loss fall 4 times?",
+        "finite",
+        {"arrivals": [0, 280], "threshold": 360, "capacity": 400},
+        "occupancy:Log",
+        lambda o: (
+            f"Far more, to {chance(o.values['rejected'])}. The tail is geometric, so each unit of "
+            "headroom divides the loss by the same factor."
+        ),
+    ),
+    Step(
+        "On 10 Gbit/s, how high may the threshold be if only one stream in ten million may be lost?",
+        "threshold",
+        {},
+        "target",
+        lambda o: (
+            f"{chance(o.values['threshold_share'])} of the capacity, which lifts the full-rate "
+            f"share to {chance(o.values['full_rate_share'])}."
+        ),
+    ),
+]

@@ -1,0 +1,113 @@
+"""The spectrum as it fills and fragments, and a lesson on it."""
+
+from typing import Any
+
+from models.flexi_grid.parameters import POLICY_NAMES
+from models.flexi_grid.watch import STUDY, Watch
+from models.study import Outcome
+from pages.flexi_grid.blocking import STYLES
+from ui.numbers import chance, chance_range, number
+from ui.page import Preset, Step
+from ui.watching import watch_view
+
+
+def _scene(given: Watch, outcome: Outcome) -> dict[str, Any]:
+    frames = outcome.tables["frames"]
+    strips = [
+        {"name": POLICY_NAMES[policy]} | frames.where(policy=policy).lists()
+        for policy in frames.distinct("policy")
+    ]
+    return {"size": given.superchannel_size, "strips": strips}
+
+
+VIEW = watch_view(
+    STUDY,
+    [
+        Preset("Random against most-filled"),
+        Preset(
+            "Large superchannels",
+            {"channels": 48, "superchannel_size": 8, "load": 8, "wide_ratio": 0.25},
+        ),
+    ],
+    frame="Arrival",
+    estimate="Wide flows blocked",
+    series={policy: (name, STYLES[policy]) for policy, name in POLICY_NAMES.items()},
+    sentence=(
+        "Two policies meet the same requests. A red mark is fragmentation: a wide flow is "
+        "blocked although enough channels are free."
+    ),
+    scene=_scene,
+)
+
+
+def _exact(outcome: Outcome, policy: str, flow: str) -> str:
+    return chance(outcome.tables["blocking"].row(method="exact", policy=policy, flow=flow)["value"])
+
+
+def _bounds(outcome: Outcome, policy: str) -> str:
+    row = outcome.tables["blocking"].row(method="bounds", policy=policy, flow="wide")
+    return chance_range(row["lower"], row["upper"])
+
+
+def _fragmented(outcome: Outcome) -> str:
+    wide = outcome.tables["frames"].where(policy="random", flow="wide")
+    blocked = wide.lists()["channel"].count(None)
+    return (
+        f"Yes. Press Play. Under random allocation, {blocked} wide flows are blocked on this "
+        f"path, and {wide['fragmented'].sum()} of them although enough channels were free."
+    )
+
+
+_SMALL: dict[str, Any] = {"channels": 40, "loads": [10], "methods": ["exact"]}
+LESSON = [
+    Step(
+        "A wide flow needs 4 adjacent channels. Can it be blocked while more than 4 are free?",
+        "watch",
+        {},
+        "",
+        _fragmented,
+    ),
+    Step(
+        "On 40 channels, both flow types offer 10 E. Wide flows are 4 times as large. Are they "
+        "blocked 4 times as often?",
+        "blocking",
+        _SMALL | {"policies": ["random"]},
+        "",
+        lambda o: (
+            f"Far more. Blocking is {_exact(o, 'random', 'wide')} for wide flows and "
+            f"{_exact(o, 'random', 'narrow')} for narrow flows: one narrow flow spoils a whole "
+            "superchannel."
+        ),
+    ),
+    Step(
+        "Now pack the narrow flows tightly, with most-filled allocation. Does everybody gain?",
+        "blocking",
+        _SMALL | {"policies": ["random", "most-filled"]},
+        "",
+        lambda o: (
+            f"No. Wide blocking falls to {_exact(o, 'most-filled', 'wide')}, but the wide flows "
+            f"that get in push narrow blocking from {_exact(o, 'random', 'narrow')} up to "
+            f"{_exact(o, 'most-filled', 'narrow')}."
+        ),
+    ),
+    Step(
+        "The exact model of 40 channels has about 3,000 states. How many has one of 320?",
+        "states",
+        {"most_channels": 320, "superchannel_sizes": [4]},
+        "",
+        lambda o: (
+            f"{number(o.tables['states']['detailed'][-1])}. The reduced chain has "
+            f"{number(o.tables['states']['reduced'][-1])}, but it no longer fixes every rate."
+        ),
+    ),
+    Step(
+        "If some rates are unknown, and even the policy, can we still promise anything about wide blocking?",
+        "blocking",
+        _SMALL | {"policies": ["most-filled", "any"], "methods": ["bounds", "exact"]},
+        "",
+        lambda o: (
+            f"Yes: guaranteed bounds. It is {_bounds(o, 'most-filled')} under most-filled "
+            f"allocation, and {_bounds(o, 'any')} under any policy at all."
+        ),
+    ),
+]

@@ -1,0 +1,93 @@
+"""From measured traffic to the channels needed, and the highest load."""
+
+from typing import Any
+
+from models.flexi_grid.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
+from ui.inverse import Measure, inverse_view
+from ui.measured import Measured, listed, tidy
+from ui.numbers import number
+from ui.page import Number, Preset, TrafficUse
+
+MEASURES = [
+    Measure(
+        f"{flow}_upper",
+        f"{flow.capitalize()} blocking, at most",
+        f"{flow}_target",
+        beside=(f"unfragmented_{flow}", "Without fragmentation"),
+    )
+    for flow in ("narrow", "wide")
+]
+
+
+def _say_channels(given: Dimension, values: dict[str, Any]) -> tuple[str, list[Number]]:
+    channels, plain = values["channels"], values["unfragmented_channels"]
+    sentence = f"You need {channels} channels to be sure of both targets at {number(given.load)} E."
+    numbers = [Number("Channels", number(channels))]
+    if plain:
+        sentence += f" Without fragmentation, {plain} would do."
+        numbers.append(Number("Kaufman-Roberts", number(plain), "channels, without fragmentation"))
+    return sentence, numbers
+
+
+def _say_load(given: MaxLoad, values: dict[str, Any]) -> tuple[str, list[Number]]:
+    load, plain = (
+        f"{number(values['load'], 4)} E",
+        f"{number(values['unfragmented_load'] or 0, 4)} E",
+    )
+    sentence = f"On {given.channels} channels, both targets are sure to be met up to a narrow load of {load}."
+    return sentence, [
+        Number("Narrow load", load),
+        Number("Kaufman-Roberts", plain, "without fragmentation"),
+    ]
+
+
+def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
+    wide = measured.called("wide|super|high|large")
+    wide = wide if 0 < len(wide) < len(measured.classes) else measured.classes[1:]
+    narrow = [each for each in measured.classes if each not in wide]
+    load = sum(each.load for each in narrow)
+    given: dict[str, Any] = {"load": tidy(load), "loads": [tidy(load)]}
+    if not wide:
+        return (
+            given,
+            "The file has one class, which is taken as the narrow flows. Set the wide load ratio yourself.",
+        )
+    given["wide_ratio"] = tidy(sum(each.load for each in wide) / load)
+    for name, classes in (("narrow", narrow), ("wide", wide)):
+        rate = sum(
+            each.load / (each.mean_holding_seconds or measured.values.mean_holding_seconds or 1)
+            for each in classes
+        )
+        given[f"{name}_service_rate"] = tidy(rate / sum(each.load for each in classes))
+    return (
+        given,
+        f"Taken as narrow flows: {listed(narrow)}. As wide flows: {listed(wide)}. Rates are per second.",
+    )
+
+
+VIEWS = [
+    inverse_view(
+        STUDY,
+        [
+            Preset("8 E of each flow type"),
+            Preset("Whatever the policy", {"policy": "any", "load": 20, "wide_ratio": 0.25}),
+        ],
+        "Channels",
+        MEASURES,
+        _say_channels,
+    ),
+    inverse_view(
+        MAX_LOAD_STUDY,
+        [Preset("The highest load on 80 channels")],
+        "Narrow load (E)",
+        MEASURES,
+        _say_load,
+    ),
+]
+TRAFFIC = TrafficUse(
+    _inputs,
+    {"dimension": "Find the channels needed", "blocking": "Show the blocking"},
+    "The bounds assume Poisson requests. With bursts, real blocking can exceed even the upper bound, so add a margin.",
+    "The bounds assume exponential holding times. Long narrow flows keep a superchannel from "
+    "emptying, so wide flows may fare worse.",
+)

@@ -1,0 +1,92 @@
+"""Both lines marching together, and a lesson on couplings."""
+
+from typing import Any
+
+from models.study import Outcome
+from models.tandem.watch import STUDY, Watch
+from pages.tandem.throughput import LINES
+from ui.numbers import chance, number
+from ui.page import Preset, Step
+from ui.watching import watch_view
+
+
+def _scene(given: Watch, outcome: Outcome) -> dict[str, Any]:
+    frames, columns = outcome.tables["frames"], ("jobs_1", "jobs_2", "in", "across", "out")
+    return {
+        "buffers": given.buffers,
+        "lines": [{column: frames[f"{line}_{column}"] for column in columns} for line in LINES],
+    }
+
+
+VIEW = watch_view(
+    STUDY,
+    [
+        Preset("Both lines in step"),
+        Preset("Small buffers, heavy load", {"arrival": 2, "buffers": [2, 2]}),
+    ],
+    frame="Event",
+    estimate="Throughput",
+    series=LINES,
+    sentence=(
+        "The two lines move as marching soldiers. Watch the three counters: those of the "
+        "balanced line fall behind, but never lead."
+    ),
+    scene=_scene,
+    is_chance=False,
+)
+
+LESSON = [
+    Step(
+        "One job arrives per unit of time, and both nodes are faster than that. With buffers of "
+        "4 and 3, do all jobs get through?",
+        "throughput",
+        {},
+        "nodes",
+        lambda o: (
+            f"No, {chance(o.values['loss'])} are lost. Chance fills node 2, which halts node 1, which then fills too."
+        ),
+    ),
+    Step(
+        "The balanced line halts in two more ways, and so has a product form. Is its throughput higher or lower?",
+        "throughput",
+        {},
+        "diagram",
+        lambda o: (
+            f"Lower: {number(o.values['balanced_throughput'])} against "
+            f"{number(o.values['throughput'])}. That seems obvious, but by blocking more it also "
+            "holds fewer jobs."
+        ),
+    ),
+    Step(
+        "Can we prove it with a coupling in which the balanced line blocks whenever the original does?",
+        "relation",
+        {},
+        "pairs",
+        lambda o: (
+            f"No. Of {o.values['initial_pairs']} such pairs of states, "
+            f"{o.values['preserved_pairs']} are left after {o.values['rounds']} rounds."
+        ),
+    ),
+    Step(
+        "Let the coupling also count the jobs that cross each link. Can the balanced line's count ever lead?",
+        "coupling",
+        {},
+        "path",
+        lambda o: (
+            "Never. It could only overtake from a tie, and at a tie its rate is no higher. On "
+            f"this path {o.tables['path']['balanced_out'][-1]} jobs leave it, against "
+            f"{o.tables['path']['original_out'][-1]}."
+        ),
+    ),
+    Step(
+        "Does the proof survive if node 2 slows down as it gets crowded?",
+        "coupling",
+        {"arrival": 2, "buffers": [3, 3], "service_table_2": [2, 0.8, 0.2]},
+        "means",
+        lambda o: (
+            "No. Turning jobs away now helps node 2: on average "
+            f"{number(o.values['balanced_mean_departures'])} jobs leave the balanced line, and "
+            f"{number(o.values['mean_departures'])} the original."
+        ),
+    ),
+]

@@ -1,0 +1,99 @@
+"""The state wandering over the grid, and a lesson on routing."""
+
+from typing import Any
+
+from models.study import Outcome
+from models.two_cell.watch import STUDY, Watch
+from pages.two_cell.curves import NAMES, STYLES
+from ui.numbers import chance, number
+from ui.page import Preset, Step
+from ui.watching import watch_view
+
+
+def _scene(given: Watch, outcome: Outcome) -> dict[str, Any]:
+    return {
+        "channels": given.channels,
+        "curve": outcome.tables["switch_curves"][given.policy],
+        "path": outcome.tables["frames"].lists(),
+    }
+
+
+_BUSY = {"channels": [12, 14], "dedicated": [8, 5], "flexible": 10}
+VIEW = watch_view(
+    STUDY,
+    [
+        Preset("Two busy cells, routed optimally", _BUSY),
+        Preset("The same, least loaded", _BUSY | {"policy": "least-loaded"}),
+    ],
+    frame="Event",
+    estimate="Calls blocked",
+    series={policy: (NAMES[policy], style) for policy, style in STYLES.items()},
+    sentence=(
+        "The dot is the state of both cells. Flexible calls push it towards the switch curve, "
+        "and calls are lost only at the top and right edges."
+    ),
+    scene=_scene,
+)
+
+
+def _blocking(outcome: Outcome, policy: str) -> str:
+    return chance(outcome.tables["policies"].row(policy=policy)["blocking"])
+
+
+LESSON = [
+    Step(
+        "Two equal cells share some calls. Is it better to toss a coin for each, or to take turns?",
+        "policies",
+        {"channels": [15, 15], "dedicated": [2, 2], "flexible": 16},
+        "ranking",
+        lambda o: (
+            f"Taking turns blocks {_blocking(o, 'round-robin')}, and the coin "
+            f"{_blocking(o, 'random')}: regular arrivals help. Looking at the cells gives "
+            f"{_blocking(o, 'least-loaded')}."
+        ),
+    ),
+    Step(
+        "Now cell 1 has 20 channels and 10 E of its own, and cell 2 has 25 and 5 E. Should a "
+        "call go to the cell with fewer calls?",
+        "policies",
+        {"shown": ["least-loaded"]},
+        "curves:Decisions",
+        lambda o: (
+            f"No. That blocks {_blocking(o, 'least-loaded')}, against {_blocking(o, 'optimal')}. "
+            "Even an empty cell 1 gets a call only once cell 2 holds "
+            f"{o.tables['switch_curves']['optimal'][0]}."
+        ),
+    ),
+    Step(
+        "Policy iteration improves a rule in every state at once. How many steps does it need, "
+        "from the best random split?",
+        "policies",
+        {},
+        "convergence",
+        lambda o: (
+            f"{len(o.tables['iteration'])}. The first alone, which needs only Erlang B, takes "
+            f"blocking from {_blocking(o, 'random')} to {_blocking(o, 'one-step')}."
+        ),
+    ),
+    Step(
+        "That first step counts all of the flexible traffic. Would it be worse to ignore it?",
+        "policies",
+        {},
+        "curves:Decisions",
+        lambda o: (
+            f"It is better: {_blocking(o, 'one-step-dedicated')}, only "
+            f"{number(o.tables['policies'].row(policy='one-step-dedicated')['ratio'])} times the "
+            "optimum. Channels should be kept for dedicated traffic, which has no choice."
+        ),
+    ),
+    Step(
+        "For a target of 1%, how many channels does good routing save?",
+        "dimension",
+        {},
+        "",
+        lambda o: (
+            f"{o.values['saved']} of {o.values['random_channels']}. One cell holding all channels "
+            f"would need {o.values['pooled_channels']}."
+        ),
+    ),
+]

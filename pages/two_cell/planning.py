@@ -1,0 +1,76 @@
+"""From measured traffic to the channels needed, and the highest load."""
+
+from typing import Any
+
+from models.two_cell.dimension import MAX_LOAD_STUDY, STUDY, Dimension
+from ui.inverse import Measure, inverse_view, say_highest_load
+from ui.measured import Measured, listed, tidy
+from ui.numbers import counted, number
+from ui.page import Number, Preset, TrafficUse
+
+MEASURES = [Measure("blocking", "Blocking", "target")]
+
+
+def _say_channels(_: Dimension, values: dict[str, Any]) -> tuple[str, list[Number]]:
+    sentence = (
+        f"You need {values['channels']} channels: {values['channels_1']} in cell 1 and "
+        f"{values['channels_2']} in cell 2."
+    )
+    numbers = [
+        Number("Channels", number(values["channels"])),
+        Number(
+            "If pooled in one cell", number(values["pooled_channels"]), "No routing needs fewer"
+        ),
+    ]
+    if (saved := values["saved"]) is not None:
+        change = (
+            f"saves {counted(saved, 'channel')} over" if saved >= 0 else f"needs {-saved} more than"
+        )
+        sentence += f" This policy {change} the best random split."
+        numbers.insert(1, Number("With a random split", number(values["random_channels"])))
+    return sentence, numbers
+
+
+def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
+    flexible = measured.called("flex|overlap|both|shared")
+    cells = [each for each in measured.classes if each not in flexible][:2]
+    if len(measured.classes) == 1:
+        cells = []
+    flexible = [each for each in measured.classes if each not in cells]
+    given = {
+        "dedicated": [*(tidy(each.load) for each in cells), 0, 0][:2],
+        "flexible": tidy(sum(each.load for each in flexible)),
+        "service_rate": 1,
+    }
+    how = "".join(f"Cell {place} gets {listed([each])}. " for place, each in enumerate(cells, 1))
+    overlap = (
+        f"Taken as flexible calls: {listed(flexible)}."
+        if flexible
+        else "No class is an overlap, so move some of their load to the flexible calls yourself."
+    )
+    return given, f"{how}{overlap} The rates are in erlangs."
+
+
+VIEWS = [
+    inverse_view(
+        STUDY,
+        [Preset("The channels for 1% blocking")],
+        "Channels in both cells",
+        MEASURES,
+        _say_channels,
+    ),
+    inverse_view(
+        MAX_LOAD_STUDY,
+        [Preset("The highest load at 1% blocking")],
+        "Total load (E)",
+        MEASURES,
+        say_highest_load,
+    ),
+]
+TRAFFIC = TrafficUse(
+    _inputs,
+    {"dimension": "Find the channels needed", "policies": "Compare the policies"},
+    "All policies will block more than shown. Those that look at the cells cope better with "
+    "bursts than a fixed split does.",
+    "The random split's blocking depends only on the mean holding time. That of the other policies changes a little.",
+)

@@ -1,0 +1,65 @@
+import pytest
+from playwright.sync_api import expect
+
+from pages import PAGES
+
+MODELS = [page.model for page in PAGES if page.lesson]
+PICTURE = "document.querySelector('#scene').toDataURL()"
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_an_animation_plays_without_the_server(tab, model):
+    tab.open(f"/{model}?study=watch").says(" 1 of ", "#narration")
+    first, requests = tab.page.evaluate(PICTURE), []
+    tab.page.on("request", lambda request: requests.append(request.url))
+    tab.click("Step")
+    tab.says(" 2 of ", "#narration")
+    tab.click("Faster")
+    tab.click("Faster")
+    tab.click("Play")
+    tab.until(r"/ \d\d+ of /.test(document.querySelector('#narration').textContent)")
+    tab.click("Pause")
+    assert tab.page.evaluate(PICTURE) != first
+    tab.click("Reset")
+    assert tab.page.evaluate(PICTURE) == first
+    assert not requests
+
+
+def test_a_lesson_asks_first_and_then_shows_by_keyboard(tab):
+    tab.open("/tandem").page.get_by_role("button", name="Lesson").press("Enter")
+    tab.says("Make a prediction", "#lesson")
+    tab.page.get_by_role("button", name="Show what happens").press("Enter")
+    tab.says("22.4% are lost", "#lesson")
+    for words in ("0.699 against 0.776", "0 are left", "Never", "Turning jobs away"):
+        expect(tab.page.locator("#lesson-next")).to_be_focused()
+        tab.page.keyboard.press("Enter")
+        expect(tab.page.locator("#lesson-reveal")).to_be_focused()
+        tab.page.keyboard.press("Enter")
+        tab.says(words, "#lesson")
+    expect(tab.field("Arrival rate")).to_have_value("2")
+    tab.page.reload()
+    tab.says("Turning jobs away", "#lesson")
+
+
+def test_presentation_mode_is_kept_in_the_url(tab):
+    tab.open("/two-cell?figure=ranking").click("Present")
+    tab.page.get_by_text("Choose inputs").click()
+    tab.page.locator("#choices").get_by_label("Channels").uncheck()
+    tab.page.locator("#choices").get_by_label("Service rate").check()
+    tab.page.reload()
+    tab.settled()
+    expect(tab.page.locator("#form .input:visible legend")).to_contain_text(
+        ["Dedicated", "Service rate"]
+    )
+    expect(tab.page.locator("#form .input:visible")).to_have_count(2)
+    expect(tab.page.get_by_role("tab")).to_have_count(0)
+    assert tab.traces("All calls")
+    tab.click("Leave presentation")
+    assert "present" not in tab.page.url
+
+
+def test_a_term_explains_itself_on_focus(tab):
+    tab.open("/tandem").page.locator("#answer .term", has_text="balanced line").focus()
+    expect(tab.page.get_by_role("tooltip")).to_contain_text("product form")
+    tab.page.keyboard.press("Escape")
+    expect(tab.page.get_by_role("tooltip")).to_be_hidden()

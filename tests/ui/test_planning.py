@@ -1,0 +1,92 @@
+"""From each example file to each model's answer, and on to the files that a page hands out."""
+
+import csv
+import io
+import json
+import re
+from functools import cache
+
+import pytest
+from plotly.io.json import to_json_plotly
+
+from models.table import Table
+from pages import PAGES
+from service import ROOT
+from service.encoding import to_csv, to_json
+from service.scenario import Scenario, outcome_document
+from service.solve import solve
+from service.traffic.estimate import estimate_traffic
+from service.traffic.options import TrafficOptions
+from tests.support import scenario
+from tests.ui.test_pages import SITE, opened
+from ui.measured import Measured
+from ui.presentation import present
+from ui.report import report
+from ui.traffic import present_traffic
+
+
+@cache
+def measured(name):
+    found = estimate_traffic(
+        ROOT / "examples" / "traffic" / f"generated-{name}.csv",
+        TrafficOptions(holding_seconds=120 if name == "counts" else None),
+    )
+    return Measured.model_validate_json(to_json(outcome_document(found, 0, False)))
+
+
+def offers(page, traffic, typed=None):
+    panel = to_json_plotly(present_traffic(SITE, page, traffic, typed or {}))
+    return [opened(json.loads(address)) for address in re.findall(r'"href":("[^"]+")', panel)]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.model)
+@pytest.mark.parametrize("name", ["calls", "flows", "counts"])
+def test_one_click_gives_an_answer_that_covers_the_interval(page, name):
+    traffic = measured(name)
+    filled = offers(page, traffic)
+    assert [each.study.name for each in filled] == list(page.traffic.studies)
+    for each in filled:
+        shown = to_json_plotly(present(SITE, solve(each, threads=2))["answer"])
+        if page.model == "geo-queue":
+            low, high = each.parameters.arrival
+            assert high / low == pytest.approx(
+                traffic.values.arrival_rate_upper / traffic.values.arrival_rate_lower, rel=2e-3
+            )
+        else:
+            assert shown.count("of the traffic:") == 2
+
+
+def test_the_users_own_target_is_kept():
+    first = offers(SITE.page("two-cell"), measured("calls"), {"dimension": {"target": ["2%"]}})[0]
+    assert first.parameters.target == 0.02
+    assert sum(first.parameters.dedicated) == pytest.approx(measured("calls").values.load, rel=1e-3)
+
+
+def test_a_warning_says_what_it_means_for_the_model():
+    traffic = measured("calls").model_copy(deep=True)
+    traffic.values.bursty = True
+    assert "needs more channels" in to_json_plotly(
+        present_traffic(SITE, SITE.page("loss-link"), traffic, {})
+    )
+
+
+def test_text_never_becomes_a_formula():
+    names = ["=1+1", "+x", "-y", "@z", "\t=2", ' =a,"b"', "plain"]
+    rows = list(csv.reader(io.StringIO(to_csv(Table(name=names, value=-1.5)))))
+    assert [row[0] for row in rows[1:]] == [f"'{name}" for name in names[:-1]] + ["plain"]
+    assert {row[1] for row in rows[1:]} == {"-1.5"}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.model)
+def test_the_report_has_its_equations_and_no_raw_markup(page):
+    view = page.views[0]
+    text = report(SITE, solve(Scenario.of(view.study, view.declared.warm_up))).split("<script>")[0]
+    assert "<math" in text
+    assert not re.search(r"\$|\\[a-z]{3}|FORMULA", text)
+
+
+def test_a_users_text_stays_text_in_the_report():
+    document = scenario("tandem/networks", clusters="</script><b>", runs=100)
+    text = report(SITE, solve(Scenario.from_document(document)))
+    assert "</script><b>" not in text
+    assert "&lt;/script&gt;&lt;b&gt;" in text

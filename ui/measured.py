@@ -1,0 +1,83 @@
+"""An estimate of traffic, as the browser hands it back after an upload. The server keeps none."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import BaseModel, Field
+
+from models.declaration import refusal
+
+Amount = Annotated[float, Field(ge=0, le=1e15)]
+Rows = Annotated[list[dict[str, Any]], Field(max_length=1000)]
+
+
+def tidy(value: float) -> float:
+    """Four digits, which is more than a measurement supports."""
+    return float(f"{value:.4g}")
+
+
+class Class(BaseModel):
+    name: str = Field(alias="class")
+    load: Amount
+    mean_holding_seconds: Amount | None = None
+
+
+class Values(BaseModel):
+    busy_hour_start: str = Field(pattern=r"^\d\d:\d\d$")
+    load: Amount
+    load_lower: Amount
+    load_upper: Amount
+    mean_holding_seconds: Amount | None
+    holding_lower: Amount | None
+    holding_upper: Amount | None
+    arrival_rate_lower: Amount | None
+    arrival_rate_upper: Amount | None
+    records: int
+    days: int
+    skipped: int
+    bursty: bool | None
+    non_exponential: bool | None
+
+
+class Tables(BaseModel):
+    classes: list[Class] = Field(min_length=1, max_length=1000)
+    profile: Rows
+    preview: Rows
+    skipped: Rows
+
+
+class Measured(BaseModel):
+    values: Values
+    tables: Tables
+    notes: list[str]
+
+    @property
+    def classes(self) -> list[Class]:
+        """Those with any load, the heaviest first."""
+        loaded = [each for each in self.tables.classes if each.load]
+        if not loaded:
+            raise refusal("file", "The busy hour has no load, so there is nothing to fill in.")
+        return sorted(loaded, key=lambda each: -each.load)
+
+    def called(self, pattern: str) -> list[Class]:
+        return [each for each in self.classes if re.search(pattern, each.name, re.IGNORECASE)]
+
+    @property
+    def traffic_range(self) -> list[float]:
+        values = self.values
+        ends = values.load_lower, values.load_upper
+        return [min(max(tidy(end / (values.load or 1)), 1e-3), 1e3) for end in ends]
+
+    @property
+    def holding_seconds(self) -> float:
+        if not self.values.mean_holding_seconds:
+            raise refusal(
+                "file", "This model needs the mean holding time. Give it under the reading options."
+            )
+        return self.values.mean_holding_seconds
+
+
+def listed(classes: list[Class]) -> str:
+    return ", ".join(f"'{each.name[:40]}'" for each in classes[:4]) + (
+        " and others" if len(classes) > 4 else ""
+    )

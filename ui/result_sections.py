@@ -1,0 +1,97 @@
+"""The empty places in which a result is shown."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+from ui.controls import GRAPH_CONFIG, button, labelled
+
+
+def status_section() -> Any:
+    return html.Div(
+        [
+            html.P(id="status-text", role="status"),
+            html.Progress(id="status-bar", value="0", max="1", **labelled("Progress")),
+            button("Cancel", "cancel", id="cancel"),
+            button("Try again", "retry", id="retry"),
+        ],
+        id="status",
+    )
+
+
+def figures_section() -> Any:
+    panel = [
+        html.Div(
+            [
+                dmc.SegmentedControl(id="variant", data=[], size="xs", **labelled("Variant")),
+                dmc.Slider(
+                    id="variant-slider",
+                    min=0,
+                    max=1,
+                    updatemode="drag",
+                    label=None,
+                    thumbLabel="Step",
+                ),
+                html.Span(id="variant-name"),
+            ],
+            id="variants",
+        ),
+        html.Div(dcc.Graph(id="graph", config=GRAPH_CONFIG), id="graph-frame", role="img"),
+        html.P(id="caption"),
+    ]
+    return dmc.Tabs(
+        [dmc.TabsList([], id="figure-list"), dmc.TabsPanel(panel, id="figure-panel", value="none")],
+        id="figure-tabs",
+        value="none",
+        className="card",
+    )
+
+
+def table_section() -> Any:
+    downloads = [
+        ("CSV", "export csv"),
+        ("Scenario", "export scenario"),
+        ("Result", "export result"),
+        ("SVG", "image svg"),
+        ("PNG", "image png"),
+        ("Report", "export report"),
+    ]
+    return html.Section(
+        [
+            html.Div(
+                [
+                    dmc.Select(
+                        id="table-name",
+                        data=[],
+                        allowDeselect=False,
+                        size="xs",
+                        **labelled("Table"),
+                    ),
+                    html.Div(
+                        [html.Span("Download"), *(button(*each) for each in downloads)],
+                        className="buttons",
+                    ),
+                ],
+                className="toolbar",
+            ),
+            html.Div(
+                dmc.Table(id="table", tabularNums=True, verticalSpacing=4),
+                className="scroller",
+                tabIndex=0,
+                role="region",
+                **labelled("The numbers"),
+            ),
+            html.Div(
+                [
+                    button("Previous", "turn -1", id="previous-page"),
+                    html.Span(id="table-place"),
+                    button("Next", "turn 1", id="next-page"),
+                ],
+                id="pager",
+                className="buttons",
+            ),
+        ],
+        id="data",
+        className="card",
+    )

@@ -1,0 +1,146 @@
+"""The panel that shows measured traffic, and offers to fill a model's inputs with it."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from models.declaration import InputError, inputs
+from models.table import Table
+from service.scenario import find_study
+from service.traffic.options import TrafficOptions
+from ui.glossary import explained
+from ui.measured import Measured
+from ui.numbers import counted, number, number_range
+from ui.page import Answer, Number, Page, Site
+from ui.plot import BLUE, Axis, Plot
+from ui.presentation import answer_block, notes_block, table_page
+from ui.texts import Texts, address_of, read_texts, write_value
+
+
+def reading_options() -> list[Any]:
+    """`assets/traffic.js` reads them by name."""
+    controls = []
+    for name, declared in inputs(TrafficOptions).items():
+        wording = declared.wording
+        label = wording.label + (f" ({wording.unit})" if wording.unit else "")
+        shared: dict[str, Any] = {
+            "id": f"option-{name}",
+            "name": name,
+            "label": label,
+            "placeholder": wording.blank,
+            "size": "xs",
+        }
+        options = [{"value": value, "label": wording.choices[value]} for value in declared.options]
+        controls.append(
+            dmc.Select(data=options, **shared) if options else dmc.TextInput(value="", **shared)
+        )
+    return controls
+
+
+def _profile(measured: Measured) -> Plot:
+    table, hours = Table.from_rows(measured.tables.profile), [(k + 0.5) / 4 for k in range(96)]
+    plot = Plot(
+        Axis("Time of day (hours)", span=(0, 24)), Axis("Load (E)", from_zero=True), height=240
+    )
+    plot.layout["xaxis"] = {"dtick": 3}
+    plot.band(
+        "95% interval", hours, table["lower"], table["upper"], BLUE.but(dash="dot"), opacity=0.15
+    )
+    plot.line("Mean load", hours, table["load"], BLUE)
+    hour, minute = map(int, measured.values.busy_hour_start.split(":"))
+    plot.key("Busy hour", "@orange/0.3")
+    plot.layout["shapes"] += [
+        {
+            "type": "rect",
+            "x0": start,
+            "x1": start + 1,
+            "yref": "y domain",
+            "y0": 0,
+            "y1": 1,
+            "fillcolor": "@orange/0.3",
+            "line": {"width": 0},
+            "layer": "below",
+        }
+        for start in (hour + minute / 60, hour + minute / 60 - 24)
+    ]
+    return plot
+
+
+def _summary(measured: Measured) -> Answer:
+    values, holding = measured.values, measured.values.mean_holding_seconds
+    return Answer(
+        f"The busy hour starts at {values.busy_hour_start}, and its load is {number(values.load)} E.",
+        [
+            Number(
+                "Confidence interval",
+                f"{number_range(values.load_lower, values.load_upper)} E",
+                f"95%, from {counted(values.days, 'day')}",
+            ),
+            Number("Mean holding time", f"{number(holding)} s" if holding else "Unknown"),
+            Number("Rows used", number(values.records), f"{values.skipped:,} skipped"),
+        ],
+    )
+
+
+def _offers(site: Site, page: Page, measured: Measured, typed: dict[str, Texts]) -> list[Any]:
+    """A link for each study. Inputs that the user has set in it are kept where they still fit."""
+    given, how = page.traffic.inputs(measured)
+    given["traffic_range"] = measured.traffic_range
+    links: list[Any] = []
+    for name, label in page.traffic.studies.items():
+        study = find_study(page.model, name)
+        filled = {
+            key: write_value(study.inputs[key], value)
+            for key, value in given.items()
+            if key in study.inputs
+        }
+        try:
+            scenario = read_texts(study, typed.get(name, {}) | filled)
+        except InputError:
+            scenario = read_texts(study, filled)
+        kind = "plain" if links else "primary"
+        links.append(
+            html.A(label, href=address_of(site.prefix, scenario), className=f"route button {kind}")
+        )
+    return [html.P(explained(how)), html.Div(links, className="buttons")]
+
+
+def _folded_table(title: str, rows: list[dict[str, Any]]) -> list[Any]:
+    if not rows:
+        return []
+    page = table_page(Table.from_rows(rows), size=len(rows))
+    table = dmc.Table(data={"head": page["head"], "body": page["body"]}, verticalSpacing=3)
+    return [html.Details([html.Summary(title), html.Div(table, className="scroller", tabIndex=0)])]
+
+
+def present_traffic(
+    site: Site, page: Page, measured: Measured, typed: dict[str, Texts]
+) -> dict[str, Any]:
+    values, use = measured.values, page.traffic
+    meanings = [use.if_bursty] * bool(values.bursty) + [use.if_not_exponential] * bool(
+        values.non_exponential
+    )
+    try:
+        offers = _offers(site, page, measured, typed)
+    except InputError as error:
+        offers = [
+            html.P(
+                f"The inputs cannot be filled in. {error.problems[0].message}", className="problem"
+            )
+        ]
+    tables = measured.tables
+    classes = [each.model_dump(by_alias=True) for each in tables.classes]
+    return {
+        "summary": answer_block(_summary(measured), site.prefix),
+        "plot": _profile(measured).figure(),
+        "details": [
+            *(html.P(explained(text), className="complaint") for text in meanings),
+            html.Ul(notes_block(measured.notes)),
+            *_folded_table("The first rows, as they were read", tables.preview),
+            *_folded_table("Classes in the busy hour", classes if len(classes) > 1 else []),
+            *_folded_table("Rows that were skipped", tables.skipped),
+            *_folded_table("The daily profile", tables.profile),
+            html.Div(offers, className="offers"),
+        ],
+    }

@@ -1,0 +1,90 @@
+"""The view of a `watch` study: an animation, and its running estimate against the solved value."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from models.study import Outcome, Study
+from ui.numbers import chance, chance_range, number, number_range
+from ui.page import Answer, Figure, Number, Preset, View
+from ui.plot import Axis, Plot, Style
+
+
+def watch_view(
+    study: Study[Any],
+    presets: Sequence[Preset],
+    *,
+    frame: str,
+    estimate: str,
+    series: Mapping[str, tuple[str, Style]],
+    sentence: str,
+    scene: Callable[[Any, Outcome], dict[str, Any]],
+    is_chance: bool = True,
+) -> View:
+    """`frame` names one step of the animation, and `scene` gives what `assets/scenes.js` draws."""
+    spoken, spoken_range = (chance, chance_range) if is_chance else (number, number_range)
+
+    def each_series(outcome: Outcome) -> list[tuple[str, Style, Any]]:
+        table = outcome.tables["estimates"]
+        return [(*series[key], table.where(series=key)) for key in table.distinct("series")]
+
+    def top(outcome: Outcome) -> float:
+        """Room for all but the wild start."""
+        table = outcome.tables["estimates"]
+        late = table["estimate"][table["frame"] > table["frame"].max() / 10]
+        greatest = 1.3 * float(np.nanmax([*late, table["upper"].max(), 1e-9]))
+        return min(greatest, 1.0) if is_chance else greatest
+
+    def answer(_: Any, outcome: Outcome) -> Answer:
+        numbers = []
+        for name, _style, rows in each_series(outcome):
+            last = rows.take(slice(-1, None)).rows()[0]
+            ending = "nothing" if last["estimate"] is None else spoken(last["estimate"])
+            numbers.append(
+                Number(
+                    f"{estimate}: {name.lower()}",
+                    spoken_range(last["lower"], last["upper"]),
+                    f"Solved. This path ends at {ending}",
+                )
+            )
+        return Answer(sentence, numbers)
+
+    def figures(_: Any, outcome: Outcome) -> list[Figure]:
+        plot = Plot(Axis(frame), Axis(estimate, span=(0, top(outcome))), height=300)
+        for name, style, rows in each_series(outcome):
+            ends = rows.take([0, -1])
+            plot.band(
+                f"{name}, solved",
+                ends["frame"],
+                ends["lower"],
+                ends["upper"],
+                style.but(dash="dot"),
+            )
+            plot.line(name, rows["frame"], rows["estimate"], style)
+        caption = (
+            "The whole path at once. An estimate from one path wanders, and settles only slowly "
+            "on the solved value."
+        )
+        return [Figure("estimate", "Running estimate", caption, "estimates", plot)]
+
+    def whole_scene(given: Any, outcome: Outcome) -> dict[str, Any]:
+        lines = [
+            {
+                "name": name,
+                "colour": style.colour[1:],
+                "dashed": style.dash != "solid",
+                "values": rows["estimate"].round(5),
+                "lower": rows["lower"][0],
+                "upper": rows["upper"][0],
+            }
+            for name, style, rows in each_series(outcome)
+        ]
+        shared = {"kind": study.model, "frame": frame, "count": len(lines[0]["values"])}
+        return (
+            shared
+            | {"estimate": estimate, "isChance": is_chance, "top": top(outcome), "series": lines}
+            | scene(given, outcome)
+        )
+
+    return View(study, "Watch it run", presets, answer, figures, whole_scene)
