@@ -1,0 +1,68 @@
+"""Writes docs/reference.md from the studies' declarations. `make docs` runs it."""
+
+import json
+from pathlib import Path
+
+from models.catalogue import STUDIES
+from models.declaration import Input, allowed_range
+from ui.parsing import write_list
+from ui.texts import is_typed_list
+
+PATH = Path(__file__).with_name("reference.md")
+HEAD = """# Parameter reference
+
+Generated from the declarations by `make docs`. An omitted parameter takes its default. Some
+studies also limit a combination of inputs, and their refusal then says what would work.
+"""
+
+
+def _takes(declared: Input) -> str:
+    one = "text"
+    if declared.options:
+        one = " or ".join(f"`{option}`" for option in declared.options)
+    elif declared.is_number:
+        one = allowed_range(declared.item)
+    shapes = {
+        "one": one,
+        "pair": f"a pair, each {one}",
+        "list": f"a list of up to {declared.longest:,}, each {one}",
+    }
+    return shapes[declared.shape] + ", or null" * (declared.optional or declared.entries_optional)
+
+
+def _default(declared: Input) -> str:
+    if is_typed_list(declared) and len(declared.default or ()) > 6:
+        return write_list(declared.default)
+    return f"`{json.dumps(declared.default)}`"
+
+
+def _row(declared: Input) -> str:
+    wording = declared.wording
+    label = " ".join(
+        filter(None, (wording.label, wording.symbol, wording.unit and f"({wording.unit})"))
+    )
+    return f"| `{declared.name}` | {label}. {wording.help} | {_takes(declared)} | {_default(declared)} |"
+
+
+def reference() -> str:
+    lines = [HEAD]
+    for model, studies in STUDIES.items():
+        lines.append(f"## {model}\n")
+        listed: dict[str, str] = {}
+        for name, study in studies.items():
+            lines.append(f"### {model} / {name}\n\n{study.summary}\n")
+            rows = {each.name: _row(each) for each in study.inputs.values()}
+            same = [f"`{key}`" for key, row in rows.items() if listed.get(key) == row]
+            own = [row for key, row in rows.items() if listed.get(key) != row]
+            lines += [f"As last listed above: {', '.join(same)}.\n"] if same else []
+            lines += (
+                ["| Name | Meaning | Takes | Default |\n| --- | --- | --- | --- |", *own, ""]
+                if own
+                else []
+            )
+            listed |= rows
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    PATH.write_text(reference(), encoding="utf-8")

@@ -1,0 +1,37 @@
+"""Remakes the README's pictures from the running dashboard. `make screenshots` runs it."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from playwright.sync_api import sync_playwright
+
+from tests.browser.tab import Tab
+from tests.prerequisites import launch_browser
+from tests.servers import serving
+
+PICTURES = {
+    "flexi-grid": ("/flexi-grid", "light", 0),
+    "two-cell": ("/two-cell?figure=curves:Time+spent", "dark", 0),
+    "watch": ("/flexi-grid?study=watch", "light", 64),
+}
+"""The address, the theme, and how many steps of the animation to take."""
+
+
+def main() -> None:
+    with (
+        TemporaryDirectory() as folder,
+        serving(Path(folder)) as server,
+        sync_playwright() as playwright,
+    ):
+        browser = launch_browser(playwright)
+        for name, (address, theme, steps) in PICTURES.items():
+            tab = Tab(browser, server.url, width=1400, height=940, color_scheme=theme).open(address)
+            for _ in range(steps):
+                tab.click("Step")
+            tab.page.mouse.move(0, 0)
+            tab.page.wait_for_timeout(1000)
+            tab.page.screenshot(path=Path(__file__).with_name("images") / f"{name}.png")
+
+
+if __name__ == "__main__":
+    main()
