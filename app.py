@@ -3,13 +3,14 @@
 import sys
 
 import dash
+from dash.exceptions import DependencyException
 from flask import Flask, Response, request
 
 import service
 from pages import PAGES
 from service.runtime import Runtime
 from service.web.api import api_routes
-from service.web.guards import install_guards
+from service.web.guards import error_reply, install_guards
 from ui.callbacks import register_callbacks
 from ui.page import Site
 from ui.routing import PRODUCT
@@ -51,9 +52,13 @@ def create_app(runtime: Runtime) -> dash.Dash:
     def mark_missing_page(reply: Response) -> Response:
         """Dash answers every address with the app, which then explains a wrong one."""
         name = (request.view_args or {}).get("path", "").strip("/")
-        if request.endpoint == "/<path:path>" and not site.page(name):
+        if reply.status_code == 200 and request.endpoint == "/<path:path>" and not site.page(name):
             reply.status_code = 404
         return reply
+
+    @app.server.errorhandler(DependencyException)
+    def refuse_unknown_bundle(_: DependencyException) -> Response:
+        return error_reply(404, "No such file.")
 
     return app
 

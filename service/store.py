@@ -59,6 +59,15 @@ class _BytesOnly(diskcache.Disk):
         return not filename or not (os.path.isabs(filename) or ".." in filename)
 
 
+def _is_damage(error: BaseException | None) -> bool:
+    """Looks through the whole chain, since diskcache reports many errors as a timeout."""
+    if error is None:
+        return False
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    damage = sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_IOERR
+    return code in damage or "no such table" in str(error) or _is_damage(error.__context__)
+
+
 class DiskStore:
     def __init__(self, folder: Path, megabytes: int) -> None:
         self._folder, self._megabytes = folder, megabytes
@@ -77,8 +86,13 @@ class DiskStore:
                     probe.execute("PRAGMA user_version = 1")
                 finally:
                     probe.close()
+                # A mapped file that is cut short would end the process with SIGBUS.
                 self._cache = diskcache.Cache(
-                    self._folder, timeout=5, disk=_BytesOnly, size_limit=self._megabytes * 2**20
+                    self._folder,
+                    timeout=5,
+                    disk=_BytesOnly,
+                    size_limit=self._megabytes * 2**20,
+                    sqlite_mmap_size=0,
                 )
             return self._cache
 
@@ -88,7 +102,7 @@ class DiskStore:
             yield self._open()
         except (OSError, sqlite3.Error, diskcache.Timeout) as error:
             self._cache = None
-            if type(error) is sqlite3.DatabaseError:
+            if _is_damage(error):
                 self._discard()
             cause = error.strerror if isinstance(error, OSError) else str(error)
             raise StoreError(f"The cache cannot be used: {cause or 'it is locked'}.") from error

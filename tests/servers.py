@@ -92,8 +92,8 @@ class Server(Process):
     def wait_until_compiled(self):
         wait_for(lambda: self.health().json().get("compiled"), 600)
 
-    def post(self, document, client="tester"):
-        headers = {"X-Teletraffic-Client": client} if client else {}
+    def post(self, document, client="tester", headers=None):
+        headers = ({"X-Teletraffic-Client": client} if client else {}) | (headers or {})
         return requests.post(f"{self.url}/api/v1/solve", json=document, headers=headers, timeout=60)
 
     def callback(self, source, target, **message):

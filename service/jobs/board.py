@@ -77,6 +77,8 @@ class State(BaseModel):
     """By the cache key of the part."""
     hosts: dict[str, tuple[int, float]] = {}
     """The solvers of each machine or process that runs parts, and when it last reported."""
+    staffed: float = 0.0
+    """When any host last reported."""
     lines: list[str] = []
     """What to log once this change has been stored."""
 
@@ -90,6 +92,17 @@ class State(BaseModel):
     def is_unfinished(self, job_id: str) -> bool:
         job = self.jobs[job_id]
         return job.next_part < job.parts or self.is_working_on(job_id)
+
+    def active(self) -> list[Job]:
+        return [
+            job for job_id, job in self.jobs.items() if job.clients and self.is_unfinished(job_id)
+        ]
+
+    def is_stranded(self, job: Job, now: float) -> bool:
+        """Whether no solver is there, after time enough for a lapsed host to be replaced."""
+        return (
+            not self.solvers and now > max(job.since, self.staffed + LAPSE_SECONDS) + LAPSE_SECONDS
+        )
 
     def waiting(self) -> list[str]:
         """The jobs that have a part to hand out."""
@@ -158,9 +171,7 @@ class State(BaseModel):
 
     def admit(self, client: Client, settings: Settings) -> None:
         """Raise `Failure` unless this client may add a job."""
-        active = [
-            job for job_id, job in self.jobs.items() if job.clients and self.is_unfinished(job_id)
-        ]
+        active = self.active()
         most = settings.client_jobs * (1 if client.is_named else 8)
         if sum(client.id in job.clients for job in active) >= most:
             raise Failure(

@@ -34,11 +34,18 @@ class Cluster:
             task_ignore_result=True,
             task_publish_retry=False,
             worker_prefetch_multiplier=1,
+            worker_cancel_long_running_tasks_on_connection_loss=True,
             worker_enable_remote_control=False,
             worker_hijack_root_logger=False,
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,
-            broker_transport_options={"socket_connect_timeout": 2, "max_retries": None},
+            broker_transport_options={
+                # A request must not wait for the broker. A worker reconnects by the settings above.
+                "socket_connect_timeout": 2,
+                "max_retries": 0,
+                # Otherwise a worker whose acknowledgement is lost never takes another message.
+                "ack_emulation": False,
+            },
         )
 
     def wake(self, count: int) -> None:
@@ -47,7 +54,7 @@ class Cluster:
         self._last_call = time.monotonic()
         try:
             for _ in range(count):
-                self.celery.send_task(TASK, expires=10)
+                self.celery.send_task(TASK)
         except OperationalError as error:
             raise StoreError("The job broker does not answer.") from error
 

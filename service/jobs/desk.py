@@ -15,7 +15,7 @@ from functools import partial
 from models.study import Part
 from service.cache import Cache, solve_part
 from service.encoding import to_json
-from service.jobs.board import LAPSE_SECONDS, LONG_SECONDS, Board, Client, Job, State, Watcher
+from service.jobs.board import LONG_SECONDS, Board, Client, Job, State, Watcher
 from service.jobs.failure import Failure
 from service.jobs.runner import order_key
 from service.scenario import Result, Scenario
@@ -172,7 +172,7 @@ class Desk:
         job_id = plan.scenario.id
         job = state.jobs.get(job_id)
         if job and job.clients:
-            if not state.solvers and now > max(job.since, job.served) + LAPSE_SECONDS:
+            if state.is_stranded(job, now):
                 no_worker = Failure("unavailable", "No worker is running, so the job cannot go on.")
                 state.end(job_id, "failed", now, no_worker)
             elif not state.is_unfinished(job_id) and plan.missing(self.cache.get(plan.keys)):
@@ -182,6 +182,9 @@ class Desk:
             state.drop_watchers(job_id, [name], "failed", now)
             return state, Failure(*told.failure)
         if not job or not job.clients:
+            if not plan.missing(self.cache.get(plan.keys)):
+                # It was finished and collected a moment ago. The next question gets the result.
+                return state, None
             state.admit(client, self.settings)
             earlier = job.watchers if job else {}
             job = state.jobs[job_id] = self._open(plan, state, now)
@@ -214,7 +217,7 @@ def _pending(plan: Plan, entries: dict[str, bytes], state: State, now: float) ->
         left += part.seconds * (1 - ((running and running.share) or guessed))
     job, ahead = state.jobs.get(plan.scenario.id), None
     if job and not job.served and not state.is_working_on(plan.scenario.id):
-        before = sum(bool(each.clients) and each.since < job.since for each in state.jobs.values())
+        before = sum(each.since < job.since for each in state.active())
         ahead = before if before or not state.solvers else None
     is_long = any(part.seconds > LONG_SECONDS for part in missing.values())
     side_by_side = max(min(state.solvers - is_long, len(missing)), 1)

@@ -95,9 +95,10 @@ class Runner:
                             break
         except Failure as error:
             failure = None if stopping.is_set() else error
+        finally:
+            if not stopping.is_set():
+                self.process.start()
         self._board.change(partial(_finish, claim.key, failure))
-        if not stopping.is_set():
-            self.process.start()
 
 
 def _beat(key: str, share: float, state: State, now: float) -> bool:
@@ -135,7 +136,7 @@ class Host:
         def renew(state: State, now: float) -> bool:
             if alone and state.hosts.keys() - {self._name}:
                 return False
-            state.hosts[self._name] = len(self.runners), now
+            state.hosts[self._name], state.staffed = (len(self.runners), now), now
             return True
 
         def keep_renewing() -> None:

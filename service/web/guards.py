@@ -115,6 +115,9 @@ def _refusal(settings: Settings, clients: RateLimit, addresses: RateLimit) -> Re
     client = current_client()
     if not addresses.allows(client.address) or (client.is_named and not clients.allows(client.id)):
         return error_reply(429, "Too many requests. Slow down, then try again.")
+    if connection := request.environ.get("gunicorn.socket"):
+        # Otherwise a client that stalls would hold one of the few threads for ever.
+        connection.settimeout(settings.abandon_seconds)
     is_upload = request.endpoint == "api.traffic"
     most = settings.upload_megabytes * 2**20 if is_upload else MOST_BODY_BYTES
     request.max_content_length = most + 1
