@@ -109,15 +109,19 @@ def _content_security_policy(script_hashes: Sequence[str]) -> str:
     )
 
 
+def _allow_silence(seconds: float | None) -> None:
+    """A stalled body must not hold a thread for ever. A large reply may take as long as it needs."""
+    if connection := request.environ.get("gunicorn.socket"):
+        connection.settimeout(seconds)
+
+
 def _refusal(settings: Settings, clients: RateLimit, addresses: RateLimit) -> Response | None:
     if len(request.path) + len(request.query_string) > MOST_URL_BYTES:
         return error_reply(414, f"The address is longer than the limit of {MOST_URL_BYTES} bytes.")
     client = current_client()
     if not addresses.allows(client.address) or (client.is_named and not clients.allows(client.id)):
         return error_reply(429, "Too many requests. Slow down, then try again.")
-    if connection := request.environ.get("gunicorn.socket"):
-        # Otherwise a client that stalls would hold one of the few threads for ever.
-        connection.settimeout(settings.abandon_seconds)
+    _allow_silence(settings.abandon_seconds)
     is_upload = request.endpoint == "api.traffic"
     most = settings.upload_megabytes * 2**20 if is_upload else MOST_BODY_BYTES
     request.max_content_length = most + 1
@@ -158,6 +162,7 @@ def install_guards(
 
     @server.after_request
     def add_headers(reply: Response) -> Response:
+        _allow_silence(None)
         is_page = reply.mimetype == "text/html"
         reply.headers.update(_HEADERS)
         reply.headers["Content-Security-Policy"] = _content_security_policy(

@@ -19,7 +19,7 @@ PREFIX = "/courses/lab"
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    folder, rates = tmp_path_factory.mktemp("guards"), {"client_rate": 0.1, "address_rate": 8}
+    folder, rates = tmp_path_factory.mktemp("guards"), {"client_rate": 0.1, "address_rate": 1}
     with serving(folder, compiled=False, abandon_seconds=2, proxies=1, **rates) as running:
         yield running
 
@@ -80,7 +80,7 @@ def test_a_client_over_its_rate_does_not_hold_up_its_neighbour(send, route):
 
 
 def test_new_names_do_not_lift_the_rate_of_an_address(send):
-    replies = (send("/api/none", X_Teletraffic_Client=f"name{n}") for n in range(1000))
+    replies = (send("/api/none", X_Teletraffic_Client=f"name{n}") for n in range(200))
     assert any(reply.status_code == 429 for reply in replies)
     assert send("/api/none", X_Forwarded_For="192.0.2.9").status_code == 404
 

@@ -106,3 +106,12 @@ def test_a_cancel_or_a_closed_tab_leaves_the_job_to_the_others(server, board, op
     cancelling.says("Cancelled", "#status")
     assert outcomes(document, server) == ["solved"]
     assert not staying.complaints
+
+
+def test_the_last_tab_to_close_ends_its_job_at_once(server, board, open_tab):
+    tab = open_tab(server.url)
+    with held(server):
+        tab.page.goto(server.url + page(job(31)))
+        tab.until("document.querySelector('#status-bar')?.value > 0")
+        tab.page.goto("about:blank")
+        assert wait_for(lambda: outcomes(job(31), server)) == ["cancelled"]
