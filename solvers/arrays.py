@@ -32,4 +32,5 @@ def vectorised(function: F) -> F:
 def kernel(function: F) -> F:
     """Like `vectorised`, for code that allocates nothing. Its slices then count no references,
     which otherwise takes longer than the arithmetic on short rows."""
-    return cast(F, numba.njit(**_OPTIONS | {"_nrt": False}, fastmath=_REORDERED)(function))
+    options: dict[str, Any] = _OPTIONS | {"fastmath": _REORDERED, "_nrt": False}
+    return cast(F, numba.njit(**options)(function))

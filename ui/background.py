@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import orjson
+from dash import no_update
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 from flask import g
 
@@ -65,6 +66,8 @@ class DeskManager(BaseBackgroundCallbackManager):
         if stored is None:
             return None, self._on_failure("The server has lost track of this job.")
         arguments, memory = stored
+        if arguments is None:
+            return None, no_update
         poll = Poll(key, dict(memory))
         result = self._callback(poll, *arguments)
         if poll.memory != memory:
@@ -87,7 +90,9 @@ class DeskManager(BaseBackgroundCallbackManager):
     def terminate_job(self, job: str) -> None:
         with suppress(StoreError):
             stored = self._load(job)
-            self._store.delete(f"poll:{job}")
+            if stored:
+                # A poll may still be on its way. It must not report this job as lost.
+                self._store.set(f"poll:{job}", to_json([None, {}]), 60)
             if stored and "job" in stored[1]:
                 self._desk.leave(stored[1]["job"], job)
 

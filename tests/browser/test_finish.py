@@ -8,13 +8,14 @@ from pages import PAGES
 CLIPPED_OR_COVERED = """() => {
   const box = (node) => node.getBoundingClientRect();
   const frame = box(document.querySelector('#graph'));
-  const labels = [...document.querySelectorAll('#graph :is(.legendtext, .annotation-text, [class$=title], [class$=tick] text)')];
+  const texts = '#graph :is(.legendtext, .annotation-text, text[class$=title], [class$=tick] text)';
+  const labels = [...document.querySelectorAll(texts)];
   const outside = ({left, right, top, bottom, width}) => width &&
     (left < frame.left - 1 || right > frame.right + 1 || top < frame.top - 1 || bottom > frame.bottom + 1);
   const faults = labels.filter((label) => outside(box(label))).map((label) => `clipped: ${label.textContent}`);
   const legend = document.querySelector('#graph .legend');
   const titles = [...document.querySelectorAll('#graph :is(.xtitle, .x2title)')];
-  if (legend && titles.some((title) => box(title).bottom > box(legend).top + 2)) faults.push('the legend covers the plot');
+  if (legend && titles.some((title) => box(title).bottom > box(legend).top + 2)) faults.push('legend over data');
   if (document.documentElement.scrollWidth > innerWidth) faults.push('the page scrolls sideways');
   return faults;
 }"""

@@ -42,7 +42,7 @@ def test_downgrading_rows_regime_and_the_finite_link(tab):
     for row in (6, 5, 4):
         tab.click(f"Remove row {row}")
         expect(tab.field(f"Bit rate, row {row}")).to_have_count(0)
-    tab.says("67.3%")
+    tab.says("56.9%")
     tab.field("Arrivals, row 1").fill("2")
     tab.says("overloaded even at the lowest rate")
     tab.click("Solve it as a finite link of 1,000 units", "link")

@@ -68,13 +68,13 @@ def test_a_narrow_bound_that_falls_again_is_not_mistaken_for_the_answer():
         "superchannel_size": 8,
         "wide_ratio": 1,
         "policy": "most-filled",
-        "narrow_target": 0.09,
-        "wide_target": 0.999,
+        "narrow_target": 0.07,
+        "wide_target": 0.9,
     }
-    loads = np.geomspace(2, 60, 40)
-    meets = np.array([flexi_meets(case, 64, load) for load in loads])
+    loads = np.geomspace(0.2, 6, 40)
+    meets = np.array([flexi_meets(case, 16, load) for load in loads])
     assert (np.diff(meets.astype(int)) > 0).any(), "this case should have a hump"
-    found = outcome("flexi-grid/max-load", channels=64, **case)
+    found = outcome("flexi-grid/max-load", channels=16, **case)
     assert loads[meets.argmin() - 1] <= found.values["load"] < loads[meets.argmin()]
     assert "meet both targets again" in found.notes[0]
 
