@@ -64,7 +64,7 @@
     shown = lab.shown = result;
     lab.flag("result", result.scenario ? "complete" : "partial");
     const tabs = result.figures.map(({ name, title }) =>
-      component("dash_mantine_components", "TabsTab", { value: name, children: title }),
+      component("dash_mantine_components", "TabsTab", { value: name, children: title, "aria-controls": "figure-panel" }),
     );
     lab.update("figure-list", { children: tabs });
     showFigure();

@@ -71,14 +71,6 @@ def _sweep_up(lower: _Triangle, values: Floats) -> None:
 
 
 @vectorised
-def _dot(first: Floats, second: Floats) -> float:
-    total = 0.0
-    for k in range(len(first)):
-        total += first[k] * second[k]
-    return total
-
-
-@vectorised
 def _apply(
     lower: _Triangle,
     upper: _Triangle,
@@ -112,17 +104,17 @@ def _bicgstab(
     size = len(residual)
     solution, direction = np.zeros(size), residual.copy()
     image, second, inner = np.empty(size), np.empty(size), np.empty(size)
-    goal = reduction**2 * _dot(residual, residual)
-    rho = _dot(shadow, residual)
+    goal = reduction**2 * np.dot(residual, residual)
+    rho = np.dot(shadow, residual)
     for _ in range(most_steps):
         _apply(lower, upper, diagonal, border, direction, inner, image)
-        alpha = rho / _dot(shadow, image)
+        alpha = rho / np.dot(shadow, image)
         if not np.isfinite(alpha):
             break
         for k in range(size):
             residual[k] -= alpha * image[k]
         _apply(lower, upper, diagonal, border, residual, inner, second)
-        omega = _dot(second, residual) / max(_dot(second, second), 1e-300)
+        omega = np.dot(second, residual) / max(np.dot(second, second), 1e-300)
         norm = next_rho = 0.0
         for k in range(size):
             solution[k] += alpha * direction[k] + omega * residual[k]

@@ -41,6 +41,8 @@ def require_increasing(name: str, rates: Sequence[float], assumption: str) -> No
 
 def require_slowest_first(service_rates: Sequence[float]) -> None:
     for index, rate in enumerate(service_rates):
+        if rate > 1e6 * service_rates[0]:
+            raise refusal("service_rates", "May be at most a million times the first.", index)
         if rate < service_rates[0]:
             raise refusal(
                 "service_rates",

@@ -62,6 +62,8 @@ def _draw_link(
             "y": middle.imag,
             "text": _label(link),
             "showarrow": False,
+            "xshift": 4 * side.real,
+            "yshift": 4 * side.imag,
             "font": {"color": colour},
             "xanchor": "left" if side.real > 0.25 else "right" if side.real < -0.25 else "center",
             "yanchor": "bottom" if side.imag > 0.25 else "top" if side.imag < -0.25 else "middle",
