@@ -67,6 +67,11 @@ def _floats(values: Any) -> Any:
     return np.asarray(values, dtype=float)
 
 
+def axis_suffix(panel: int) -> str:
+    """Plotly names its axes x, x2, x3 and so on."""
+    return str(panel + 1) if panel else ""
+
+
 def _thinned(count: int) -> Any:
     """Every early point, where curves move fastest, and an even sample of the rest."""
     if count <= MOST_POINTS:
@@ -92,7 +97,7 @@ class Plot:
 
     def add(self, name: str, panel: int = 0, **trace: Any) -> None:
         """Any trace. Those of one name share a legend entry."""
-        suffix = str(panel + 1) if panel else ""
+        suffix = axis_suffix(panel)
         for letter, axis in (("x", self._x), ("y", self._ys[panel])):
             if letter in trace:
                 values = _floats(trace[letter])
@@ -113,18 +118,21 @@ class Plot:
         what = self._ys[panel].title
         return f"<b>%{{fullData.name}}</b><br>{where}{what}: {value}<extra></extra>"
 
+    def _series(self, name: str, x: Any, y: Any, panel: int, **trace: Any) -> None:
+        """One value for each x. Hovering shows it as given, even where a log axis lifts a zero."""
+        hover = self._hover(panel)
+        self.add(name, panel, x=x, y=y, customdata=_floats(y), hovertemplate=hover, **trace)
+
     def line(
         self, name: str, x: Any, y: Any, style: Style, panel: int = 0, shape: str = "linear"
     ) -> None:
         keep = _thinned(len(x)) if shape == "linear" else slice(None)
         x, y = _floats(x)[keep], _floats(y)[keep]
-        self.add(
+        self._series(
             name,
+            x,
+            y,
             panel,
-            x=x,
-            y=y,
-            customdata=y,
-            hovertemplate=self._hover(panel),
             mode="lines+markers" if len(x) <= 6 else "lines",
             line={"color": style.colour, "dash": style.dash, "width": style.width, "shape": shape},
             marker={"color": style.colour, "symbol": style.symbol, "size": 7},
@@ -160,14 +168,12 @@ class Plot:
     def points(
         self, name: str, x: Any, y: Any, style: Style, panel: int = 0, size: int = 9
     ) -> None:
-        self.add(
+        self._series(
             name,
+            x,
+            y,
             panel,
-            x=x,
-            y=y,
-            customdata=_floats(y),
             mode="markers",
-            hovertemplate=self._hover(panel),
             cliponaxis=self._ys[panel].log,
             marker={
                 "color": style.colour,
@@ -190,7 +196,7 @@ class Plot:
         """Vertical whiskers, with a marker at `middle` if it is given."""
         lower, upper = _floats(lower), _floats(upper)
         centre = upper if middle is None else _floats(middle)
-        self._seen.setdefault("y" + (str(panel + 1) if panel else ""), []).extend((lower, upper))
+        self._seen.setdefault("y" + axis_suffix(panel), []).extend((lower, upper))
         reach = np.maximum(lower, 1e-13 * centre) if self._ys[panel].log else lower
         interval = "%{customdata[0]:.4~g} to %{customdata[1]:.4~g}"
         symbol = "line-ew-open" if middle is None else style.symbol
@@ -232,31 +238,19 @@ class Plot:
         """A histogram. Past a few hundred bars it is drawn as their outline, filled."""
         fill = f"{style.colour}/{opacity}"
         if len(x) <= 300:
-            self.add(
-                name,
-                panel,
-                type="bar",
-                x=x,
-                y=y,
-                customdata=_floats(y),
-                marker={"color": fill},
-                hovertemplate=self._hover(panel),
-                **options,
-            )
+            self._series(name, x, y, panel, type="bar", marker={"color": fill}, **options)
             return
         keep = np.unique(np.linspace(0, len(x) - 1, 2000).round().astype(int))
         x, y = _floats(x)[keep], _floats(y)[keep]
-        self.add(
+        self._series(
             name,
+            x,
+            y,
             panel,
-            x=x,
-            y=y,
-            customdata=y,
             fill="tozeroy",
             fillcolor=fill,
             mode="lines",
             line={"color": style.colour, "width": 1, "shape": "hvh"},
-            hovertemplate=self._hover(panel),
         )
 
     def heatmap(self, title: str, x: Any, y: Any, z: Any, panel: int = 0, **options: Any) -> None:
@@ -297,7 +291,7 @@ class Plot:
         style: Style = RULE,
     ) -> None:
         """A line right across the panel. It is named in the legend, where no data can hide it."""
-        suffix = str(panel + 1) if panel else ""
+        suffix = axis_suffix(panel)
         along, across, value = ("x", "y", x) if y is None else ("y", "x", y)
         self._seen.setdefault(along + suffix, []).append(_floats([value]))
         line = {"color": style.colour, "dash": style.dash, "width": style.width}
@@ -337,7 +331,7 @@ class Plot:
         layout = self.layout | {"meta": {"panels": len(self._ys), "height": self._height}}
         titles = []
         for panel, axis in enumerate(self._ys):
-            suffix = str(panel + 1) if panel else ""
+            suffix = axis_suffix(panel)
             layout[f"xaxis{suffix}"] = self._axis(self._x, f"x{suffix}") | self.layout.get(
                 f"xaxis{suffix}", {}
             )

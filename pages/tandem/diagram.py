@@ -6,7 +6,7 @@ import numpy as np
 
 from models.tandem.network import Link, Network
 from ui.numbers import number
-from ui.plot import BLUE, INK, RED, Axis, Plot
+from ui.plot import BLUE, INK, RED, Axis, Plot, axis_suffix
 
 
 def _places(groups: Sequence[tuple[int, ...]], is_cycle: bool) -> dict[int, complex]:
@@ -35,7 +35,7 @@ def _label(link: Link) -> str:
 def _draw_link(
     plot: Plot, panel: int, link: Link, start: complex, end: complex, differs: bool, two_way: bool
 ) -> None:
-    colour, suffix = (RED if differs else INK).colour, str(panel + 1) if panel else ""
+    colour, suffix = (RED if differs else INK).colour, axis_suffix(panel)
     side = 1j * (end - start) / abs(end - start)
     start, end = (point + 0.035 * side * two_way for point in (start, end))
     axes = {"xref": f"x{suffix}", "yref": f"y{suffix}"}
