@@ -9,7 +9,7 @@ from models.declaration import Seed, parameter, refusal, seed_parameter, whole
 from models.downgrading.finite_chain import exact_seconds, finite_chain, most_states, state_count
 from models.downgrading.invariant import SMALLEST_LISTED, InvariantLaw
 from models.downgrading.link import Link
-from models.downgrading.parameters import Units, UnscaledClasses, require_threshold_below
+from models.downgrading.parameters import ThresholdLink, Units, UnscaledClasses
 from models.downgrading.simulation import Simulator
 from models.study import Outcome, report_progress, single_part_study
 from models.table import Table
@@ -20,7 +20,7 @@ from solvers.long_run import long_run_means
 SHARES = ("below_threshold", "rejected", "full_rate_share")
 
 
-class FiniteLink(UnscaledClasses):
+class FiniteLink(UnscaledClasses, ThresholdLink):
     threshold: Units = parameter(
         6920,
         "Threshold",
@@ -31,15 +31,6 @@ class FiniteLink(UnscaledClasses):
     capacity: Units = parameter(
         7061, "Capacity", "In units of the lowest bit rate.", symbol="C", unit="units"
     )
-
-    @model_validator(mode="after")
-    def _check_threshold(self) -> Self:
-        require_threshold_below(self.threshold, self.capacity)
-        return self
-
-    @property
-    def link(self) -> Link:
-        return self.link_of(self.threshold, self.capacity)
 
 
 class Finite(FiniteLink):

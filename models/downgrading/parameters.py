@@ -109,14 +109,27 @@ class UnscaledClasses(Classes):
     service_rates: list[Rate] = service_rates_parameter(2)
 
 
-def require_threshold_below(threshold: float, capacity: float) -> None:
-    if threshold >= capacity:
-        raise refusal(
-            "threshold", f"The model assumes a threshold below the capacity, which is {capacity:g}."
-        )
+class ThresholdLink(Classes):
+    """Subclasses declare the two sizes, in their own units."""
+
+    threshold: float
+    capacity: float
+
+    @model_validator(mode="after")
+    def _check_threshold(self) -> Self:
+        if self.threshold >= self.capacity:
+            raise refusal(
+                "threshold",
+                f"The model assumes a threshold below the capacity, which is {self.capacity:g}.",
+            )
+        return self
+
+    @property
+    def link(self) -> Link:
+        return self.link_of(self.threshold, self.capacity)
 
 
-class ScaledLink(Classes):
+class ScaledLink(ThresholdLink):
     threshold: Annotated[float, *real(ge=1e-9, le=1e9)] = parameter(
         0.97,
         "Threshold",
@@ -127,12 +140,3 @@ class ScaledLink(Classes):
     capacity: Rate = parameter(
         1, "Capacity", "Only its ratios to the arrivals and the threshold matter.", symbol="c"
     )
-
-    @model_validator(mode="after")
-    def _check_threshold(self) -> Self:
-        require_threshold_below(self.threshold, self.capacity)
-        return self
-
-    @property
-    def link(self) -> Link:
-        return self.link_of(self.threshold, self.capacity)
