@@ -64,7 +64,8 @@ def with_traffic_range(study: Study[Any], *scaled: str) -> Study[Any]:
             del left[:count]
         middle, ends = solved[0][1], [(case, outcome) for case, outcome in solved[1:] if outcome]
         if middle and None not in results:
-            middle.ends = ends
+            # At a factor of 1 an end shares its parts, and so its dictionaries, with the middle.
+            middle = replace(middle, values=dict(middle.values), ends=ends)
             for end, (_, outcome) in zip(("low", "high"), ends, strict=True):
                 middle.values |= {
                     f"{name}_at_{end}_traffic": value for name, value in outcome.values.items()

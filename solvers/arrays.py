@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -19,18 +18,24 @@ _OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"
 _REORDERED = {"reassoc", "contract", "nsz"}
 
 
+def _compile(function: F, **options: Any) -> F:
+    # Reading a traffic file needs the types above, but not numba's time and memory.
+    import numba
+
+    return cast(F, numba.njit(**_OPTIONS, **options)(function))
+
+
 def compiled(function: F) -> F:
     """Compile with IEEE arithmetic, release the GIL, and keep the machine code on disk."""
-    return cast(F, numba.njit(**_OPTIONS)(function))
+    return _compile(function)
 
 
 def vectorised(function: F) -> F:
     """Like `compiled`, but sums may be reordered so that they run in SIMD registers."""
-    return cast(F, numba.njit(**_OPTIONS, fastmath=_REORDERED)(function))
+    return _compile(function, fastmath=_REORDERED)
 
 
 def kernel(function: F) -> F:
     """Like `vectorised`, for code that allocates nothing. Its slices then count no references,
     which otherwise takes longer than the arithmetic on short rows."""
-    options: dict[str, Any] = _OPTIONS | {"fastmath": _REORDERED, "_nrt": False}
-    return cast(F, numba.njit(**options)(function))
+    return _compile(function, fastmath=_REORDERED, _nrt=False)

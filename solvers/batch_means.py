@@ -20,10 +20,10 @@ class Estimate:
     """Why the interval may cover less often than it says."""
 
 
-def mean_interval(samples: Floats) -> Estimate:
-    """Student's 95% interval for the mean of independent samples."""
+def mean_interval(samples: Floats, confidence: float = 0.95) -> Estimate:
+    """Student's interval for the mean of independent samples."""
     count, mean = len(samples), float(samples.mean())
-    half = float(stdtrit(count - 1, 0.975) * samples.std(ddof=1) / np.sqrt(count))
+    half = float(stdtrit(count - 1, (1 + confidence) / 2) * samples.std(ddof=1) / np.sqrt(count))
     return Estimate(mean, mean - half, mean + half)
 
 

@@ -33,9 +33,15 @@ def _weights(capacity: int, sizes: Integers, demands: Floats) -> tuple[Floats, I
     return mantissas, exponents
 
 
-def occupancy_law(capacity: int, sizes: Sequence[int], loads: Sequence[float] | Floats) -> Floats:
+def _scaled_weights(
+    capacity: int, sizes: Sequence[int], loads: Sequence[float] | Floats
+) -> tuple[Floats, Integers]:
     demands = np.multiply(sizes, loads, dtype=float)
-    mantissas, exponents = _weights(capacity, np.array(sizes)[demands > 0], demands[demands > 0])
+    return _weights(capacity, np.array(sizes)[demands > 0], demands[demands > 0])
+
+
+def occupancy_law(capacity: int, sizes: Sequence[int], loads: Sequence[float] | Floats) -> Floats:
+    mantissas, exponents = _scaled_weights(capacity, sizes, loads)
     weights = np.ldexp(mantissas, np.maximum(exponents - exponents.max(), -2000).astype(np.int32))
     return weights / weights.sum()
 
@@ -43,3 +49,36 @@ def occupancy_law(capacity: int, sizes: Sequence[int], loads: Sequence[float] | 
 def class_blocking(law: Floats, sizes: Sequence[int]) -> Floats:
     """A call is blocked when fewer units are free than it needs."""
     return np.minimum([law[-size:].sum() for size in sizes], 1.0)
+
+
+def blocking_by_capacity(
+    most: int, sizes: Sequence[int], loads: Sequence[float] | Floats, size: int
+) -> Floats:
+    """The blocking of calls of one size on 0, 1, ..., `most` units, to about nine digits.
+
+    The weights do not depend on the capacity, so one recursion serves all. Each sum over the last
+    `size` occupancies is the end of one block of that length and the start of the next, so nothing
+    is subtracted.
+    """
+    mantissas, exponents = _scaled_weights(most, sizes, loads)
+    logs = np.log(mantissas, out=np.full(most + 1, -np.inf), where=mantissas > 0)
+    logs += exponents * math.log(2)
+    blocks = np.pad(logs, (size, -len(logs) % size), constant_values=-np.inf).reshape(-1, size)
+    starts = np.logaddexp.accumulate(blocks, axis=1)
+    ends = np.full_like(blocks, -np.inf)
+    ends[:, :-1] = np.logaddexp.accumulate(blocks[:, :0:-1], axis=1)[:, ::-1]
+    windows = np.logaddexp(ends[:-1], starts[1:]).ravel()[: most + 1]
+    return np.exp(np.minimum(windows - np.logaddexp.accumulate(logs), 0.0))
+
+
+def ample_capacity(
+    sizes: Sequence[int], loads: Sequence[float] | Floats, size: int, target: float
+) -> float:
+    """A capacity from which calls of this size are sure to be blocked less than `target`.
+
+    The occupancy of an unlimited link exceeds x with a chance p of at most
+    exp(sum of load (e^(t size) - 1) - t x), for any t > 0 (Chernoff). Blocking is below p / (1 - p).
+    """
+    t = np.geomspace(1e-6, 30, 120) / max(sizes)
+    growth = np.expm1(np.outer(t, sizes)) @ np.asarray(loads, float)
+    return float(((growth - math.log(target / (1 + target))) / t).min()) + size

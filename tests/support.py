@@ -6,9 +6,13 @@ import numpy as np
 import pytest
 
 from models.declaration import InputError
+from pages import PAGES
 from service.encoding import to_json
 from service.scenario import Scenario
 from service.solve import solve
+from ui.page import Site
+
+SITE = Site(PAGES)
 
 
 def scenario(title, /, **parameters):
@@ -21,6 +25,22 @@ def outcome(title, /, **parameters):
     result = solve(Scenario.from_document(scenario(title, **parameters)))
     json.loads(to_json(result.document()), parse_constant=pytest.fail)
     return result.outcome
+
+
+def _viewed(title, parameters):
+    result = solve(Scenario.from_document(scenario(title, **parameters)))
+    return SITE.view(result.scenario), result.scenario.parameters, result.outcome
+
+
+def sentence(title, /, **parameters):
+    """The answer, as its page words it."""
+    view, given, solved = _viewed(title, parameters)
+    return view.answer(given, solved).sentence
+
+
+def drawn(title, /, **parameters):
+    view, given, solved = _viewed(title, parameters)
+    return view.figures(given, solved)
 
 
 def refusal(title, /, **parameters):

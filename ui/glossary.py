@@ -34,7 +34,7 @@ TERMS = {
     "stationary law": "The long-run share of time spent in each state.",
     "threshold": "The occupancy from which new requests get only the lowest bit rate.",
     "downgraded": "Served at the lowest bit rate instead of the one asked for.",
-    "full-rate share": "The long-run share of requests that get the bit rate they ask for.",
+    "own-rate share": "The share of all requests that get the bit rate they ask for, the lowest included.",
     "fluid path": "The course that the link follows as it grows so large that chance averages out.",
     "pure loss": "A link that rejects what does not fit, and never downgrades.",
     "excess": "The occupancy minus the threshold, in units of the lowest bit rate.",

@@ -1,13 +1,22 @@
 """The view of an inverse question: the target as a line, the answer, and its neighbour that fails."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import ROUND_FLOOR
 from typing import Any
 
+from models.declaration import inputs
 from models.study import Outcome, Study
 from ui.numbers import chance, number
 from ui.page import Answer, Figure, Number, Preset, View
 from ui.plot import BLUE, GREEN, GREY, RED, Axis, Plot
+
+CHECKS = {
+    "exact": "Checked by an exact solve.",
+    "bound": "Checked by a guaranteed bound.",
+    "simulation": "Checked by simulation, at the safe end of its 99% interval.",
+    "correction": "Checked by a finite-size correction, with a margin for its measured error.",
+}
 
 
 @dataclass(frozen=True)
@@ -17,13 +26,20 @@ class Measure:
     column: str
     title: str
     target: str
+    would: str
+    """What the neighbour would do, with {} for its value."""
     is_chance: bool = True
     log: bool = True
     beside: tuple[str, str] | None = None
     """Another column to compare with, and its name."""
 
-    def spoken(self, value: float) -> str:
+    def spoken(self, value: float | None) -> str:
+        if value is None:
+            return "–"
         return chance(value) if self.is_chance else number(value, 4)
+
+    def is_missed_in(self, row: Mapping[str, Any]) -> bool:
+        return self.target in (row["missed"] or "").split(", ")
 
 
 def _figure(given: Any, outcome: Outcome, axis: str, measures: Sequence[Measure]) -> Figure:
@@ -40,27 +56,23 @@ def _figure(given: Any, outcome: Outcome, axis: str, measures: Sequence[Measure]
         [Axis(each.title, each.log) for each in measures],
         [each.title for each in measures] if len(measures) > 1 else (),
     )
-    marks = (
-        ("Its neighbour fails", values["neighbour"], RED),
-        ("The answer", values[searched], GREEN),
-        ("The best reached", values["best_tried"], RED),
-    )
     for panel, measure in enumerate(measures):
         plot.line("Cases tried", table[searched], table[measure.column], BLUE, panel)
         if measure.beside:
             plot.line(measure.beside[1], table[searched], table[measure.beside[0]], GREY, panel)
         plot.rule("Target", y=getattr(given, measure.target), panel=panel)
-        for name, place, style in marks:
-            if place is not None:
-                plot.points(
-                    name,
-                    [place],
-                    table.where(**{searched: place})[measure.column],
-                    style,
-                    panel,
-                    size=18 if style is RED else 12,
-                )
-    caption = "The answer is the last case on the right side of the target. Its neighbour, one step further, misses it."
+        for row in table.rows():
+            place = row[searched]
+            if place == values[searched]:
+                name, style = "The answer", GREEN
+            elif place in (values["neighbour"], values["best_tried"]) and measure.is_missed_in(row):
+                name, style = "Misses this target", RED
+            else:
+                continue
+            if row[measure.column] is not None:
+                size = 18 if style is RED else 12
+                plot.points(name, [place], [row[measure.column]], style, panel, size=size)
+    caption = "The answer meets every target. The next case is marked at the target that it misses."
     return Figure(
         "search",
         "The search",
@@ -70,14 +82,47 @@ def _figure(given: Any, outcome: Outcome, axis: str, measures: Sequence[Measure]
     )
 
 
+def _what_decided(given: Any, outcome: Outcome, measures: Sequence[Measure]) -> str:
+    table, neighbour = outcome.tables["search"], outcome.values["neighbour"]
+    if neighbour is None:
+        return ""
+    row = table.row(**{next(iter(table.columns)): neighbour})
+    missed = [each for each in measures if each.is_missed_in(row)]
+    if not isinstance(neighbour, int):
+        labels = (inputs(type(given))[each.target].wording.label.lower() for each in missed)
+        return f" Beyond that, it misses the {' and the '.join(labels)}." * (len(measures) > 1)
+
+    def spoken(each: Measure) -> str:
+        said = each.spoken(row[each.column])
+        if row[each.column] is None or said == each.spoken(getattr(given, each.target)):
+            return f"just {'over' if each.log else 'under'} the target"
+        return said
+
+    return (
+        f" With {neighbour:,}, {' and '.join(each.would.format(spoken(each)) for each in missed)}."
+    )
+
+
+def _what_else_holds(values: Mapping[str, Any], searched: str) -> str:
+    if again := values.get("meets_again_at"):
+        return f" Some higher loads, such as {number(again, 4)}, pass again, but not all between."
+    holds_from = values.get("holds_from", values[searched])
+    if holds_from == values[searched]:
+        return ""
+    if holds_from is None:
+        return " Some larger sizes miss the target again, up to the limit."
+    return f" Some larger sizes miss the target again; all from {holds_from:,} on meet it."
+
+
 def inverse_view(
     study: Study[Any],
     presets: Sequence[Preset],
     axis: str,
     measures: Sequence[Measure],
     say: Callable[[Any, dict[str, Any]], tuple[str, Sequence[Number]]],
+    aside: Callable[[Any, dict[str, Any]], str] = lambda *_: "",
 ) -> View:
-    """`say(given, values)` words an answer that was found."""
+    """`say(given, values)` words an answer that was found, and `aside` what it compares with."""
 
     def answer(given: Any, outcome: Outcome) -> Answer:
         values = outcome.values
@@ -88,15 +133,16 @@ def inverse_view(
                 f"The target is {each.spoken(getattr(given, each.target))}",
             )
             for each in measures
+            if values[each.column] is not None
         ]
-        if values["found"]:
-            sentence, numbers = say(given, values)
-            return Answer(sentence, [*numbers, *reached][:4])
-        best = Number(axis, number(values["best_tried"]), "The limit of the search")
-        return Answer(
-            "Nothing within the limits meets the target. This is the best that was reached.",
-            [best, *reached],
-        )
+        if not values["found"]:
+            best = Number(axis, number(values["best_tried"]), "The limit of the search")
+            return Answer(f"Nothing meets the target. {values['reason']}", [best, *reached])
+        sentence, numbers = say(given, values)
+        sentence += _what_else_holds(values, next(iter(outcome.tables["search"].columns)))
+        sentence += _what_decided(given, outcome, measures)
+        sentence += f" {CHECKS[values['check']]} {aside(given, values)}"
+        return Answer(sentence.strip(), [*numbers, *reached][:4])
 
     label = "Capacity needed" if study.name == "dimension" else "Highest load"
     return View(
@@ -108,11 +154,16 @@ def inverse_view(
     )
 
 
-def say_highest_load(_: Any, values: dict[str, Any]) -> tuple[str, list[Number]]:
+def at_most(value: float) -> str:
+    """A highest value, rounded so that it still holds."""
+    return number(value, 4, ROUND_FLOOR)
+
+
+def say_highest_load(promise: str, values: dict[str, Any]) -> tuple[str, list[Number]]:
     """For traffic that is scaled in its given proportions."""
-    load = f"{number(values['load'], 4)} E"
+    load = f"{at_most(values['load'])} E"
     sentence = (
-        f"The target is met up to a total load of {load}, which is {number(values['factor'])} "
+        f"{promise} up to a total load of {load}, which is {at_most(values['factor'])} "
         "times the traffic entered."
     )
     return sentence, [Number("Highest load", load)]

@@ -71,7 +71,7 @@ def answers_at_ends(view: View, result: Result) -> list[tuple[str, str]]:
     factors = getattr(result.scenario.parameters, "traffic_range", None) or ()
     return [
         (f"With {number(100 * factor)}% of the traffic:", view.answer(*end).sentence)
-        for factor, end in zip(factors, result.outcome.ends, strict=True)
+        for factor, end in dict(zip(factors, result.outcome.ends, strict=True)).items()
     ]
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from models.study import Outcome, Study
+from models.table import Table
 from ui.numbers import chance, chance_range, number, number_range
 from ui.page import Answer, Figure, Number, Preset, View
 from ui.plot import Axis, Plot, Style
@@ -27,11 +28,15 @@ def watch_view(
 
     def each_series(outcome: Outcome) -> list[tuple[str, Style, Any]]:
         table = outcome.tables["estimates"]
-        return [(*series[key], table.where(series=key)) for key in table.distinct("series")]
+        return [
+            (*series[key], table.where(series=key))
+            for key in table.distinct("series")
+            if key in series
+        ]
 
     def top(outcome: Outcome) -> float:
         """Room for all but the wild start."""
-        table = outcome.tables["estimates"]
+        table = Table.stacked([rows for *_, rows in each_series(outcome)])
         late = table["estimate"][table["frame"] > table["frame"].max() / 10]
         greatest = 1.3 * float(np.nanmax([*late, table["upper"].max(), 1e-9]))
         return min(greatest, 1.0) if is_chance else greatest

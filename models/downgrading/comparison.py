@@ -38,6 +38,8 @@ def _compare(link: Link, units: int) -> dict[str, Any]:
         "w_downgrading": float(weights.sum() * link.full_rate_share),
         "w_loss_finite": float(weights @ (1 - class_blocking(law, link.bit_rates))),
         "full_rate_share": link.full_rate_share,
+        "own_rate_share": link.own_rate_share,
+        "pure_loss_accepted": link.pure_loss_accepted(),
         "regime": link.regime,
     }
 

@@ -1,26 +1,42 @@
-"""The studies `downgrading / dimension` and `max-load`: a loss target and a full-rate share.
+"""The studies `downgrading / dimension` and `max-load`: a loss target and a share at their own rate.
 
 For each link, the threshold is the highest that meets the loss target. The search is then on the
-share that this threshold gives. Small links are solved exactly, and large ones in the limit.
+share that this threshold gives.
 """
 
 import math
-from functools import cache
+from functools import partial
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from models.declaration import parameter, real, refusal, whole
-from models.downgrading.finite import solve_exactly
-from models.downgrading.finite_chain import exact_seconds, most_states, state_count
+from models.downgrading.advice import SCAN_SECONDS, UNSCANNED, Adviser, Assess, thresholds_near
+from models.downgrading.checks import check_for, check_seconds, estimate_seconds
 from models.downgrading.limit import factorisation_seconds
+from models.downgrading.limit_advice import demand_for, limit_capacity, limit_load
 from models.downgrading.link import Link
 from models.downgrading.parameters import MOST_UNITS, UnscaledClasses
-from models.downgrading.threshold import Setting, highest_threshold
-from models.search import Row, Target, Trials, first_true, target_parameter
+from models.search import (
+    Row,
+    Target,
+    Trials,
+    first_true,
+    highest_load,
+    next_load,
+    rounded_down,
+    target_parameter,
+)
 from models.study import Outcome, single_part_study
 
-LIMIT_NOTE = "This link is too large to solve exactly, so the answer is that of the limit. Check it as a finite link."
+CAPACITIES = range(2, MOST_UNITS + 1)
+LEAST_LOAD, MOST_LOAD = 1e-6, 1e7
+METHODS = {
+    "exact": "search on exact finite links",
+    "simulation": "search on the finite-size correction, checked by simulation with splitting",
+    "correction": "search on the finite-size correction",
+}
 
 
 class Targets(UnscaledClasses):
@@ -28,7 +44,7 @@ class Targets(UnscaledClasses):
         1e-6, "Loss target", "The share of requests that may be rejected."
     )
     share_target: Annotated[float, *real(gt=0, lt=1)] = target_parameter(
-        0.5, "Full-rate target", "The share of requests that must get their own rate."
+        0.5, "Own-rate target", "The share of all requests that must get the rate they ask for."
     )
 
     @model_validator(mode="after")
@@ -50,102 +66,180 @@ class MaxLoad(Targets):
     )
 
 
-def _is_small(link: Link) -> bool:
-    return state_count(link) <= most_states(link) / 16
+def _resized(link: Link, capacity: int) -> Link:
+    """With the same headroom."""
+    threshold = max(int(link.threshold + capacity - link.capacity), 1)
+    return link.but(threshold=threshold, capacity=capacity)
 
 
-def _roomy_link(given: Targets) -> Link:
-    """About the largest link that the search for a capacity visits."""
-    demand = given.link_with(2).full_demand
-    return given.link_with(
-        min(int(demand + 5 * math.sqrt(demand * given.bit_rates[-1])) + 2, MOST_UNITS)
-    )
+def _likely_link(given: Targets) -> Link:
+    """Where the search for a capacity starts."""
+    link = given.link_with(2)
+    demand = demand_for(link, given.share_target)
+    spread = math.sqrt(link.full_demand * link.largest_rate)
+    headroom = int(-math.log(given.loss_target) * min(2 * link.largest_rate, spread / 3)) + 1
+    capacity = min(int(demand) + headroom + 2, MOST_UNITS)
+    return given.link_of(max(capacity - headroom, 1), capacity)
 
 
-def _exact_setting(link: Link, target: float) -> Setting | None:
-    @cache
-    def values(threshold: int) -> dict[str, Any]:
-        return solve_exactly(link.but(threshold=threshold))[0].values
-
-    top = int(link.capacity) - 1
-    failing = first_true(
-        lambda threshold: values(threshold)["rejected"] > target, 1, top, top - 8, 8
-    )
-    threshold = (failing or top + 1) - 1
-    return (
-        Setting(threshold, values(threshold)["rejected"], values(threshold)["below_threshold"])
-        if threshold
-        else None
-    )
+def _best_row(adviser: Adviser, link: Link, answer: Link | None) -> Row:
+    """With no threshold that meets the loss target, the lowest is shown."""
+    if link == answer:
+        return adviser.row(link, adviser.check)
+    assess = adviser.affordable(link)
+    found = adviser.highest_threshold(assess, link) or link.but(threshold=1)
+    if assess == adviser.check and not adviser.passes(assess(found)):
+        others = thresholds_near(found)
+        found = adviser.scan(others, math.inf, lambda: others, found)[0] or found
+    return adviser.row(found, assess)
 
 
-def _row(link: Link, given: Targets, exact: bool) -> Row:
-    # In the limit, a threshold above the demand would lose nothing, which no real link achieves.
-    headroom = max(int(link.capacity - math.ceil(link.full_demand * (1 - 1e-9))) + 1, 1)
-    found = (
-        _exact_setting(link, given.loss_target)
-        if exact
-        else highest_threshold(link, given.loss_target, headroom)
-    )
-    share = found.full_rate_share if found else 0.0
-    return {
-        "threshold": found and found.threshold,
-        "loss": found and found.loss,
-        "full_rate_share": share,
-        "meets": share >= given.share_target,
-    }
-
-
-def _finished(outcome: Outcome, exact: bool) -> Outcome:
-    outcome.values["exact"] = exact
-    outcome.notes += [] if exact else [LIMIT_NOTE]
-    outcome.method = "search on exact finite links" if exact else "search on the limit"
+def _finished(outcome: Outcome, link: Link, limit_values: dict[str, Any]) -> Outcome:
+    outcome.values |= {"exact": outcome.values["check"] == "exact"} | limit_values
+    outcome.method = METHODS[check_for(link)]
     return outcome
 
 
+def _least_link(adviser: Adviser, start: Link) -> tuple[Link | None, bool]:
+    """And whether every smaller link was looked at."""
+
+    def propose(assess: Assess, near: Link) -> Link | None:
+        found: dict[int, Link | None] = {}
+
+        def fits(capacity: int) -> bool:
+            nonlocal near
+            found[capacity] = adviser.setting(assess, _resized(near, capacity))
+            near = found[capacity] or near
+            return found[capacity] is not None
+
+        capacity = first_true(fits, 2, MOST_UNITS, int(near.capacity))
+        return found[capacity] if capacity else None
+
+    def smaller(link: Link) -> tuple[Link | None, bool]:
+        size = int(link.capacity)
+        every = (
+            link.but(threshold=t, capacity=c) for c in range(2, size) for t in range(c - 1, 0, -1)
+        )
+        lower = np.linspace(max(size - 1 - link.largest_rate, 2), max(size - 1, 2), 8).round()
+        nearby = [_resized(link, int(capacity)) for capacity in set(lower) if capacity < size]
+        return adviser.scan(
+            every,
+            size**2 / 4,
+            lambda: [each for at in nearby for each in thresholds_near(at)],
+            link,
+        )
+
+    link = adviser.settle(propose, start)
+    while link:
+        better, is_whole = smaller(link)
+        if better is None or is_whole:
+            return better or link, is_whole
+        link = better
+    return None, False
+
+
 def solve_dimension(given: Targets) -> Outcome:
-    link = _roomy_link(given)
-    exact = _is_small(link)
-    guess = link.least_demand + given.share_target * (link.full_demand - link.least_demand)
-    most = 2 * int(link.capacity) + 40 if exact else MOST_UNITS
-    trials = Trials("capacity", lambda capacity: _row(given.link_with(capacity), given, exact))
-    return _finished(trials.least_size(2, most, int(guess) + 10, ""), exact)
+    adviser, start = Adviser(given.loss_target, given.share_target), _likely_link(given)
+    link, is_whole = _least_link(adviser, start)
+    shown = link or _resized(start, MOST_UNITS)
+    trials = Trials("capacity", lambda size: _best_row(adviser, _resized(shown, size), link))
+    capacity = int(link.capacity) if link else None
+    trials.show_around(capacity, CAPACITIES)
+    if link and check_for(link) == "exact":
+        affordable = SCAN_SECONDS / 8 / check_seconds(link, given.loss_target)
+        for larger in range(1, int(min(2 * link.largest_rate, affordable)) + 1):
+            trials.at(int(link.capacity) + larger)
+    reason = f"This traffic needs more than the limit of {MOST_UNITS:,} units."
+    unscanned = "" if is_whole else UNSCANNED[check_for(shown)].format("smaller links")
+    outcome = trials.size_outcome(capacity, CAPACITIES, "", reason, unscanned)
+    limit = limit_capacity(start, given.loss_target, given.share_target)
+    values = {
+        "limit_capacity": limit and limit.capacity,
+        "limit_threshold": limit and limit.threshold,
+    }
+    return _finished(outcome, shown, values)
 
 
 def solve_max_load(given: MaxLoad) -> Outcome:
-    link = given.link_with(given.capacity)
-    exact, own = _is_small(link), float(link.loads.sum())
+    adviser, base = Adviser(given.loss_target, given.share_target), given.link_with(given.capacity)
+    own = float(base.loads.sum())
+
+    def loaded(like: Link, load: float) -> Link:
+        return base.with_traffic_times(load / own).but(threshold=like.threshold)
+
+    def load_of(link: Link) -> float:
+        return rounded_down(float(link.loads.sum()) * (1 + 1e-9))
+
+    def propose(assess: Assess, near: Link) -> Link | None:
+        found: dict[float, Link | None] = {}
+
+        def fits(load: float) -> bool:
+            nonlocal near
+            found[load] = adviser.setting(assess, loaded(near, load))
+            near = found[load] or near
+            return found[load] is not None
+
+        step = 2 if assess == adviser.check else 256
+        load = highest_load(fits, LEAST_LOAD, MOST_LOAD, load_of(near), step)
+        return found[load] if load else None
+
+    likely = _likely_link(given)
+    start = loaded(_resized(likely, given.capacity), own * given.capacity / likely.capacity)
+    link, is_whole = adviser.settle(propose, start), False
+    while link and load_of(link) < MOST_LOAD:
+        higher = loaded(link, next_load(load_of(link)))
+        every = (higher.but(threshold=t) for t in range(given.capacity - 1, 0, -1))
+        better, is_whole = adviser.scan(
+            every, given.capacity, partial(thresholds_near, higher), link
+        )
+        if better is None:
+            break
+        # The usual choice of threshold missed this one, so the load is raised with it held.
+        raised = highest_load(
+            lambda load, held=better: adviser.passes(adviser.check(loaded(held, load))),  # type: ignore[misc]
+            load_of(better),
+            MOST_LOAD,
+            load_of(better),
+            2,
+        )
+        link = loaded(better, raised or load_of(better))
+    shown = link or start
 
     def row(load: float) -> Row:
-        return {"factor": load / own} | _row(link.with_traffic_times(load / own), given, exact)
+        return {"factor": load / own} | _best_row(adviser, loaded(shown, load), link)
 
-    guess = own * given.capacity / link.full_demand
-    least = 1e-6 if exact else float(f"{guess / 2:.1g}")
-    return _finished(Trials("load", row, 20).highest_load(least, 1e7, guess, ""), exact)
+    trials, load = Trials("load", row), load_of(link) if link else None
+    trials.show_loads(load, MOST_LOAD, (0.9, 0.95, 1.05, 1.1))
+    outcome = trials.load_outcome(load, LEAST_LOAD, MOST_LOAD, "")
+    if not is_whole:
+        outcome.notes.append(UNSCANNED[check_for(shown)].format("other thresholds at higher loads"))
+    limit = limit_load(base, given.loss_target, given.share_target)
+    return _finished(outcome, shown, {"exhaustive": is_whole, "limit_load": limit})
 
 
-def _seconds(link: Link, links_tried: int) -> float:
-    return links_tried * (
-        7 * exact_seconds(link)
-        if _is_small(link)
-        else 4 * factorisation_seconds(link.bit_rates[-1])
+def _seconds(link: Link, given: Targets, checks: int) -> float:
+    scan = 0.0 if check_for(link) != "exact" else SCAN_SECONDS / 2
+    count = {"exact": checks, "simulation": 3, "correction": 0}[check_for(link)]
+    limit = checks * factorisation_seconds(link.bit_rates[-1])
+    return (
+        scan + limit + 150 * estimate_seconds(link) + count * check_seconds(link, given.loss_target)
     )
 
 
 STUDY = single_part_study(
     "downgrading",
     "dimension",
-    "The least capacity, and its threshold, that meet a loss target and a full-rate share.",
+    "The least capacity, and its threshold, that meet a loss target and a share of requests at their own rate.",
     Targets,
     solve_dimension,
-    lambda given: _seconds(_roomy_link(given), 12),
-    warm_up={"arrivals": [0, 0.5], "loss_target": 0.1},
+    lambda given: _seconds(_likely_link(given), given, 8),
+    warm_up={"bit_rates": [1, 2, 3, 4, 5, 6], "arrivals": [2] * 6, "loss_target": 0.1},
 )
 MAX_LOAD_STUDY = single_part_study(
     "downgrading",
     "max-load",
-    "The highest total load, in the same proportions, that meets a loss target and a full-rate share.",
+    "The highest total load, in the same proportions, that meets a loss target and an own-rate share.",
     MaxLoad,
     solve_max_load,
-    lambda given: _seconds(given.link_with(given.capacity), 22),
+    lambda given: _seconds(_resized(_likely_link(given), given.capacity), given, 16),
 )

@@ -17,7 +17,7 @@ from solvers.arrays import Floats
 from solvers.batch_means import BATCHES, WARM_UP_BATCHES, share_interval, short_batch_doubt
 from solvers.long_run import long_run_means
 
-SHARES = ("below_threshold", "rejected", "full_rate_share")
+SHARES = ("below_threshold", "rejected", "full_rate_share", "own_rate_share")
 
 
 class FiniteLink(UnscaledClasses, ThresholdLink):
@@ -74,9 +74,9 @@ def _values(found: list[tuple[float, float, float]]) -> dict[str, float]:
 
 
 def solve_exactly(link: Link) -> tuple[Outcome, Floats]:
-    chain, occupancy, own_rate = finite_chain(link)
-    costs = [1.0 * (occupancy < link.threshold), 1.0 * (occupancy == link.capacity), own_rate]
-    means, law = long_run_means(chain, costs)
+    chain, occupancy = finite_chain(link)
+    fates = link.fates(occupancy)
+    means, law = long_run_means(chain, [fates[name] for name in SHARES])
     values = _values([(mean.value, mean.lower, mean.upper) for mean in means])
     outcome = Outcome(
         values, method="elimination", states=chain.size, error=max(mean.width for mean in means)
@@ -133,6 +133,7 @@ def solve(given: Finite) -> Outcome:
     outcome.values |= {
         "exact": given.is_exact,
         "limit_full_rate_share": link.full_rate_share,
+        "limit_own_rate_share": link.own_rate_share,
         "limit_loss": loss,
     }
     outcome.tables["occupancy"] = Table(

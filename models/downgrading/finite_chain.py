@@ -3,7 +3,7 @@
 import numpy as np
 
 from models.downgrading.link import Link
-from solvers.arrays import Floats, Integers
+from solvers.arrays import Integers
 from solvers.chain import Chain, lattice_chain
 
 MOST_STATES = {1: 1_000_001, 2: 1_000_000, 3: 200_000, 4: 40_000, 5: 15_000}
@@ -30,6 +30,8 @@ def most_states(link: Link) -> int:
 
 def state_count(link: Link) -> float:
     room = _room_for_high_rates(link)
+    if link.capacity > 1e7:
+        return float("inf")
     ways = np.eye(1, room + 1)[0]
     for j in _present(link)[1:]:
         rate = link.bit_rates[j]
@@ -41,7 +43,7 @@ def state_count(link: Link) -> float:
         )
         if ways.sum() > 1e12:
             return float("inf")
-    return float(ways @ (link.capacity + 1 - np.arange(room + 1)))
+    return float(ways @ ((link.capacity - np.arange(room + 1)) // link.bit_rates[0] + 1))
 
 
 def exact_seconds(link: Link) -> float:
@@ -61,21 +63,15 @@ def _states(link: Link, rates: Integers) -> Integers:
     return points
 
 
-def finite_chain(link: Link) -> tuple[Chain, Integers, Floats]:
-    """The chain, each state's occupancy, and the share of arrivals that get their own rate there.
-
-    A request below the threshold that does not fit at its own rate is downgraded too.
-    """
+def finite_chain(link: Link) -> tuple[Chain, Integers]:
+    """The chain, and each state's occupancy."""
     present = _present(link)
-    rates, arrivals, services = (
-        np.array(each)[present] for each in (link.bit_rates, link.arrivals, link.service_rates)
-    )
+    rates, arrivals, services = link.arrays(present)
     points = _states(link, rates)
     jobs = points[:, ::-1]
     occupancy = jobs @ rates
     fits = (occupancy < link.threshold)[:, None] & (occupancy[:, None] + rates <= link.capacity)
     entering = 1.0 * fits * arrivals
-    own_rate = entering.sum(axis=1) / sum(link.arrivals)
     never_fit = sum(rate for j, rate in enumerate(link.arrivals) if j not in present)
     entering[:, 0] += ~fits @ arrivals + never_fit
     units = np.eye(len(present), dtype=int)[::-1]
@@ -83,4 +79,4 @@ def finite_chain(link: Link) -> tuple[Chain, Integers, Floats]:
         points, np.vstack((units, -units)), np.hstack((entering, jobs * services))
     )
     cuts = np.column_stack((points, points.sum(axis=1), points[:, -1] - points[:, :-1].sum(axis=1)))
-    return Chain(chain.targets, chain.rates, cuts), occupancy, own_rate
+    return Chain(chain.targets, chain.rates, cuts), occupancy

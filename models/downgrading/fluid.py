@@ -176,6 +176,7 @@ def solve(given: Fluid) -> Outcome:
         values={
             "reaches_threshold": next((time for time, name in changes if name == "along"), None),
             "full_rate_share": link.full_rate_share,
+            "own_rate_share": link.own_rate_share,
             "final_occupancy": float(jobs[-1] @ given.bit_rates),
             "simulated_threshold": threshold,
         },

@@ -121,9 +121,7 @@ class InvariantLaw:
     def __init__(self, link: Link) -> None:
         total = sum(link.arrivals)
         departures = link.fixed_point() * link.service_rates
-        size = max(
-            rate for rate, arrivals in zip(link.bit_rates, link.arrivals, strict=True) if arrivals
-        )
+        size = link.largest_rate
         self._up, self._down = (
             np.bincount(link.bit_rates, rates)[1 : size + 1] / total
             for rates in (link.arrivals, departures)

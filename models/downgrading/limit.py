@@ -15,6 +15,7 @@ def solve(given: ScaledLink) -> Outcome:
     outcome = Outcome(
         values={
             "full_rate_share": link.full_rate_share,
+            "own_rate_share": link.own_rate_share,
             **dict.fromkeys(("mean", "variance", "third_moment", "skewness", "balance_residual")),
             "regime": link.regime,
             "condition_r": link.least_demand < link.capacity < link.full_demand,

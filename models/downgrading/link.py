@@ -6,14 +6,17 @@ from typing import Any, Literal
 import numpy as np
 from scipy.optimize import brentq
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Integers
 
 Regime = Literal["underloaded", "downgrading", "saturated", "overloaded"]
 
 
 @dataclass(frozen=True)
 class Link:
-    """Arrivals, threshold and capacity share one scale, so a finite link is its own limit's input."""
+    """Arrivals, threshold and capacity share one scale, so a finite link is its own limit's input.
+
+    The invariant law needs a lowest bit rate of 1. Everything else takes any whole number.
+    """
 
     bit_rates: tuple[int, ...]
     arrivals: tuple[float, ...]
@@ -33,7 +36,7 @@ class Link:
     @property
     def least_demand(self) -> float:
         """The bandwidth needed if everything is."""
-        return sum(self.arrivals) / self.service_rates[0]
+        return self.bit_rates[0] * sum(self.arrivals) / self.service_rates[0]
 
     @property
     def regime(self) -> Regime:
@@ -50,6 +53,23 @@ class Link:
         return (self.threshold - self.least_demand) / (self.full_demand - self.least_demand)
 
     @property
+    def own_rate_share(self) -> float:
+        """In the limit. The lowest class gets its own rate whenever it is let in."""
+        return self.full_rate_share + self.lowest_share * (
+            1 - self.rejected_share - self.full_rate_share
+        )
+
+    @property
+    def lowest_share(self) -> float:
+        """The share of requests that ask for the lowest rate."""
+        return self.arrivals[0] / sum(self.arrivals)
+
+    @property
+    def largest_rate(self) -> int:
+        """Of the classes that have traffic."""
+        return max(rate for rate, used in zip(self.bit_rates, self.arrivals, strict=True) if used)
+
+    @property
     def rejected_share(self) -> float:
         return 1 - self.capacity / self.least_demand if self.regime == "overloaded" else 0.0
 
@@ -58,8 +78,33 @@ class Link:
         share = self.full_rate_share
         jobs = share * self.loads
         downgraded = (1 - share) * sum(self.arrivals[1:])
-        jobs[0] = min((self.arrivals[0] + downgraded) / self.service_rates[0], self.capacity)
+        room = self.capacity / self.bit_rates[0]
+        jobs[0] = min((self.arrivals[0] + downgraded) / self.service_rates[0], room)
         return jobs
+
+    def arrays(self, classes: Any = slice(None)) -> tuple[Integers, Floats, Floats]:
+        """The bit rates, arrival rates and service rates of some classes, for compiled code."""
+        return (
+            np.array(self.bit_rates)[classes],
+            np.array(self.arrivals, float)[classes],
+            np.array(self.service_rates, float)[classes],
+        )
+
+    def fates(self, occupancy: Integers) -> dict[str, Floats]:
+        """On a finite link, the share of the requests at each occupancy that meet each fate.
+
+        A request below the threshold that does not fit at its own rate is downgraded too.
+        """
+        rates, arrivals, _ = self.arrays()
+        asking_at_most = np.append(0.0, arrivals.cumsum() / arrivals.cumsum()[-1])
+        fitting = asking_at_most[np.searchsorted(rates, self.capacity - occupancy, "right")]
+        below, rejected = occupancy < self.threshold, occupancy + rates[0] > self.capacity
+        return {
+            "below_threshold": 1.0 * below,
+            "rejected": 1.0 * rejected,
+            "full_rate_share": fitting * below,
+            "own_rate_share": np.where(below, fitting, asking_at_most[1] * ~rejected),
+        }
 
     def but(self, **changes: Any) -> "Link":
         return replace(self, **changes)
@@ -75,6 +120,11 @@ class Link:
         return float(
             brentq(lambda b: (rates * self.loads) @ b**rates - self.capacity, 0, 1, xtol=1e-300)
         )
+
+    def pure_loss_accepted(self) -> float:
+        """The share of all requests that a very large link accepts without downgrading."""
+        accepted = self.pure_loss_acceptance() ** np.array(self.bit_rates)
+        return float(accepted @ self.arrivals / sum(self.arrivals))
 
 
 def regime_note(link: Link) -> str | None:

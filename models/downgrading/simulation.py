@@ -10,11 +10,11 @@ from solvers.arrays import Floats, Integers, compiled
 
 class Run(NamedTuple):
     counts: Integers
-    """The arrivals that found the link below the threshold, were rejected, and got their own rate."""
+    """The arrivals that met each of `Link.fates`."""
     seen: Integers
     """How many arrivals found each occupancy."""
     film: Integers
-    """The jobs of each class at each of the asked times, then the three counts so far, and the arrivals."""
+    """The jobs of each class at each of the asked times, then the four counts so far, and the arrivals."""
 
 
 @compiled
@@ -40,9 +40,9 @@ def _run(
         if filmed < len(times):
             clock += chances.exponential() / total
             while filmed < len(times) and times[filmed] < clock:
-                for j in range(classes + 3):
+                for j in range(classes + 4):
                     run.film[filmed, j] = jobs[j] if j < classes else run.counts[j - classes]
-                run.film[filmed, classes + 3] = arrived
+                run.film[filmed, classes + 4] = arrived
                 filmed += 1
         chance = chances.random() * total
         for event in range(2 * classes):
@@ -60,6 +60,7 @@ def _run(
             run.counts[0] += occupancy < threshold
             run.counts[1] += occupancy == capacity
             run.counts[2] += fits
+            run.counts[3] += fits or (j == 0 and occupancy < capacity)
             if occupancy < capacity:
                 jobs[j if fits else 0] += 1
                 occupancy += rates[j if fits else 0]
@@ -75,14 +76,9 @@ class Simulator:
 
     def _go(self, batch_size: int, times: Floats) -> Run:
         link = self._link
-        shapes = 3, int(link.capacity) + 1, (len(times), len(link.bit_rates) + 4)
+        shapes = 4, int(link.capacity) + 1, (len(times), len(link.bit_rates) + 5)
         run = Run(*(np.zeros(shape, np.int64) for shape in shapes))
-        classes = (
-            np.array(link.bit_rates),
-            np.array(link.arrivals, float),
-            np.array(link.service_rates, float),
-        )
-        _run(*classes, int(link.threshold), self._jobs, self._chances, batch_size, times, run)
+        _run(*link.arrays(), int(link.threshold), self._jobs, self._chances, batch_size, times, run)
         return run
 
     def batch(self, arrivals: int) -> Run:

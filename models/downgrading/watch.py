@@ -40,7 +40,10 @@ def solve(given: Watch) -> Outcome:
     times = np.linspace(0, given.time, given.frames + 1)[1:]
     film = Simulator(link, np.zeros(classes), given.seed).film(times)
     is_exact = exact_seconds(link) < MOST_EXACT_SECONDS
-    solved = solve_exactly(link)[0].values["below_threshold"] if is_exact else link.full_rate_share
+    below, own = link.full_rate_share, link.own_rate_share
+    if is_exact:
+        values = solve_exactly(link)[0].values
+        below, own = values["below_threshold"], values["own_rate_share"]
     used = {f"units_at_rate_{rate}": film[:, j] * rate for j, rate in enumerate(given.bit_rates)}
     return Outcome(
         tables={
@@ -50,8 +53,11 @@ def solve(given: Watch) -> Outcome:
                 **used,
                 rejected=film[:, classes + 1].copy(),
             ),
-            "estimates": running_estimate(
-                "full rate", film[:, classes], film[:, -1], solved, solved
+            "estimates": Table.stacked(
+                [
+                    running_estimate("full rate", film[:, classes], film[:, -1], below, below),
+                    running_estimate("own rate", film[:, classes + 3], film[:, -1], own, own),
+                ]
             ),
         },
         notes=[] if is_exact else ["The solved value is that of the large-link limit."],
@@ -62,7 +68,7 @@ def solve(given: Watch) -> Outcome:
 STUDY = single_part_study(
     "downgrading",
     "watch",
-    "The units that each class holds over time, with the running share of requests that arrive below the threshold.",
+    "The units that each class holds over time, with the running share of requests that get their own rate.",
     Watch,
     solve,
     lambda given: 0.01 + 5e-8 * given.events + min(exact_seconds(given.link), MOST_EXACT_SECONDS),

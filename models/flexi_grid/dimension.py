@@ -1,14 +1,16 @@
 """The studies `flexi-grid / dimension` and `max-load`, both on the guaranteed upper bounds.
 
-The wide bound falls with the size and rises with the load, so it is bisected. The narrow bound has
-a hump in both, where wide flows start to get in, so it is scanned.
+Neither bound is proved to be monotone, and the narrow one is not: it has a hump where wide flows
+start to get in. So sizes and loads are scanned. A state that blocks narrow flows blocks wide ones
+too, so the narrow bound is solved only where the wide one does not settle it.
 """
 
 from functools import cache
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from pydantic import model_validator
+from scipy.special import gammaincinv
 
 from models.declaration import parameter, refusal
 from models.flexi_grid.blocking import most_channels
@@ -22,12 +24,15 @@ from models.flexi_grid.parameters import (
     channels_parameter,
     load_parameter,
 )
-from models.search import Row, Target, Trials, first_true, highest_load, target_parameter
+from models.search import Row, Target, Trials, first_true, highest_load, target_parameter, verdict
 from models.study import Outcome, single_part_study
+from solvers.erlang import erlang_b
 from solvers.kaufman_roberts import class_blocking, occupancy_law
 
 LEAST_LOAD, MOST_LOAD = 1e-6, 1e6
-METHOD = "search on the upper bounds"
+METHOD = "scan of the upper bounds"
+SCAN_SECONDS = 8.0
+"""For the sizes below the answer. Those that are dearer are bisected on the wide bound."""
 
 
 class Targets(Traffic):
@@ -75,14 +80,35 @@ class _Bounds:
     """Upper bounds, each solved only when the search needs it."""
 
     def __init__(self, given: Targets) -> None:
-        self._targets = given.narrow_target, given.wide_target
+        # Wide flows that never arrive ask for nothing.
+        self.targets = given.narrow_target, given.wide_target if given.wide_ratio else 1.0
         self.upper = cache(lambda link, flow: LongRunBounds(link, given.policy).extreme(flow, True))
 
-    def meets(self, link: Link, flow: int) -> bool:
-        return bool(self.upper(link, flow).upper <= self._targets[flow])
+    def meets_wide(self, link: Link) -> bool:
+        return not link.wide_load or bool(self.upper(link, WIDE).upper <= self.targets[WIDE])
+
+    def is_ample(self, link: Link) -> bool:
+        """Whether the wide bound alone shows that both targets are met."""
+        return bool(self.upper(link, WIDE).upper <= min(self.targets))
+
+    def meets_narrow(self, link: Link) -> bool:
+        target = self.targets[NARROW]
+        return any(self.upper(link, flow).upper <= target for flow in (WIDE, NARROW))
+
+    def meets(self, link: Link) -> bool:
+        return self.is_possible(link) and self.meets_wide(link) and self.meets_narrow(link)
+
+    def is_possible(self, link: Link) -> bool:
+        """What is carried must fit, and wide flows fare no better than alone on the link."""
+        narrow, wide = self.targets
+        carried = link.narrow_load * (1 - narrow) + link.wide_load * link.superchannel_size * (
+            1 - wide
+        )
+        alone = erlang_b(link.superchannels, link.wide_load)
+        return carried <= link.channels and alone <= wide
 
     def meets_unfragmented(self, link: Link) -> bool:
-        return bool(np.less_equal(_unfragmented(link), self._targets).all())
+        return bool(np.less_equal(_unfragmented(link), self.targets).all())
 
     def row(self, link: Link) -> Row:
         narrow, wide = self.upper(link, NARROW), self.upper(link, WIDE)
@@ -93,8 +119,9 @@ class _Bounds:
             "unfragmented_narrow": plain_narrow,
             "unfragmented_wide": plain_wide,
             "error": max(narrow.width, wide.width),
-            "meets": self.meets(link, NARROW) and self.meets(link, WIDE),
-        }
+        } | verdict(
+            "bound", narrow_target=self.meets_narrow(link), wide_target=self.meets_wide(link)
+        )
 
 
 def _unfragmented_channels(given: Dimension, most: int) -> int | None:
@@ -107,54 +134,64 @@ def _unfragmented_channels(given: Dimension, most: int) -> int | None:
 
 def solve_dimension(given: Dimension) -> Outcome:
     size, bounds = given.superchannel_size, _Bounds(given)
-    most = most_channels("bounds", size)
-    plain = _unfragmented_channels(given, most)
-    trials = Trials("channels", lambda channels: bounds.row(given.link(channels, given.load)), 5)
+    sizes = range(size, most_channels("bounds", size) + 1, size)
+    plain = _unfragmented_channels(given, sizes[-1])
 
-    def meets(channels: int, flow: int) -> bool:
-        return bounds.meets(given.link(channels, given.load), flow)
+    def link(channels: int) -> Link:
+        return given.link(channels, given.load)
 
-    guess = -(-(plain or most) // size)
-    first = first_true(lambda count: meets(count * size, WIDE), 1, most // size, guess)
-    sizes = range(first * size, most + 1, size) if first else range(0)
-    channels = next((n for n in sizes if meets(n, NARROW) and meets(n, WIDE)), None)
-    for nearby in range(channels - 3 * size, channels + 2 * size, size) if channels else ():
-        if size <= nearby <= most and elimination_size(nearby, size)[0] < 1:
-            trials.at(nearby)
-    outcome = trials.outcome(
-        channels, channels - size if channels and channels > size else None, most, METHOD
-    )
-    outcome.values["unfragmented_channels"] = plain
+    def seconds(channels: int) -> float:
+        return elimination_size(channels, size)[0]
+
+    trials = Trials("channels", lambda n: bounds.row(link(n)), 8, lambda n: bounds.meets(link(n)))
+    possible = [n for n in sizes if bounds.is_possible(link(n))]
+    scanned = int(np.searchsorted(np.cumsum([seconds(n) for n in possible]), SCAN_SECONDS))
+    channels, unscanned = next(filter(trials.meets, possible[:scanned]), None), ""
+    if channels is None and (dear := possible[scanned:]):
+        guess = int(np.searchsorted(dear, plain or sizes[-1]))
+        first = first_true(lambda k: bounds.meets_wide(link(dear[k])), 0, len(dear) - 1, guess)
+        channels = None if first is None else next(filter(trials.meets, dear[first:]), None)
+        if first is None or first > 1:
+            unscanned = (
+                f"From {dear[0]} channels on, sizes were bisected and not all solved. That relies on "
+                "the wide bound falling with the size, which has always been seen but is not proved."
+            )
+    larger = range(channels, sizes.stop, size) if channels else ()
+    for each in larger:
+        # The hump of the narrow bound lies where many wide flows are blocked.
+        is_past_hump = seconds(each) > 0.1 and bounds.upper(link(each), WIDE).upper < 0.2
+        if trials.meets(each) and (bounds.is_ample(link(each)) or is_past_hump):
+            break
+    if seconds(channels or sizes[-1]) < 1:
+        trials.show_around(channels, sizes)
+    reason = f"This traffic needs more than {sizes[-1]} channels, the most that the bounds take."
+    outcome = trials.size_outcome(channels, sizes, METHOD, reason, unscanned)
+    outcome.values |= {"wide_load": link(size).wide_load, "unfragmented_channels": plain}
     return outcome
 
 
 def solve_max_load(given: MaxLoad) -> Outcome:
-    bounds = _Bounds(given)
-    trials = Trials("load", lambda load: bounds.row(given.link(given.channels, load)), 5)
+    bounds, size = _Bounds(given), given.superchannel_size
 
-    def meets(load: float, flow: int) -> bool:
-        return bounds.meets(given.link(given.channels, load), flow)
+    def link(load: float) -> Link:
+        return given.link(given.channels, load)
 
-    guess = given.channels / (1 + given.wide_ratio * given.superchannel_size)
-    load = highest_load(lambda load: meets(load, WIDE), LEAST_LOAD, MOST_LOAD, guess)
-    scanned: Any = np.geomspace(min(load, guess) / 4, load, 48).tolist() if load else []
-    failing = next((each for each in scanned if not meets(each, NARROW)), None)
-    has_gap = failing is not None and any(meets(each, NARROW) for each in scanned if each > failing)
-    if failing:
-        load = highest_load(
-            lambda load: load < failing and meets(load, NARROW), LEAST_LOAD, MOST_LOAD, failing
-        )
-    is_cheap = elimination_size(given.channels, given.superchannel_size)[0] < 1
-    for factor in (0.7, 0.85, 1.15, 1.3) if load and is_cheap else ():
-        trials.at(float(f"{factor * (load or 0):.4g}"))
+    trials = Trials("load", lambda x: bounds.row(link(x)), 40, lambda x: bounds.meets(link(x)))
+    # Nothing is blocked until there is a flow for every superchannel, and the flows are at most Poisson.
+    safe = gammaincinv(given.channels // size, min(bounds.targets)) / (1 + given.wide_ratio)
+    hopeless = highest_load(lambda x: bounds.is_possible(link(x)), LEAST_LOAD, MOST_LOAD, safe)
+    is_cheap = elimination_size(given.channels, size)[0] < 1
+    load = trials.scan_load(LEAST_LOAD, MOST_LOAD, safe, hopeless or 0, 40 if is_cheap else 16)
+    if is_cheap:
+        trials.show_loads(load, MOST_LOAD, (0.7, 0.85, 1.15, 1.3))
     outcome = trials.load_outcome(load, LEAST_LOAD, MOST_LOAD, METHOD)
-    outcome.values["unfragmented_load"] = highest_load(
-        lambda load: bounds.meets_unfragmented(given.link(given.channels, load)),
-        LEAST_LOAD,
-        MOST_LOAD,
-        guess,
-    )
-    if has_gap:
+    outcome.values |= {
+        "wide_load": load and load * given.wide_ratio,
+        "unfragmented_load": highest_load(
+            lambda x: bounds.meets_unfragmented(link(x)), LEAST_LOAD, MOST_LOAD, safe
+        ),
+    }
+    if outcome.values["meets_again_at"]:
         outcome.notes.append(
             "Some higher loads meet both targets again, because wide flows are then kept out. "
             "The answer is the highest load up to which all loads meet them."

@@ -1,13 +1,13 @@
 """The studies `geo-queue / dimension` and `max-load`, both for the worst case.
 
-Loss is monotone, so the worst case is the most arrivals with the fewest departures, whether or not
-the rates vary.
+Loss falls with the capacity and rises with the arrivals, as its closed form shows. So the worst case
+is the most arrivals with the fewest departures, whether or not the rates vary.
 """
 
 from models.declaration import Parameters, Probability, parameter
 from models.geo_queue.parameters import MOST_CAPACITY, Capacity, UncertainRates, capacity_parameter
 from models.geo_queue.queue import stationary_laws
-from models.search import Row, Target, Trials, target_parameter
+from models.search import Row, Target, Trials, first_true, target_parameter, verdict
 from models.study import Outcome, single_part_study
 
 METHOD = "closed form at the worst corner"
@@ -33,19 +33,21 @@ class MaxLoad(Parameters):
 
 def _row(capacity: int, arrival: float, departure: float, target: float) -> Row:
     loss = float((1 - departure) * stationary_laws(capacity, arrival, departure)[0, -1])
-    return {"loss": loss, "meets": loss <= target}
+    return {"loss": loss} | verdict("exact", target=loss <= target)
 
 
 def solve_dimension(given: Dimension) -> Outcome:
     arrival, departure = given.arrival[1], given.departure[0]
     trials = Trials("capacity", lambda capacity: _row(capacity, arrival, departure, given.target))
-    outcome = trials.least_size(1, MOST_CAPACITY, 1, METHOD)
-    if not outcome.values["found"] and arrival > departure:
-        outcome.notes.append(
+    sizes, capacity = range(1, MOST_CAPACITY + 1), first_true(trials.meets, 1, MOST_CAPACITY, 1)
+    trials.show_around(capacity, sizes)
+    reason = f"This traffic needs more than the limit of {MOST_CAPACITY:,} jobs."
+    if arrival * (1 - given.target) >= departure and arrival:
+        reason = (
             "In the worst case more jobs arrive than can leave, so any buffer loses at least "
             f"{1 - departure / arrival:.2%}."
         )
-    return outcome
+    return trials.size_outcome(capacity, sizes, METHOD, reason)
 
 
 def solve_max_load(given: MaxLoad) -> Outcome:
@@ -53,7 +55,9 @@ def solve_max_load(given: MaxLoad) -> Outcome:
         "arrival",
         lambda arrival: _row(given.capacity, arrival, given.least_departure, given.target),
     )
-    return trials.highest_load(1e-12, 1.0, 0.5, METHOD)
+    arrival = trials.bisect_load(1e-12, 1.0, 0.5)
+    trials.show_loads(arrival, 1.0)
+    return trials.load_outcome(arrival, 1e-12, 1.0, METHOD)
 
 
 STUDY = single_part_study(

@@ -6,6 +6,7 @@ import numpy as np
 
 from models.tandem.network import Link, Network
 from solvers.arrays import Floats
+from solvers.elimination import Elimination
 from solvers.enclosure import Enclosure
 from solvers.erlang import birth_death_law
 from solvers.long_run import long_run_means
@@ -61,6 +62,11 @@ class Line:
         costs = [chain.rates[:, 0].copy(), 1.0 * (chain.coordinates[:, 0] == self.buffers[0])]
         (throughput, loss), law = long_run_means(chain, costs)
         return throughput, loss, law.reshape(np.add(self.buffers, 1))
+
+    def throughput(self) -> float:
+        """Without an enclosure, for searches. The elimination never subtracts, so it is accurate."""
+        chain, _ = self.network(balanced=False).chain()
+        return float(Elimination(chain).factor(chain.rates).law @ chain.rates[:, 0])
 
     def _node_laws(self) -> list[Floats]:
         return [birth_death_law(np.log(self.arrival / np.array(rates))) for rates in self.services]

@@ -39,8 +39,8 @@ VIEW = watch_view(
         ),
     ],
     frame="Frame",
-    estimate="Full-rate share",
-    series={"full rate": ("This link", BLUE)},
+    estimate="Own-rate share",
+    series={"own rate": ("This link", BLUE)},
     sentence=(
         "The link fills, and then hovers at the threshold. Each time it is above, new streams "
         "are downgraded to the lowest rate."
@@ -64,7 +64,7 @@ LESSON = [
         _VIDEO,
         "invariant",
         lambda o: (
-            f"{chance(o.values['full_rate_share'])}. The link hovers at the threshold, with a "
+            f"{chance(o.values['own_rate_share'])}. The link hovers at the threshold, with a "
             f"standard deviation of only {number(o.values['variance'] ** 0.5)} units."
         ),
     ),
@@ -94,8 +94,8 @@ LESSON = [
         {},
         "target",
         lambda o: (
-            f"{chance(o.values['threshold_share'])} of the capacity, which lifts the full-rate "
-            f"share to {chance(o.values['full_rate_share'])}."
+            f"{chance(o.values['threshold_share'])} of the capacity, which lifts the own-rate "
+            f"share to {chance(o.values['own_rate_share'])}."
         ),
     ),
 ]

@@ -28,14 +28,16 @@ def figures(given: Comparison, outcome: Outcome) -> list[Figure]:
 
 def answer(_: Comparison, outcome: Outcome) -> Answer:
     values = outcome.values
-    loss, downgrading = number(values["w_loss"]), number(values["w_downgrading"])
+    accepted, own = chance(values["pure_loss_accepted"]), chance(values["own_rate_share"])
+    served = "load served at full rate, for each request"
     return Answer(
-        f"Your traffic asks for {chance(values['demand'])} of the capacity. The load served at full rate, per "
-        f"request, is {loss} under pure loss and {downgrading} under downgrading.",
+        f"Your traffic asks for {chance(values['demand'])} of the capacity. Under pure loss {accepted} of "
+        f"requests get their own rate, and the rest are lost. Under downgrading {own} do.",
         [
-            Number("Pure loss", loss, "W_L"),
-            Number("Downgrading", downgrading, "W_D"),
-            Number("Acceptance for each unit", number(values["beta"]), "β"),
+            Number("Own-rate share, pure loss", accepted),
+            Number("Own-rate share, downgrading", own),
+            Number("Pure loss", number(values["w_loss"]), served),
+            Number("Downgrading", number(values["w_downgrading"]), served),
         ],
     )
 

@@ -30,17 +30,17 @@ def figures(given: Finite, outcome: Outcome) -> list[Figure]:
 
 def answer(given: Finite, outcome: Outcome) -> Answer:
     values = outcome.values
-    below, rejected = (
+    own, rejected = (
         chance_range(values[f"{name}_lower"], values[f"{name}_upper"])
-        for name in ("below_threshold", "rejected")
+        for name in ("own_rate_share", "rejected")
     )
     how = "Exact" if values["exact"] else "95% interval"
     return Answer(
-        f"On {given.capacity:,} units, {below} of requests find the link below the threshold, "
-        f"against {chance(values['limit_full_rate_share'])} in the limit.",
+        f"On {given.capacity:,} units, {own} of requests get the rate they ask for, "
+        f"against {chance(values['limit_own_rate_share'])} in the limit.",
         [
-            Number("Below the threshold", below, how),
-            Number("In the limit", chance(values["limit_full_rate_share"])),
+            Number("Own-rate share", own, how),
+            Number("In the limit", chance(values["limit_own_rate_share"])),
             Number("Rejected", rejected, how),
             Number("In the limit", chance(values["limit_loss"])),
         ],

@@ -12,7 +12,7 @@ TIME = Axis("Time (units of time)")
 def figures(given: Fluid, outcome: Outcome) -> list[Figure]:
     path = outcome.tables["path"]
     axes = Axis("Bandwidth in use", from_zero=True), Axis("Share of requests", from_zero=True)
-    overview = Plot(TIME, axes, ("Occupancy", "Served at full rate"))
+    overview = Plot(TIME, axes, ("Occupancy", "Higher classes served at full rate"))
     overview.line(
         f"Simulated, {given.units:,} units",
         path["time"],
@@ -52,14 +52,14 @@ def figures(given: Fluid, outcome: Outcome) -> list[Figure]:
 
 def answer(given: Fluid, outcome: Outcome) -> Answer:
     values, reached = outcome.values, outcome.values["reaches_threshold"]
-    share = chance(values["full_rate_share"])
+    share = chance(values["own_rate_share"])
     arrival = (
         "does not settle at the threshold in this time"
         if reached is None
         else f"reaches the threshold at time {number(reached)}"
     )
     return Answer(
-        f"The fluid path {arrival}. In equilibrium, the full-rate share is {share}.",
+        f"The fluid path {arrival}. In equilibrium, {share} of requests get the rate they ask for.",
         [
             Number(
                 "At the threshold from",
@@ -67,7 +67,7 @@ def answer(given: Fluid, outcome: Outcome) -> Answer:
                 "units of time",
             ),
             Number("Link in use at the end", chance(values["final_occupancy"] / given.capacity)),
-            Number("Full-rate share", share, "in equilibrium"),
+            Number("Own-rate share", share, "in equilibrium"),
         ],
     )
 

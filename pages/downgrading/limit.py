@@ -97,7 +97,7 @@ def figures(given: ScaledLink, outcome: Outcome) -> list[Figure]:
             "invariant",
             "Invariant law",
             "The occupancy stays this close to the threshold, however large the "
-            "link. The mass below it is the full-rate share.",
+            "link. The mass below it is the chance that a higher class gets its full rate.",
             "invariant",
             linear_and_log(lambda log: excess_histogram(outcome.tables["invariant"], log)),
         ),
@@ -114,11 +114,11 @@ def figures(given: ScaledLink, outcome: Outcome) -> list[Figure]:
 
 def answer(given: ScaledLink, outcome: Outcome) -> Answer:
     values, offer = outcome.values, finite_link(given.link, 1000)
-    share = Number("Full-rate share", chance(values["full_rate_share"]))
+    share = Number("Own-rate share", chance(values["own_rate_share"]), "of all requests")
     if values["regime"] != "downgrading":
         sentence = {
             "underloaded": "The link is underloaded: every request gets its full rate.",
-            "saturated": "The lowest rate alone reaches the threshold: every request is downgraded, and none is lost.",
+            "saturated": "The lowest rate alone reaches the threshold: every request gets it, and none is lost.",
             "overloaded": (
                 f"The link is overloaded even at the lowest rate: {chance(values['rejected'])} of "
                 "requests are lost."
@@ -133,7 +133,7 @@ def answer(given: ScaledLink, outcome: Outcome) -> Answer:
         ]
         return Answer(sentence, [share, *demands], offer)
     return Answer(
-        f"On a very large link, {share.value} of requests get their full rate. The rest are "
+        f"On a very large link, {share.value} of requests get the rate they ask for. The rest are "
         "downgraded, and none is lost.",
         [
             share,

@@ -2,32 +2,51 @@
 
 from typing import Any
 
-from models.downgrading.dimension import MAX_LOAD_STUDY, STUDY, Targets
+from models.downgrading.dimension import MAX_LOAD_STUDY, STUDY, MaxLoad, Targets
 from ui.inverse import Measure, inverse_view, say_highest_load
 from ui.measured import Measured, listed, tidy
 from ui.numbers import chance, number
 from ui.page import Number, Preset, TrafficUse
 
-MEASURES = [Measure("full_rate_share", "Full-rate share", "share_target", log=False)]
+MEASURES = [
+    Measure("loss_upper", "Loss, at most", "loss_target", "the loss would be {}"),
+    Measure(
+        "own_rate_share_lower",
+        "Own-rate share, at least",
+        "share_target",
+        "the share would be {}",
+        log=False,
+    ),
+]
 
 
-def _setting(values: dict[str, Any]) -> list[Number]:
-    return [
+def _promise(given: Targets) -> str:
+    return (
+        f"at most {chance(given.loss_target)} of requests are lost and at least "
+        f"{chance(given.share_target)} get their own rate"
+    )
+
+
+def _say_capacity(given: Targets, values: dict[str, Any]) -> tuple[str, list[Number]]:
+    sentence = (
+        f"You need {values['capacity']:,} units, with the threshold at {values['threshold']:,}, "
+        f"so that {_promise(given)}."
+    )
+    limit = values["limit_capacity"]
+    return sentence, [
+        Number(
+            "Capacity",
+            number(values["capacity"]),
+            "units" + (f"; the large-link limit says {limit:,}" if limit else ""),
+        ),
         Number("Threshold", number(values["threshold"]), "units"),
-        Number("Loss", chance(values["loss"])),
     ]
 
 
-def _say_capacity(_: Targets, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    sentence = (
-        f"You need {values['capacity']:,} units, with the threshold at {values['threshold']:,}."
-    )
-    return sentence, [Number("Capacity", number(values["capacity"]), "units"), *_setting(values)]
-
-
-def _say_load(given: Targets, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    sentence, numbers = say_highest_load(given, values)
-    return sentence, numbers + _setting(values)
+def _say_load(given: MaxLoad, values: dict[str, Any]) -> tuple[str, list[Number]]:
+    setting = f"On {given.capacity:,} units with the threshold at {values['threshold']:,}"
+    sentence, numbers = say_highest_load(f"{setting}, {_promise(given)}", values)
+    return sentence, [*numbers, Number("Threshold", number(values["threshold"]), "units")]
 
 
 def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
@@ -82,6 +101,6 @@ TRAFFIC = TrafficUse(
     _inputs,
     {"dimension": "Find the capacity needed", "finite": "Show a finite link"},
     "Bursts push the occupancy further past the threshold, so leave more headroom than shown. "
-    "The full-rate share changes little.",
-    "The full-rate share of a large link depends only on the mean holding time. The loss is less certain.",
+    "The own-rate share changes little.",
+    "The own-rate share of a large link depends only on the mean holding time. The loss is less certain.",
 )

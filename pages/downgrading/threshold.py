@@ -1,42 +1,43 @@
 """The highest threshold against the loss target, and what it costs in quality."""
 
+from decimal import ROUND_CEILING, ROUND_FLOOR
+
 from models.downgrading.threshold import STUDY, Video
 from models.study import Outcome
 from pages.downgrading.limit import finite_link
+from ui.inverse import CHECKS
 from ui.numbers import chance, number
 from ui.page import Answer, Figure, Number, Preset, View
 from ui.plot import GREEN, INK, Axis, Plot, nth_style
 
 
-def figures(given: Video, outcome: Outcome) -> list[Figure]:
-    table, values = outcome.tables["by_target"], outcome.values
-    by_target = Plot(Axis("Loss target", log=True), Axis("Highest threshold over capacity"))
+def _by_target(given: Video, outcome: Outcome, prefix: str) -> Plot:
+    table, values, column = outcome.tables["by_target"], outcome.values, f"{prefix}threshold_share"
+    plot = Plot(Axis("Loss target", log=True), Axis("Highest threshold over capacity"))
     for index, demand in enumerate(table.distinct("demand")):
         rows, own = table.where(demand=demand), " (yours)" * (index == 0)
-        by_target.line(
-            f"Demand {chance(demand)}{own}",
-            rows["target"],
-            rows["threshold_share"],
-            nth_style(index),
-        )
-    by_target.rule("Your target", x=given.target)
-    if values["threshold"]:
-        by_target.points("The answer", [given.target], [values["threshold_share"]], GREEN, size=13)
+        plot.line(f"Demand {chance(demand)}{own}", rows["target"], rows[column], nth_style(index))
+    plot.rule("Your target", x=given.target)
+    if values[column]:
+        name = "The limit's answer" if prefix else "The answer"
+        plot.points(name, [given.target], [values[column]], GREEN, size=13)
+    return plot
+
+
+def _by_demand(_: Video, outcome: Outcome, prefix: str) -> Plot:
     table = outcome.tables["by_demand"]
-    by_demand = Plot(
-        Axis("Demand over capacity"), Axis("Share of requests at full rate", from_zero=True)
-    )
+    plot = Plot(Axis("Demand over capacity"), Axis("Own-rate share", from_zero=True))
     for index, target in enumerate(table.distinct("target")):
-        rows = table.where(target=target)
-        by_demand.line(
-            f"Downgrading, loss {number(target)}",
-            rows["demand"],
-            rows["full_rate_share"],
-            nth_style(index),
-        )
-    by_demand.line(
-        "Pure loss: the rest are rejected", rows["demand"], rows["pure_loss_accepted"], INK
-    )
+        rows, name = table.where(target=target), f"Downgrading, loss {number(target)}"
+        plot.line(name, rows["demand"], rows[f"{prefix}own_rate_share"], nth_style(index))
+    plot.line("Pure loss: the rest are rejected", rows["demand"], rows["pure_loss_accepted"], INK)
+    return plot
+
+
+def figures(given: Video, outcome: Outcome) -> list[Figure]:
+    prefixes = {"This link, estimated": ""}
+    if given.link.bit_rates[0] == 1:
+        prefixes["The paper's limit"] = "limit_"
     return [
         Figure(
             "target",
@@ -44,52 +45,67 @@ def figures(given: Video, outcome: Outcome) -> list[Figure]:
             "A stricter target needs more headroom, and heavier demand needs much more. A curve "
             "ends where no threshold will do.",
             "by_target",
-            by_target,
+            {label: _by_target(given, outcome, prefix) for label, prefix in prefixes.items()},
         ),
         Figure(
             "quality",
             "Quality",
-            "The target barely moves the full-rate share, so a very low loss is nearly free.",
+            "On a large link the target barely moves the own-rate share, so a very low loss is nearly free.",
             "by_demand",
-            by_demand,
+            {label: _by_demand(given, outcome, prefix) for label, prefix in prefixes.items()},
         ),
     ]
 
 
+def _rounding(outcome: Outcome) -> str:
+    changes = [
+        f"{row['rate_mbps']:g} to {row['modelled_mbps']:.6g}"
+        for row in outcome.tables["classes"].rows()
+        if row["modelled_mbps"] > row["rate_mbps"] * (1 + 1e-9)
+    ]
+    if not changes:
+        return ""
+    listed = ", ".join(changes[:3]) + " Mbit/s" + (" and more" if changes[3:] else "")
+    demands = (chance(outcome.values[name]) for name in ("unrounded_demand", "demand"))
+    return (
+        f" Rates were rounded up ({listed}), which raises the demand from {' to '.join(demands)}."
+    )
+
+
 def answer(given: Video, outcome: Outcome) -> Answer:
-    values = outcome.values
-    lost = Number("Rejected under pure loss", chance(1 - values["pure_loss_accepted"]))
-    if values["threshold"] is None:
-        needed = Number(
-            "The lowest rate needs",
-            chance(given.link.least_demand / values["capacity"]),
-            "of the capacity",
-        )
+    values, link = outcome.values, given.link
+    lost = Number(
+        "Rejected under pure loss", chance(1 - values["pure_loss_accepted"]), "on a very large link"
+    )
+    if not values["found"]:
+        needed = chance(link.least_demand / values["capacity"])
         return Answer(
-            f"No threshold keeps the loss below {number(given.target)} on this link.",
-            [needed, lost],
+            f"No threshold keeps the loss below {number(given.target)}. {values['reason']}{_rounding(outcome)}",
+            [Number("The lowest rate needs", needed, "of the capacity"), lost],
         )
     return Answer(
         f"To keep the loss below {number(given.target)}, downgrade from "
-        f"{number(values['threshold_gbps'], 4)} Gbit/s on. "
-        f"Then {chance(values['full_rate_share'])} of streams get their full rate.",
+        f"{number(values['threshold_gbps'], 5, ROUND_FLOOR)} Gbit/s on. "
+        f"Then {chance(values['own_rate_share'])} of streams get the rate they ask for. "
+        f"{CHECKS[values['check']]}{_rounding(outcome)}",
         [
             Number(
                 "Threshold",
-                chance(values["threshold_share"]),
+                chance(values["threshold_share"], ROUND_FLOOR),
                 f"{values['threshold']:,} of {values['capacity']:,} units",
             ),
-            Number("Full-rate share", chance(values["full_rate_share"])),
-            Number("Loss", chance(values["loss"])),
+            Number("Own-rate share", chance(values["own_rate_share"])),
+            Number("Loss, at most", chance(values["loss_upper"], ROUND_CEILING)),
             lost,
         ],
-        finite_link(given.link.but(threshold=values["threshold"]), values["capacity"]),
+        finite_link(link.but(threshold=values["threshold"]), values["capacity"]),
     )
 
 
 PRESETS = [
-    Preset("Figure 3: video on 10 Gbit/s"),
-    Preset("Figure 4: the price in quality", {"target": 1e-6}, "quality"),
+    Preset("Video on 10 Gbit/s"),
+    Preset("Figure 3: the same in the limit", {}, "target:The paper's limit"),
+    Preset("Figure 4: the price in quality", {"target": 1e-6}, "quality:The paper's limit"),
     Preset(
         "Three qualities on 100 Gbit/s",
         {

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from models.flexi_grid.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
-from ui.inverse import Measure, inverse_view
+from models.flexi_grid.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad, Targets
+from models.flexi_grid.parameters import POLICY_NAMES
+from ui.inverse import Measure, at_most, inverse_view
 from ui.measured import Measured, listed, tidy
-from ui.numbers import number
+from ui.numbers import chance, number
 from ui.page import Number, Preset, TrafficUse
 
 MEASURES = [
@@ -13,31 +14,48 @@ MEASURES = [
         f"{flow}_upper",
         f"{flow.capitalize()} blocking, at most",
         f"{flow}_target",
+        f"{flow} blocking could be {{}}",
         beside=(f"unfragmented_{flow}", "Without fragmentation"),
     )
     for flow in ("narrow", "wide")
 ]
 
 
+def _under(given: Targets) -> str:
+    if given.policy == "any":
+        return "Whatever the allocation policy"
+    return f"With {POLICY_NAMES[given.policy].lower()} allocation"
+
+
+def _traffic(given: Targets, load: float) -> str:
+    narrow = f"{number(load, 4)} E of narrow flows within {chance(given.narrow_target)} blocking"
+    if not given.wide_ratio:
+        return f"{narrow}, with no wide flows"
+    wide = at_most(load * given.wide_ratio)
+    return f"{narrow} and {wide} E of wide flows within {chance(given.wide_target)}"
+
+
 def _say_channels(given: Dimension, values: dict[str, Any]) -> tuple[str, list[Number]]:
     channels, plain = values["channels"], values["unfragmented_channels"]
-    sentence = f"You need {channels} channels to be sure of both targets at {number(given.load)} E."
     numbers = [Number("Channels", number(channels))]
     if plain:
-        sentence += f" Without fragmentation, {plain} would do."
-        numbers.append(Number("Kaufman-Roberts", number(plain), "channels, without fragmentation"))
-    return sentence, numbers
+        numbers.append(
+            Number("Without fragmentation", number(plain), "channels, by Kaufman-Roberts")
+        )
+    return (
+        f"{_under(given)}, you need {channels} channels to carry {_traffic(given, given.load)}.",
+        numbers,
+    )
 
 
 def _say_load(given: MaxLoad, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    load, plain = (
-        f"{number(values['load'], 4)} E",
-        f"{number(values['unfragmented_load'] or 0, 4)} E",
+    plain = f"{at_most(values['unfragmented_load'] or 0)} E"
+    sentence = (
+        f"{_under(given)}, {given.channels} channels carry up to {_traffic(given, values['load'])}."
     )
-    sentence = f"On {given.channels} channels, both targets are sure to be met up to a narrow load of {load}."
     return sentence, [
-        Number("Narrow load", load),
-        Number("Kaufman-Roberts", plain, "without fragmentation"),
+        Number("Narrow load", f"{at_most(values['load'])} E"),
+        Number("Without fragmentation", plain, "by Kaufman-Roberts"),
     ]
 
 

@@ -8,7 +8,7 @@ from ui.measured import Measured, tidy
 from ui.numbers import chance, counted, number
 from ui.page import Number, Preset, TrafficUse
 
-MEASURES = [Measure("loss", "Loss in the worst case", "target")]
+MEASURES = [Measure("loss", "Loss in the worst case", "target", "the loss could be {}")]
 
 
 def _say_capacity(given: Dimension, values: dict[str, Any]) -> tuple[str, list[Number]]:
@@ -22,7 +22,7 @@ def _say_capacity(given: Dimension, values: dict[str, Any]) -> tuple[str, list[N
 def _say_arrival(given: MaxLoad, values: dict[str, Any]) -> tuple[str, list[Number]]:
     arrival = number(values["arrival"], 4)
     sentence = (
-        f"A buffer of {counted(given.capacity, 'job')} meets the target while the arrival "
+        f"A buffer of {counted(given.capacity, 'job')} loses at most {chance(given.target)} while the arrival "
         f"probability stays at or below {arrival}."
     )
     return sentence, [Number("Arrival probability", arrival, "per slot")]

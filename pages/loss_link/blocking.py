@@ -2,6 +2,7 @@
 
 from models.loss_link import erlang, multirate
 from models.study import Outcome
+from ui.inverse import at_most
 from ui.numbers import chance, counted, number
 from ui.page import Answer, Figure, Number, Preset, View
 from ui.plot import BLUE, GREEN, ORANGE, RED, Axis, Plot, linear_and_log
@@ -47,6 +48,7 @@ def _erlang_answer(given: erlang.Erlang, outcome: Outcome) -> Answer:
     if not given.channels:
         sentence = f"To carry {load} E with blocking of at most {chance(given.blocking or 0)}, you need {channels}."
     elif not given.load:
+        load = at_most(values["load"])
         sentence = (
             f"With {channels}, the highest load that keeps blocking at {blocking} is {load} E."
         )

@@ -4,32 +4,45 @@ import math
 from typing import Any
 
 from models.tandem.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
-from ui.inverse import Measure, inverse_view
+from ui.inverse import Measure, at_most, inverse_view
 from ui.measured import Measured, tidy
-from ui.numbers import number
+from ui.numbers import chance, number
 from ui.page import Number, Preset, TrafficUse
 
 
 def _say_buffers(given: Dimension, values: dict[str, Any]) -> tuple[str, list[Number]]:
     buffers = f"{values['buffer_1']:,} and {values['buffer_2']:,}"
     numbers = [Number("Buffers", buffers, f"{values['places']:,} places in all")]
-    if values["exact_throughput"]:
+    if values["safe_places"]:
+        safe = f"{values['safe_buffer_1']:,} and {values['safe_buffer_2']:,}"
         numbers.append(
-            Number("True throughput", number(values["exact_throughput"], 4), "of the original line")
+            Number("By the safe bound", safe, f"{values['safe_places']:,} places in all")
         )
-    return (
-        f"Buffers of {buffers} are sure to pass {number(given.throughput, 4)} jobs per unit of time.",
-        numbers,
-    )
-
-
-def _say_arrival(_: MaxLoad, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    arrival = number(values["highest_arrival"], 4)
     sentence = (
-        f"The safe bound meets the target up to an arrival rate of {arrival}, which is "
-        f"{number(values['factor'])} times today's."
+        f"To pass {number(given.throughput, 6)} jobs per unit of time, you need "
+        f"{values['places']:,} places: buffers of {buffers}."
     )
-    return sentence, [Number("Highest arrival rate", arrival, "per unit of time")]
+    return sentence, numbers
+
+
+def _safe_buffers(_: Dimension, values: dict[str, Any]) -> str:
+    if not values["safe_places"]:
+        return "The safe bound vouches for no line at this throughput."
+    return f"The safe bound asks for {values['safe_places']:,}." * (values["check"] == "exact")
+
+
+def _say_arrival(given: MaxLoad, values: dict[str, Any]) -> tuple[str, list[Number]]:
+    arrival = at_most(values["highest_arrival"])
+    sentence = (
+        f"The line loses at most {chance(given.target)} up to an arrival rate of {arrival}, which "
+        f"is {at_most(values['factor'])} times today's."
+    )
+    numbers = [Number("Highest arrival rate", arrival, "per unit of time")]
+    if values["safe_arrival"]:
+        numbers.append(
+            Number("By the safe bound", at_most(values["safe_arrival"]), "per unit of time")
+        )
+    return sentence, numbers
 
 
 def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
@@ -54,26 +67,37 @@ VIEWS = [
         "Places in both buffers",
         [
             Measure(
-                "balanced_throughput",
-                "Safe bound on throughput",
+                "exact_throughput",
+                "Throughput",
                 "throughput",
+                "the best line would pass {}",
                 is_chance=False,
                 log=False,
+                beside=("balanced_throughput", "Safe bound"),
             )
         ],
         _say_buffers,
+        _safe_buffers,
     ),
     inverse_view(
         MAX_LOAD_STUDY,
         [Preset("The most arrivals at 1% loss")],
         "Arrival rate",
-        [Measure("balanced_loss", "Safe bound on loss", "target")],
+        [
+            Measure(
+                "loss",
+                "Loss",
+                "target",
+                "the loss would be {}",
+                beside=("balanced_loss", "Safe bound"),
+            )
+        ],
         _say_arrival,
     ),
 ]
 TRAFFIC = TrafficUse(
     _inputs,
     {"dimension": "Find the buffers needed", "throughput": "Show the throughput"},
-    "The bound is proved for Poisson arrivals. Bursts fill the buffers sooner, so it may no longer be safe.",
-    "The bound is proved for exponential service. More variable service blocks more, so it may no longer be safe.",
+    "The line assumes Poisson arrivals. Bursts fill the buffers sooner, so add a margin.",
+    "The line assumes exponential service. More variable service blocks more, so add a margin.",
 )

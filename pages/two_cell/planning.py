@@ -2,19 +2,24 @@
 
 from typing import Any
 
-from models.two_cell.dimension import MAX_LOAD_STUDY, STUDY, Dimension
+from models.two_cell.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
+from models.two_cell.routing import POLICY_NAMES
 from ui.inverse import Measure, inverse_view, say_highest_load
 from ui.measured import Measured, listed, tidy
-from ui.numbers import counted, number
+from ui.numbers import chance, counted, number
 from ui.page import Number, Preset, TrafficUse
 
-MEASURES = [Measure("blocking", "Blocking", "target")]
+MEASURES = [Measure("blocking", "Blocking", "target", "blocking would be {} at best")]
 
 
-def _say_channels(_: Dimension, values: dict[str, Any]) -> tuple[str, list[Number]]:
+def _under(given: Dimension | MaxLoad) -> str:
+    return f"Under the policy “{POLICY_NAMES[given.policy]}”"
+
+
+def _say_channels(given: Dimension, values: dict[str, Any]) -> tuple[str, list[Number]]:
     sentence = (
-        f"You need {values['channels']} channels: {values['channels_1']} in cell 1 and "
-        f"{values['channels_2']} in cell 2."
+        f"{_under(given)}, you need {values['channels']} channels to keep blocking within "
+        f"{chance(given.target)}: {values['channels_1']} in cell 1 and {values['channels_2']} in cell 2."
     )
     numbers = [
         Number("Channels", number(values["channels"])),
@@ -22,13 +27,25 @@ def _say_channels(_: Dimension, values: dict[str, Any]) -> tuple[str, list[Numbe
             "If pooled in one cell", number(values["pooled_channels"]), "No routing needs fewer"
         ),
     ]
-    if (saved := values["saved"]) is not None:
-        change = (
-            f"saves {counted(saved, 'channel')} over" if saved >= 0 else f"needs {-saved} more than"
-        )
-        sentence += f" This policy {change} the best random split."
+    if values["saved"] is not None:
         numbers.insert(1, Number("With a random split", number(values["random_channels"])))
     return sentence, numbers
+
+
+def _saving(given: Dimension, values: dict[str, Any]) -> str:
+    saved = values["saved"]
+    if saved is None or given.policy == "random":
+        return ""
+    change = (
+        f"saves {counted(saved, 'channel')} over" if saved >= 0 else f"needs {-saved} more than"
+    )
+    return f"This policy {change} the best random split."
+
+
+def _say_load(given: MaxLoad, values: dict[str, Any]) -> tuple[str, list[Number]]:
+    return say_highest_load(
+        f"{_under(given)}, blocking stays within {chance(given.target)}", values
+    )
 
 
 def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
@@ -58,13 +75,14 @@ VIEWS = [
         "Channels in both cells",
         MEASURES,
         _say_channels,
+        _saving,
     ),
     inverse_view(
         MAX_LOAD_STUDY,
         [Preset("The highest load at 1% blocking")],
         "Total load (E)",
         MEASURES,
-        say_highest_load,
+        _say_load,
     ),
 ]
 TRAFFIC = TrafficUse(

@@ -187,6 +187,14 @@ def test_the_finite_link_agrees_with_a_chain_built_state_by_state(link, threshol
     )
     assert values["below_threshold"] == pytest.approx(law @ (used < threshold), abs=1e-10)
     assert values["rejected"] == pytest.approx(law @ (used == link["capacity"]), abs=1e-10)
+    served = [
+        used < link["capacity"]
+        if rate == 1
+        else (used < threshold) & (used + rate <= link["capacity"])
+        for rate in rates
+    ]
+    own = np.average(served, axis=0, weights=link["arrivals"])
+    assert values["own_rate_share"] == pytest.approx(law @ own, abs=1e-10)
 
 
 def test_simulated_intervals_cover_the_exact_values():
@@ -202,7 +210,7 @@ def test_simulated_intervals_cover_the_exact_values():
         outcome(FINITE, **link, method="simulation", requests=30_000, seed=seed).values
         for seed in range(100)
     ]
-    names = ("below_threshold", "rejected", "full_rate_share")
+    names = ("below_threshold", "rejected", "full_rate_share", "own_rate_share")
     assert (
         0.9
         <= np.mean(
@@ -246,13 +254,13 @@ def test_the_free_phase_ends_when_the_closed_form_says():
 
 
 @pytest.mark.parametrize(("load", "target"), [(350, 1e-3), (400, 1e-6), (430, 1e-2), (470, 1e-9)])
-def test_the_highest_threshold_is_that_of_a_plain_scan(load, target):
-    video = {"rates_mbps": [2, 3.5], "loads": [0, load], "link_gbps": 1.001, "target": target}
+def test_the_limits_highest_threshold_is_that_of_a_plain_scan(load, target):
+    video = {"rates_mbps": [2, 3.77], "loads": [0, load], "link_gbps": 1.001, "target": target}
     link, found = Video(**video).link, outcome("downgrading/threshold", **video)
     laws = {c: InvariantLaw(link.but(threshold=c)) for c in range(load + 1, 500)}
     meeting = [c for c, law in laws.items() if law.chance_above(500 - c) < target]
-    assert found.values["threshold"] == max(meeting, default=None)
-    assert any("3.5 Mbit/s is 2" in note and "500 units" in note for note in found.notes)
+    assert found.values["limit_threshold"] == max(meeting, default=None)
+    assert any("3.77 Mbit/s is 2" in note and "500 units" in note for note in found.notes)
 
 
 def test_98_percent_is_not_enough_at_heavy_load():

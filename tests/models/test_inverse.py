@@ -1,16 +1,15 @@
-"""Each inverse answer against a plain scan of the forward study."""
-
-from itertools import count
+"""The searches, and answers that are easy to get wrong. `test_advice.py` has the general property."""
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from models.search import first_true, highest_load, next_load
-from tests.support import outcome, refusal
-
-targets = st.sampled_from([0.3, 0.1, 0.02, 1e-3])
+from service.scenario import Scenario
+from service.solve import solve
+from tests.support import SITE, drawn, outcome, refusal, scenario, sentence
+from ui.presentation import answers_at_ends
 
 
 @given(st.integers(-3, 60), st.integers(-10, 70), st.integers(1, 9))
@@ -34,35 +33,6 @@ def flexi_meets(case, channels, load):
     return (table["upper"] <= [case["narrow_target"], case["wide_target"]]).all()
 
 
-flexi_cases = st.fixed_dictionaries(
-    {
-        "superchannel_size": st.integers(2, 5),
-        "wide_ratio": st.sampled_from([0.1, 1]),
-        "policy": st.sampled_from(["random", "most-filled", "any"]),
-        "narrow_target": targets,
-        "wide_target": st.sampled_from([0.95, 0.7, 0.1, 0.01]),
-    }
-)
-
-
-@given(flexi_cases, st.floats(0.2, 7))
-def test_flexi_grid_channels(case, load):
-    size = case["superchannel_size"]
-    values = outcome("flexi-grid/dimension", load=load, **case).values
-    assert values["channels"] == next(n for n in count(size, size) if flexi_meets(case, n, load))
-
-
-@settings(max_examples=12)
-@given(flexi_cases)
-def test_flexi_grid_load(case):
-    channels = 6 * case["superchannel_size"]
-    values = outcome("flexi-grid/max-load", channels=channels, **case).values
-    assert all(
-        flexi_meets(case, channels, load) for load in np.linspace(0.02, 1, 25) * values["load"]
-    )
-    assert not flexi_meets(case, channels, values["neighbour"])
-
-
 def test_a_narrow_bound_that_falls_again_is_not_mistaken_for_the_answer():
     case = {
         "superchannel_size": 8,
@@ -79,120 +49,86 @@ def test_a_narrow_bound_that_falls_again_is_not_mistaken_for_the_answer():
     assert "meet both targets again" in found.notes[0]
 
 
-@given(st.sampled_from([0.2, 0.5, 0.6]), targets)
-def test_the_queue(arrival, target):
-    def loss(capacity, high):
-        return outcome("geo-queue/bounds", capacity=capacity, arrival=[0, high], slots=1).values[
-            "loss_upper"
-        ]
-
-    capacity = outcome("geo-queue/dimension", arrival=[0, arrival], target=target).values[
-        "capacity"
-    ]
-    assert capacity == next(n for n in count(1) if loss(n, arrival) <= target * (1 + 1e-9))
-    if target < 0.3:
-        values = outcome("geo-queue/max-load", capacity=4, target=target).values
-        assert loss(4, values["arrival"]) <= target * (1 + 1e-9) < loss(4, values["neighbour"])
-
-
-@settings(max_examples=10)
-@given(
-    st.sampled_from(["random", "round-robin", "least-loaded", "optimal"]),
-    st.sampled_from([0.2, 0.03]),
-    st.floats(0, 3),
-)
-def test_two_cells(policy, target, first):
-    traffic = {"dedicated": [round(first, 2), 1], "flexible": 1.5}
-
-    def blocking(channels, factor=1):
-        scaled = {name: (factor * np.array(rate)).tolist() for name, rate in traffic.items()}
-        return (
-            outcome("two-cell/policies", channels=channels, **scaled)
-            .tables["policies"]
-            .row(policy=policy)["blocking"]
-        )
-
-    values = outcome("two-cell/dimension", policy=policy, target=target, **traffic).values
-    assert values["channels"] == next(
-        n for n in count(2) if any(blocking([k, n - k]) <= target for k in range(1, n))
-    )
+def test_two_cells_are_compared_with_a_random_split_and_with_pooling():
+    values = outcome("two-cell/dimension").values
+    random = outcome("two-cell/dimension", policy="random").values["channels"]
+    assert values["channels"] + values["saved"] == values["random_channels"] == random
     assert (
         values["pooled_channels"]
-        <= values["channels"]
-        == values["random_channels"] - values["saved"]
-    )
-    factor = outcome(
-        "two-cell/max-load", policy=policy, target=target, channels=[4, 3], **traffic
-    ).values["factor"]
-    assert blocking([4, 3], factor) <= target < blocking([4, 3], 1.002 * factor)
-
-
-@pytest.mark.parametrize(("loss", "share"), [(0.05, 0.3), (1e-3, 0.8)])
-def test_downgrading(loss, share):
-    classes, wanted = (
-        {"bit_rates": [1, 3], "arrivals": [1, 3]},
-        {"loss_target": loss, "share_target": share},
+        == outcome("loss-link/erlang", load=25, blocking=0.01).values["channels"]
     )
 
-    def meets(capacity, factor=1):
-        scaled = classes | {"arrivals": [factor, 3 * factor], "capacity": capacity}
-        found = (
-            outcome("downgrading/finite", threshold=c, **scaled).values for c in range(1, capacity)
-        )
-        return any(each["rejected"] <= loss and each["below_threshold"] >= share for each in found)
 
-    assert outcome("downgrading/dimension", **classes, **wanted).values["capacity"] == next(
-        n for n in count(2) if meets(n)
-    )
-    factor = outcome("downgrading/max-load", capacity=20, **classes, **wanted).values["factor"]
-    assert meets(20, factor)
-    assert not meets(20, 1.002 * factor)
+def test_one_size_has_the_highest_load_of_erlang_b():
+    found = outcome("loss-link/max-load", capacity=15, sizes=[1], loads=[1], target=0.02)
+    erlang = outcome("loss-link/erlang", channels=15, blocking=0.02)
+    assert found.values["load"] == pytest.approx(erlang.values["load"], rel=1e-3)
 
 
-def test_a_large_downgrading_link_follows_the_closed_form():
-    values = outcome("downgrading/dimension", arrivals=[0, 5000], share_target=0.5).values
-    assert (values["threshold"], values["exact"]) == (7500, False)
-    assert values["loss"] < 1e-6
+def test_blocking_that_is_not_monotone_in_the_capacity():
+    classes = {"sizes": [16, 24], "loads": [6, 0.05]}
+    values = outcome("loss-link/dimension", target=0.1, **classes).values
+    failing = [
+        units
+        for units in range(1, 400)
+        if outcome("loss-link/multirate", capacity=units, **classes)
+        .tables["classes"]["blocking"]
+        .max()
+        > 0.1
+    ]
+    assert (values["capacity"], values["holds_from"]) == (152, max(failing) + 1)
+    assert "all from 168 on" in sentence("loss-link/dimension", target=0.1, **classes)
 
 
-@given(st.sampled_from([0.3, 0.7, 0.9]), st.sampled_from([1, 2]), st.sampled_from([1.1, 3]))
-def test_tandem(throughput, servers, rate):
-    line = {"servers": [servers, 1], "service_rates": [0.8 * rate + 0.2, 1.3]}
+def test_a_class_without_traffic_asks_for_nothing_and_the_sentence_says_so():
+    case = {"sizes": [1, 50], "loads": [10, 0]}
+    assert outcome("loss-link/dimension", **case).values["capacity"] == 18
+    said = sentence("loss-link/dimension", **case)
+    assert "size 50 has no traffic" in said
+    assert "68 units" in said
+    alone = outcome("flexi-grid/dimension", load=10, wide_ratio=0, wide_target=1e-6).values
+    assert alone["channels"] == 20
 
-    def bound(buffers, **more):
-        return outcome("tandem/throughput", buffers=buffers, **line, **more).values
 
-    values = outcome("tandem/dimension", throughput=throughput, **line).values
-    if values["places"] < 16:
-        assert values["places"] == next(
-            n
-            for n in count(2)
-            if any(bound([k, n - k])["balanced_throughput"] >= throughput for k in range(1, n))
-        )
-    assert values["exact_throughput"] >= values["balanced_throughput"] >= throughput
-    most = outcome("tandem/max-load", **line).values
+def test_a_tandem_line_that_the_bound_cannot_vouch_for():
+    line = {"arrival": 2, "service_rates": [1.1, 1.1], "servers": [1, 1]}
+    values = outcome("tandem/dimension", throughput=0.9, **line).values
+    assert values["safe_places"] is None
+    assert values["places"] <= 9
+    assert values["exact_throughput"] >= 0.9
+    assert "slower node" in outcome("tandem/dimension", throughput=1.1, **line).values["reason"]
+
+
+def test_the_safe_bound_stands_beside_the_exact_line():
+    values = outcome("tandem/dimension").values
+    safe = [values["safe_buffer_1"], values["safe_buffer_2"]]
+    assert safe == [12, 15]
+    assert outcome("tandem/throughput", buffers=safe).values["balanced_throughput"] >= 0.95
+    most = outcome("tandem/max-load").values
+    assert most["safe_arrival"] == 0.2452 < most["highest_arrival"]
+
+
+def test_a_line_too_large_to_solve_is_sized_by_the_safe_bound():
+    line = {"arrival": 900, "service_rates": [1, 1], "servers": [None, None]}
+    values = outcome("tandem/dimension", throughput=890, **line).values
+    assert (values["check"], values["exhaustive"]) == ("bound", False)
+    assert values["places"] == values["safe_places"]
+
+
+def test_the_flexi_grid_answer_names_what_was_asked_and_marks_only_what_fails():
+    said = sentence("flexi-grid/dimension", policy="random", wide_ratio=0.5)
+    for words in ("random allocation", "8 E of narrow", "4 E of wide", "1%", "5%", "wide blocking"):
+        assert words in said
+    (figure,) = drawn("flexi-grid/dimension")
+    marks = [trace for trace in figure.plots.figure()["data"] if "Misses" in trace["name"]]
+    assert [trace["yaxis"] for trace in marks] == ["y2"]
+
+
+def test_a_reason_is_given_only_where_it_is_true():
+    case = {"arrival": [0.5, 0.5001], "departure": [0.5, 0.5], "target": 2.001e-4}
+    assert "limit of 4,000" in outcome("geo-queue/dimension", **case).values["reason"]
     assert (
-        bound([4, 3], arrival=most["highest_arrival"])["balanced_loss"]
-        <= 0.01
-        < bound([4, 3], arrival=most["neighbour"])["balanced_loss"]
-    )
-
-
-@given(targets, st.integers(2, 9))
-def test_the_loss_link(target, size):
-    classes = {"sizes": [1, size], "loads": [0.3, 2]}
-    capacity = outcome("loss-link/dimension", target=target, **classes).values["capacity"]
-    assert capacity == next(
-        n
-        for n in count(1)
-        if outcome("loss-link/multirate", capacity=n, **classes).tables["classes"]["blocking"].max()
-        <= target
-    )
-    one_size = outcome(
-        "loss-link/max-load", capacity=15, sizes=[1], loads=[1], target=target
-    ).values["load"]
-    assert one_size == pytest.approx(
-        outcome("loss-link/erlang", channels=15, blocking=target).values["load"], rel=1e-3
+        "any buffer" in outcome("geo-queue/dimension", **case | {"target": 1e-4}).values["reason"]
     )
 
 
@@ -227,3 +163,11 @@ def test_a_traffic_range_gives_the_answer_at_both_ends():
         refusal("loss-link/erlang", load=1, channels=1, traffic_range=[1.1, 1.2]).field
         == "traffic_range"
     )
+
+
+@pytest.mark.parametrize("factors", [[0.8, 1], [1, 1.2], [1, 1]])
+def test_each_end_of_a_traffic_range_is_shown_once(factors):
+    case = {"load": 5, "channels": 9, "traffic_range": factors}
+    assert all(name.count("_traffic") <= 1 for name in outcome("loss-link/erlang", **case).values)
+    result = solve(Scenario.from_document(scenario("loss-link/erlang", **case)))
+    assert len(answers_at_ends(SITE.view(result.scenario), result)) == len(set(factors))
