@@ -6,9 +6,9 @@ const lab = (window.dash_clientside.teletraffic = {
 
   byId: (id) => document.getElementById(id),
   element: (tag, textContent, more) => Object.assign(document.createElement(tag), { textContent }, more),
-  chooseFile: (accept) =>
+  chooseFiles: (accept, multiple = false) =>
     new Promise((resolve) => {
-      lab.picker = lab.element("input", "", { type: "file", accept, onchange: () => resolve(lab.picker.files[0]) });
+      lab.picker = lab.element("input", "", { type: "file", accept, multiple, onchange: () => resolve([...lab.picker.files]) });
       lab.picker.click();
     }),
   set: (id, properties) => window.dash_clientside.set_props(id, properties),

@@ -72,7 +72,7 @@
       opening = lab.ticket();
       lab.set("saved", { data: { content: reader.result.split(",")[1] ?? "", ticket: opening } });
     };
-    reader.readAsDataURL(await scenarioIn(await lab.chooseFile(".json")));
+    reader.readAsDataURL(await scenarioIn((await lab.chooseFiles(".json"))[0]));
   };
   lab.onSavedReply = (reply) => {
     if (reply.ticket !== opening) return;

@@ -1,11 +1,10 @@
 // Uploading measured traffic. The file stays in the browser, and is sent again after each choice.
 {
-  let file = null;
+  let files = null;
   let measured = null;
   let upload = null;
   let wanted = 0;
   let plot = null;
-  let answers = {};
   let isFillingIn = false;
 
   const status = (state, text) => {
@@ -13,6 +12,9 @@
     lab.byId("traffic-status").textContent = text;
     lab.byId("traffic-choices").replaceChildren();
   };
+
+  const fields = () => [...document.querySelectorAll("#traffic-options [name]")];
+  const fileNames = () => (files.length > 1 ? `${files.length} files` : files[0].name);
 
   const offer = () => {
     if (!measured || !lab.page.model) return;
@@ -28,7 +30,6 @@
       lab.element("button", label, {
         className: "plain",
         onclick: () => {
-          answers[problem.field] = value;
           lab.set(`option-${problem.field}`, { value });
           read({ [problem.field]: value });
         },
@@ -54,22 +55,25 @@
   const read = async (chosen = {}) => {
     upload?.abort();
     const own = (upload = new AbortController());
-    const fields = [...document.querySelectorAll("#traffic-options [name]")];
-    const typed = fields.map((field) => [field.name, field.value.trim()]);
+    const typed = fields().map((field) => [field.name, field.value.trim()]);
     const options = Object.entries({ ...Object.fromEntries(typed), ...chosen });
     const query = new URLSearchParams(options.filter(([, value]) => value));
     measured = null;
-    status("reading", `Reading ${file.name}…`);
+    status("reading", `Reading ${fileNames()}…`);
     lab.byId("traffic-bar").removeAttribute("value");
     let last = {};
     try {
-      const headers = { Accept: "application/x-ndjson", "Content-Type": "application/octet-stream" };
-      const reply = await fetch(`${lab.base()}api/v1/traffic?${query}`, { method: "POST", body: file, headers, signal: own.signal });
+      const body = new FormData();
+      for (const file of files) body.append("file", file);
+      const headers = { Accept: "application/x-ndjson" };
+      const reply = await fetch(`${lab.base()}api/v1/traffic?${query}`, { method: "POST", body, headers, signal: own.signal });
       for await (last of messages(reply)) if (last.progress) lab.byId("traffic-bar").value = last.progress;
     } catch {
       if (own.signal.aborted) return;
     }
     measured = last.result;
+    const columns = [...new Set([...(measured?.tables.columns.map((each) => each.column) ?? []), "none"])];
+    for (const { name } of fields()) if (name.endsWith("_column")) lab.set(`option-${name}`, { data: columns });
     if (measured) offer();
     else ask(last.error ? last : { error: "The upload broke off. The file may be too large, or the server out of reach." });
   };
@@ -81,23 +85,27 @@
   };
 
   lab.actions.upload = async () => {
-    file = await lab.chooseFile(".csv,.tsv,.txt,.xlsx");
+    files = await lab.chooseFiles(".csv,.tsv,.txt,.log,.json,.xlsx,.xls,.ods,.gz,.zip", true);
     // What was chosen for the last file says nothing about this one.
-    const cleared = Object.fromEntries(Object.keys(answers).map((name) => [name, ""]));
-    for (const name of Object.keys(answers)) lab.set(`option-${name}`, { value: "" });
-    answers = {};
+    const cleared = Object.fromEntries(fields().map(({ name }) => [name, ""]));
+    for (const { name, value } of fields()) if (value) lab.set(`option-${name}`, { value: "" });
     read(cleared);
   };
-  lab.actions.reread = () => file && read();
+  lab.actions.reread = () => files && read();
+  lab.actions.correctReading = () => {
+    lab.byId("traffic-options").closest("details").open = true;
+    lab.byId("traffic-options").scrollIntoView({ block: "center" });
+    lab.byId("option-duration_column").focus({ preventScroll: true });
+  };
   lab.actions.closeTraffic = () => {
     upload?.abort();
-    file = measured = plot = null;
+    files = measured = plot = null;
     lab.flag("traffic", null);
   };
 
   lab.onUploadReply = (reply) => {
     if (reply.ticket !== wanted || !measured) return;
-    status("read", `From ${file.name}. The server has not kept the file.`);
+    status("read", `From ${fileNames()}. The server keeps no copy.`);
     lab.update("traffic-summary", { children: reply.summary });
     lab.update("traffic-details", { children: reply.details });
     plot = reply.plot;

@@ -19,6 +19,7 @@ SECTIONS = {
     "sweep": "studies:sweep",
     "simulation": "simulation:run",
     "sizes": "studies:sizes",
+    "files": "files:run",
     "page": "page:run",
     "load": "load:run",
 }

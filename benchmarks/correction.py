@@ -30,7 +30,8 @@ def random_link(chances: np.random.Generator) -> Link | None:
     link = Link(rates, tuple(arrivals.tolist()), services, capacity - 1, capacity)
     demand = chances.uniform(0.9, 1.05) if chances.random() < 0.5 else chances.uniform(1, 2)
     link = link.with_traffic_times(demand * capacity / link.full_demand)
-    return Adviser(10 ** chances.uniform(-14, -2)).setting(corrected, link)
+    adviser = Adviser(10 ** chances.uniform(-14, -2))
+    return adviser.setting(adviser.estimate, link)
 
 
 def truth(link: Link) -> tuple[Estimate, Estimate]:
@@ -42,14 +43,25 @@ def truth(link: Link) -> tuple[Estimate, Estimate]:
     return Estimate(loss, loss, loss), Estimate(own, own, own)
 
 
+def report(title: str, rows: list[tuple[float, ...]]) -> None:
+    """A margin holds if no more than all of it is used. Only what a simulation shows for sure counts."""
+    ratio, loss_used, share_error, share_used = np.array(rows).T
+    print(f"{title}, {len(rows)} links")
+    print(f"  True loss over corrected loss: {ratio.min():.2f} to {ratio.max():.2f}")
+    print(f"  Largest error of the own-rate share: {share_error.max():.1e}")
+    print(
+        f"  Most of the margins used: {loss_used.max():.0%} for the loss, {share_used.max():.0%} for the share"
+    )
+
+
 def main() -> None:
-    chances, rows = np.random.default_rng(1), list[tuple[float, ...]]()
-    while len(rows) < LINKS:
+    chances, rows = np.random.default_rng(1), {True: list[tuple[float, ...]](), False: []}
+    while sum(map(len, rows.values())) < LINKS:
         if (link := random_link(chances)) is None or corrected(link).loss < 1e-15:
             continue
         found, (loss, own) = corrected(link), truth(link)
         margin = found.own_rate_share - found.own_rate_share_lower
-        rows.append(
+        rows[link.has_one_service_rate].append(
             (
                 loss.value / found.loss,
                 loss.lower / found.loss_upper,
@@ -57,13 +69,8 @@ def main() -> None:
                 (found.own_rate_share - own.upper) / margin if margin else 0.0,
             )
         )
-    ratio, loss_used, share_error, share_used = np.array(rows).T
-    print(f"True loss over corrected loss: {ratio.min():.2f} to {ratio.max():.2f}")
-    print(f"Largest error of the own-rate share: {share_error.max():.1e}")
-    print(f"Largest loss that is shown for sure, over its upper value: {loss_used.max():.2f}")
-    print(
-        f"Largest error of the share that is shown for sure, over its margin: {share_used.max():.2f}"
-    )
+    report("One service rate", rows[True])
+    report("Several service rates", rows[False])
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ def whole(function: Callable[[Any], Any]) -> Preparation:
     return partial(partial, function)
 
 
-def _peak_bytes() -> int:
+def peak_bytes() -> int:
     if sys.platform == "win32":
         return psutil.Process().memory_info().peak_wset
     import resource
@@ -51,7 +51,7 @@ def _in_child(prepare: Preparation, problem: Any, warm_up: Any) -> Measurement:
     work = prepare(problem)
     started = time.perf_counter()
     answer = work()
-    return Measurement(time.perf_counter() - started, _peak_bytes(), answer)
+    return Measurement(time.perf_counter() - started, peak_bytes(), answer)
 
 
 def measure(prepare: Preparation, problem: Any, warm_up: Any, quick: bool) -> Measurement:

@@ -1,32 +1,28 @@
 """The command line. Exit status 0 means solved, 2 that the input was refused, 1 anything else."""
 
+import inspect
 import logging
 import os
 import shlex
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, Any
 
 import typer
-from rich.console import Console
-from rich.progress import Progress
 
 from models.declaration import InputError, inputs, refusal, unknown_name
 from models.study import Outcome, progress_listener
 from service import VERSION
-from service.cache import Cache
-from service.encoding import to_csv, to_json
-from service.jobs.failure import Failure
-from service.scenario import FORMAT, Scenario, outcome_document, read_json
+from service.encoding import estimate_document, to_csv, to_json
 from service.settings import Settings, misspelt_settings
-from service.solve import solve as solve_scenario
-from service.traffic.options import MOST_FILE_BYTES, NeedsChoice, TrafficOptions
-from solvers.chain import NotConverged
+from traffic.options import MOST_FILE_BYTES, NeedsChoice, TrafficOptions
+
+# Each command imports what it needs, so that reading a file does not wait for the solvers.
 
 MOST_SCENARIO_BYTES = 200 * 2**20
 
@@ -62,8 +58,12 @@ def _exit_statuses() -> Iterator[None]:
     except InputError as error:
         print(error, file=sys.stderr)
         raise typer.Exit(2) from None
-    except (NotConverged, MemoryError) as error:
-        print(Failure.of(error), file=sys.stderr)
+    except Exception as error:
+        from service.jobs.failure import Failure
+
+        if (failure := Failure.of(error)).kind == "crashed":
+            raise
+        print(failure, file=sys.stderr)
         raise typer.Exit(1) from None
     except KeyboardInterrupt:
         # Compiled loops cannot be interrupted, and a normal exit would wait for them.
@@ -73,8 +73,13 @@ def _exit_statuses() -> Iterator[None]:
 
 @contextmanager
 def _progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as progress:
         task = progress.add_task(label, total=1.0)
         yield lambda share: progress.update(task, completed=share)
 
@@ -114,6 +119,10 @@ def solve(
     table: CsvOption = None,
 ) -> None:
     """Solve a scenario, and print its result as JSON."""
+    from service.cache import Cache
+    from service.scenario import Scenario, read_json
+    from service.solve import solve as solve_scenario
+
     with _exit_statuses():
         settings = Settings.from_environment()
         scenario = Scenario.from_document(read_json(_read(file, MOST_SCENARIO_BYTES)))
@@ -127,10 +136,21 @@ def _flag(field: str) -> str:
     return "--" + field.replace("_", "-")
 
 
-def _traffic_option(field: str) -> Any:
-    declared = inputs(TrafficOptions)[field]
-    listed = f" One of {', '.join(declared.options)}." if declared.options else ""
-    return typer.Option(_flag(field), help=declared.wording.help + listed)
+def _with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command that takes `**flags` one flag for each way of reading a traffic file."""
+    signature = inspect.signature(command)
+    parameters = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+    for name, declared in inputs(TrafficOptions).items():
+        listed = f" One of {', '.join(declared.options)}." if declared.options else ""
+        option = typer.Option(_flag(name), help=declared.wording.help + listed)
+        kind = (
+            Annotated[float | None, option] if declared.is_number else Annotated[str | None, option]
+        )
+        parameters.append(
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+        )
+    command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    return command
 
 
 @contextmanager
@@ -154,52 +174,46 @@ def _naming_flags() -> Iterator[None]:
 
 
 @contextmanager
-def _on_disk(file: Path) -> Iterator[Path]:
+def _on_disk(files: list[Path]) -> Iterator[list[Path]]:
     """A traffic file is read more than once, so a pipe is copied first."""
-    if str(file) != "-" and file.is_file():
-        yield file
-        return
-    with TemporaryDirectory() as folder:
-        copy = Path(folder, "traffic")
-        copy.write_bytes(_read(file, MOST_FILE_BYTES))
-        yield copy
+    with ExitStack() as held:
+
+        def stored(file: Path) -> Path:
+            if str(file) != "-" and file.is_file():
+                return file
+            copy = Path(held.enter_context(TemporaryDirectory()), "input")
+            copy.write_bytes(_read(file, MOST_FILE_BYTES))
+            return copy
+
+        yield list(map(stored, files))
 
 
 @app.command()
+@_with_reading_flags
 def traffic(
-    context: typer.Context,
-    file: Annotated[
-        Path, typer.Argument(help="Records or counts, as CSV, TSV or xlsx. - is standard input.")
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...",
+            help="Records or counts, as text or a workbook, packed or not. Several are read as one. "
+            "- is standard input.",
+        ),
     ],
-    start_column: Annotated[str | None, _traffic_option("start_column")] = None,
-    duration_column: Annotated[str | None, _traffic_option("duration_column")] = None,
-    end_column: Annotated[str | None, _traffic_option("end_column")] = None,
-    class_column: Annotated[str | None, _traffic_option("class_column")] = None,
-    arrivals_column: Annotated[str | None, _traffic_option("arrivals_column")] = None,
-    erlangs_column: Annotated[str | None, _traffic_option("erlangs_column")] = None,
-    date_order: Annotated[str | None, _traffic_option("date_order")] = None,
-    decimal_mark: Annotated[str | None, _traffic_option("decimal_mark")] = None,
-    encoding: Annotated[str | None, _traffic_option("encoding")] = None,
-    sheet: Annotated[str | None, _traffic_option("sheet")] = None,
-    duration_unit: Annotated[str | None, _traffic_option("duration_unit")] = None,
-    time_zone: Annotated[str | None, _traffic_option("time_zone")] = None,
-    holding_seconds: Annotated[float | None, _traffic_option("holding_seconds")] = None,
     table: CsvOption = None,
+    **flags: Any,
 ) -> None:
     """Estimate the busy hour and its load from measured traffic, and print them as JSON."""
-    from service.traffic.estimate import estimate_traffic
+    from traffic.analysis import estimate_traffic
 
     with _exit_statuses(), _naming_flags():
-        options = TrafficOptions.parse({n: context.params[n] for n in inputs(TrafficOptions)})
-        began = time.perf_counter()
-        with _on_disk(file) as path, _progress_bar("Reading") as show:
+        options, began = TrafficOptions.parse(flags), time.perf_counter()
+        with _on_disk(files) as paths, _progress_bar("Reading") as show:
             listening = progress_listener.set(show)
             try:
-                outcome = estimate_traffic(path, options)
+                outcome = estimate_traffic(paths, options)
             finally:
                 progress_listener.reset(listening)
-        document = outcome_document(outcome, time.perf_counter() - began, cached=False)
-        _print(outcome, lambda: {"format": FORMAT, "scenario": None} | document, table)
+        _print(outcome, lambda: estimate_document(outcome, time.perf_counter() - began), table)
 
 
 @app.command()

@@ -9,7 +9,11 @@ import numpy as np
 import orjson
 from pydantic import BaseModel
 
+from models.study import Outcome
 from models.table import Table
+from service import VERSION
+
+FORMAT = 1
 
 _FORMULA = re.compile(r"[\s\x00-\x1f]*[=+\-@＝＋－＠]|[\t\r\n]")
 
@@ -42,3 +46,24 @@ def to_csv(table: Table, line_end: str = "\r\n") -> str:
     writer.writerow(map(_cell, columns))
     writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
     return text.getvalue()
+
+
+def outcome_document(outcome: Outcome, seconds: float, cached: bool) -> dict[str, Any]:
+    return {
+        "values": outcome.values,
+        "tables": {name: table.rows() for name, table in outcome.tables.items()},
+        "notes": outcome.notes,
+        "provenance": {
+            "version": VERSION,
+            "seconds": round(seconds, 4),
+            "cached": cached,
+            "method": outcome.method,
+            "states": outcome.states,
+            "error": outcome.error,
+        },
+    }
+
+
+def estimate_document(outcome: Outcome, seconds: float) -> dict[str, Any]:
+    """Of a traffic file, which has no scenario."""
+    return {"format": FORMAT, "scenario": None} | outcome_document(outcome, seconds, cached=False)

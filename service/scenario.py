@@ -13,9 +13,8 @@ import orjson
 from models.catalogue import STUDIES
 from models.declaration import Parameters, quoted, refusal, unknown_name
 from models.study import Outcome, Part, Study
-from service import VERSION
+from service.encoding import FORMAT, outcome_document
 
-FORMAT = 1
 MOST_NESTING = 12
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?', re.DOTALL)
 _BRACKET = re.compile(r"[\[\]{}]")
@@ -139,19 +138,3 @@ class Result:
         return {"format": FORMAT, "scenario": scenario} | outcome_document(
             self.outcome, self.seconds, self.cached
         )
-
-
-def outcome_document(outcome: Outcome, seconds: float, cached: bool) -> dict[str, Any]:
-    return {
-        "values": outcome.values,
-        "tables": {name: table.rows() for name, table in outcome.tables.items()},
-        "notes": outcome.notes,
-        "provenance": {
-            "version": VERSION,
-            "seconds": round(seconds, 4),
-            "cached": cached,
-            "method": outcome.method,
-            "states": outcome.states,
-            "error": outcome.error,
-        },
-    }

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import ROUND_FLOOR
 from typing import Any
 
-from models.declaration import inputs
+from models.declaration import Parameters, inputs
 from models.study import Outcome, Study
 from ui.numbers import chance, number
 from ui.page import Answer, Figure, Number, Preset, View
@@ -89,7 +89,8 @@ def _what_decided(given: Any, outcome: Outcome, measures: Sequence[Measure]) -> 
     row = table.row(**{next(iter(table.columns)): neighbour})
     missed = [each for each in measures if each.is_missed_in(row)]
     if not isinstance(neighbour, int):
-        labels = (inputs(type(given))[each.target].wording.label.lower() for each in missed)
+        declaration: type[Parameters] = type(given)
+        labels = (inputs(declaration)[each.target].wording.label.lower() for each in missed)
         return f" Beyond that, it misses the {' and the '.join(labels)}." * (len(measures) > 1)
 
     def spoken(each: Measure) -> str:

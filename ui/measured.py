@@ -20,9 +20,12 @@ class Class(BaseModel):
     name: str = Field(alias="class")
     load: Amount
     mean_holding_seconds: Amount | None = None
+    own_busy_hour_start: str = ""
+    own_load: Amount = 0
 
 
 class Values(BaseModel):
+    reading: str
     busy_hour_start: str = Field(pattern=r"^\d\d:\d\d$")
     load: Amount
     load_lower: Amount
@@ -44,6 +47,7 @@ class Tables(BaseModel):
     profile: Rows
     preview: Rows
     skipped: Rows
+    days_left_out: Annotated[list[dict[str, Any]], Field(max_length=20_000)]
 
 
 class Measured(BaseModel):

@@ -8,7 +8,8 @@ from dash import html
 from models.declaration import InputError, inputs
 from models.table import Table
 from service.scenario import find_study
-from service.traffic.options import TrafficOptions
+from traffic.options import TrafficOptions
+from ui.controls import button
 from ui.glossary import explained
 from ui.measured import Measured
 from ui.numbers import counted, number, number_range
@@ -31,10 +32,13 @@ def reading_options() -> list[Any]:
             "placeholder": wording.blank,
             "size": "xs",
         }
-        options = [{"value": value, "label": wording.choices[value]} for value in declared.options]
-        controls.append(
-            dmc.Select(data=options, **shared) if options else dmc.TextInput(value="", **shared)
-        )
+        if declared.options:
+            options = [{"value": each, "label": wording.choices[each]} for each in declared.options]
+            controls.append(dmc.Select(data=options, **shared))
+        else:
+            # The script lists the file's own columns.
+            suggested = ["all", "weekdays", "weekends"] * (name == "days")
+            controls.append(dmc.Autocomplete(value="", data=suggested, **shared))
     return controls
 
 
@@ -132,13 +136,23 @@ def present_traffic(
     tables = measured.tables
     classes = [each.model_dump(by_alias=True) for each in tables.classes]
     return {
-        "summary": answer_block(_summary(measured), site.prefix),
+        "summary": [
+            *answer_block(_summary(measured), site.prefix),
+            html.P(
+                [values.reading, " ", button("Correct this", "correctReading", "link")],
+                id="reading",
+            ),
+        ],
         "plot": _profile(measured).figure(),
         "details": [
             *(html.P(explained(text), className="complaint") for text in meanings),
-            html.Ul(notes_block(measured.notes)),
+            html.Ul(notes_block([each for each in measured.notes if each != values.reading])),
             *_folded_table("The first rows, as they were read", tables.preview),
-            *_folded_table("Classes in the busy hour", classes if len(classes) > 1 else []),
+            *_folded_table(
+                "Classes, in the common busy hour and in their own",
+                classes if len(classes) > 1 else [],
+            ),
+            *_folded_table("Days that were left out", tables.days_left_out),
             *_folded_table("Rows that were skipped", tables.skipped),
             *_folded_table("The daily profile", tables.profile),
             html.Div(offers, className="offers"),

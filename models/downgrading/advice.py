@@ -87,7 +87,7 @@ class Adviser:
             return how(link.but(threshold=threshold)).loss_upper > self._loss_target
 
         least, start = 1, int(link.threshold)
-        if len(set(link.service_rates)) > 1 and link.least_demand > 0.8 * link.full_demand:
+        if not link.has_one_service_rate and link.least_demand > 0.8 * link.full_demand:
             # A downgraded stream lasts longer here, so a higher threshold may lose less.
             for threshold in np.linspace(top, 1, 12).round().astype(int).tolist():
                 if not loses(threshold, self.estimate) and not loses(threshold):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from models.downgrading.finite_chain import exact_seconds, finite_chain, most_states, state_count
 from models.downgrading.link import Link
 from models.downgrading.occupancy import occupancy_law
+from models.downgrading.parameters import MOST_UNITS
 from models.downgrading.splitting import batch_events, simulate, simulation_seconds
 from models.search import Check
 from solvers.chain import NotConverged
@@ -28,7 +29,11 @@ class Shares(NamedTuple):
 
 
 def check_for(link: Link) -> Check:
-    if link.capacity >= CORRECTED_FROM * link.largest_rate:
+    """The correction is far less accurate where service rates differ, so it comes last there."""
+    is_too_large = link.capacity > MOST_UNITS or batch_events(link) > MOST_BATCH_EVENTS / 10
+    if link.capacity >= CORRECTED_FROM * link.largest_rate and (
+        link.has_one_service_rate or is_too_large
+    ):
         return "correction"
     return "exact" if state_count(link) <= most_states(link) else "simulation"
 
@@ -57,8 +62,11 @@ def corrected(link: Link) -> Shares:
     loss, own, full = (min(float(law @ fates[name]), 1.0) for name in names)
     spread = float(law @ (occupancy - law @ occupancy) ** 2) ** 0.5
     gain = max(link.full_demand - link.least_demand, 1e-300)
-    margin = (0.03 if len(set(link.service_rates)) == 1 else 0.1) * min(1 - own, spread / gain)
-    upper = min(1.25 * loss**0.98, loss + 2e-3, 1.0)
+    share, power = (0.03, 0.98) if link.has_one_service_rate else (0.5, 0.7)
+    margin, upper = (
+        share * min(1 - own, spread / gain),
+        min(1.25 * loss**power, loss + 0.07 * share, 1.0),
+    )
     return Shares(loss, upper, own, max(own - margin, 0.0), full, "correction")
 
 

@@ -65,6 +65,11 @@ class Link:
         return self.arrivals[0] / sum(self.arrivals)
 
     @property
+    def has_one_service_rate(self) -> bool:
+        used = zip(self.service_rates, self.arrivals, strict=True)
+        return all(rate == self.service_rates[0] for rate, arrivals in used if arrivals)
+
+    @property
     def largest_rate(self) -> int:
         """Of the classes that have traffic."""
         return max(rate for rate, used in zip(self.bit_rates, self.arrivals, strict=True) if used)

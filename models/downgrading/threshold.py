@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from models.declaration import Parameters, Rate, RateOrZero, parameter, real, refusal
 from models.downgrading.advice import UNSCANNED, Adviser, thresholds_near
-from models.downgrading.checks import Shares, check_for, check_seconds, corrected, estimate_seconds
+from models.downgrading.checks import Shares, check_for, check_seconds, estimate_seconds
 from models.downgrading.dimension import METHODS
 from models.downgrading.limit import factorisation_seconds
 from models.downgrading.limit_advice import limit_threshold
@@ -135,11 +135,11 @@ def _curve(links: list[Link], targets: list[float]) -> list[dict[str, Any]]:
     for link, target in zip(links, targets, strict=True):
         limit = _in_the_limit(link, target)
         start = limit["limit_threshold"] or max(link.capacity - headroom, 1)
-        found = Adviser(target).setting(corrected, link.but(threshold=start))
+        found = (adviser := Adviser(target)).setting(adviser.estimate, link.but(threshold=start))
         headroom = int(link.capacity - found.threshold) if found else headroom
         rows.append(
             {"demand": link.full_demand / link.capacity, "target": target}
-            | _setting(found, corrected(found) if found else None)
+            | _setting(found, adviser.estimate(found) if found else None)
             | {"pure_loss_accepted": link.pure_loss_accepted()}
             | limit
         )

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from models.declaration import InputError, Problem
-from service.traffic.options import NeedsChoice
 from solvers.chain import NotConverged
+from traffic.options import NeedsChoice
 
 Kind = Literal["refused", "unsolved", "limit", "busy", "unavailable", "crashed"]
 

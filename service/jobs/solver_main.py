@@ -18,11 +18,13 @@ import orjson
 
 from models.study import progress_listener
 from service.cache import part_key, solve_part
-from service.encoding import to_json
+from service.encoding import estimate_document, to_json
 from service.jobs.failure import Failure
-from service.scenario import FORMAT, Scenario, outcome_document
-from service.traffic.options import TrafficOptions
+from service.scenario import Scenario
 from service.warm_up import compile_solvers
+from traffic.analysis import estimate_traffic
+from traffic.options import TrafficOptions
+from traffic.reading.sources import Source
 
 
 def _listen(requests: "queue.Queue[bytes]") -> None:
@@ -32,19 +34,15 @@ def _listen(requests: "queue.Queue[bytes]") -> None:
     os._exit(0)
 
 
-def _estimate(path: str, options: dict[str, Any]) -> bytes:
-    # Only a process that reads a file pays for importing pandas.
-    from service.traffic.estimate import estimate_traffic
-
-    began = time.perf_counter()
-    outcome = estimate_traffic(Path(path), TrafficOptions.parse(options))
-    document = outcome_document(outcome, time.perf_counter() - began, cached=False)
-    return to_json({"format": FORMAT, "scenario": None} | document)
+def _estimate(files: list[list[str]], options: dict[str, Any]) -> bytes:
+    began, sources = time.perf_counter(), [Source(Path(path), name) for path, name in files]
+    outcome = estimate_traffic(sources, TrafficOptions.parse(options))
+    return to_json(estimate_document(outcome, time.perf_counter() - began))
 
 
 def _answer(request: dict[str, Any]) -> bytes:
     if request["task"] == "traffic":
-        return _estimate(request["path"], request["options"])
+        return _estimate(request["files"], request["options"])
     if request["task"] == "compile":
         compile_solvers()
         return b"null"

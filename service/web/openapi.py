@@ -6,9 +6,9 @@ from typing import Any
 from models.catalogue import STUDIES, all_studies
 from models.study import Study
 from service import VERSION
-from service.scenario import FORMAT
-from service.traffic.options import TrafficOptions
+from service.encoding import FORMAT
 from service.web.upload import NDJSON
+from traffic.options import TrafficOptions
 
 Schema = dict[str, Any]
 _TEXT, _NUMBER, _WHOLE = {"type": "string"}, {"type": "number"}, {"type": "integer"}
@@ -68,10 +68,15 @@ def _traffic(errors: Schema) -> Schema:
     lines = 'Lines of {"progress": share}, then {"result": estimate} or an error.'
     estimate["content"][NDJSON] = {"schema": _TEXT | {"description": lines}}
     options = TrafficOptions.model_json_schema()["properties"]
-    file = {"application/octet-stream": {"schema": _TEXT | {"format": "binary"}}}
+    binary = _TEXT | {"format": "binary"}
+    several = _object(file={"type": "array", "items": binary})
+    file = {
+        "application/octet-stream": {"schema": binary},
+        "multipart/form-data": {"schema": several},
+    }
     return {
         "operationId": "traffic",
-        "summary": "Estimate the busy hour from a file of records or counts, as CSV, TSV or xlsx.",
+        "summary": "Estimate the busy hour from a file of records or counts, or from several as one.",
         "parameters": [
             {"name": name, "in": "query", "schema": schema} for name, schema in options.items()
         ],

@@ -13,13 +13,13 @@ import orjson
 from flask import Response, request
 from werkzeug.exceptions import ClientDisconnected
 
-from models.declaration import quoted, refusal
+from models.declaration import inputs, quoted, refusal
 from service.encoding import to_json
 from service.jobs.failure import Failure
 from service.jobs.solver_process import SolverProcess
 from service.runtime import Runtime
-from service.traffic.options import TrafficOptions
 from service.web.guards import current_client, failure_document, json_reply, too_large
+from traffic.options import TrafficOptions
 
 log = logging.getLogger("teletraffic")
 
@@ -34,11 +34,12 @@ def _options() -> TrafficOptions:
         if len(values) > 1:
             raise refusal(quoted(name).strip("'"), "Is given twice. Keep one of the two.")
         given[name] = values[0] or None
-    if seconds := given.get("holding_seconds"):
-        try:
-            given["holding_seconds"] = float(seconds)
-        except ValueError:
-            raise refusal("holding_seconds", f"{quoted(seconds)} is not a number.") from None
+    for name, declared in inputs(TrafficOptions).items():
+        if declared.is_number and (text := given.get(name)):
+            try:
+                given[name] = float(text)
+            except ValueError:
+                raise refusal(name, f"{quoted(text)} is not a number.") from None
     return TrafficOptions.parse(given)
 
 
@@ -60,10 +61,10 @@ class Uploads:
         options, held = _options(), ExitStack()
         try:
             held.enter_context(self._slot(current_client().id))
-            path = held.enter_context(self._received())
+            files = held.enter_context(self._received())
             process = SolverProcess(self._settings)
             held.callback(process.stop)
-            events = self._analyse(process, path, options, held)
+            events = self._analyse(process, files, options, held)
             if request.accept_mimetypes.best_match(["application/json", NDJSON]) != NDJSON:
                 *_, last = events
                 return json_reply(last["result"])
@@ -90,31 +91,53 @@ class Uploads:
             self._clients.discard(client)
 
     @contextmanager
-    def _received(self) -> Iterator[Path]:
-        most = self._settings.upload_megabytes * 2**20
+    def _received(self) -> Iterator[list[tuple[str, str]]]:
+        """The path and the name of each file: the body itself, or the parts of a form."""
+        most, files = self._settings.upload_megabytes * 2**20, list[tuple[str, str]]()
         with ExitStack() as held:
             try:
-                folder = tempfile.TemporaryDirectory(prefix="upload-", dir=self._folder)
-                path = Path(held.enter_context(folder), "traffic")
-                with path.open("wb") as file:
-                    while chunk := request.stream.read(2**16):
-                        file.write(chunk)
-                        if file.tell() > most:
-                            raise too_large(most)
+                folder = held.enter_context(
+                    tempfile.TemporaryDirectory(prefix="upload-", dir=self._folder)
+                )
+                is_form = request.mimetype == "multipart/form-data"
+                parts = (
+                    [(each.stream, each.filename) for _, each in request.files.items(multi=True)]
+                    if is_form
+                    else []
+                )
+                size = 0
+                for stream, name in parts if is_form else [(request.stream, "")]:
+                    files.append((str(Path(folder, str(len(files)))), (name or "upload")[:200]))
+                    with open(files[-1][0], "wb") as file:
+                        while chunk := stream.read(2**16):
+                            size += file.write(chunk)
+                            if size > most:
+                                raise too_large(most)
             except OSError as error:
                 log.warning("An upload could not be stored: %s", error)
                 raise Failure("unavailable", "The server has no room for the file.") from None
-            if path.stat().st_size < (request.content_length or 0):
+            if not files:
+                raise refusal("file", "This form holds no file.")
+            if not is_form and size < (request.content_length or 0):
                 raise ClientDisconnected("The body ended before its stated length.")
-            yield path
+            yield files
 
     def _analyse(
-        self, process: SolverProcess, path: Path, options: TrafficOptions, held: ExitStack
+        self,
+        process: SolverProcess,
+        files: list[tuple[str, str]],
+        options: TrafficOptions,
+        held: ExitStack,
     ) -> Iterator[dict[str, Any]]:
         """Yields progress, then the result. The client is free to send again by the last line."""
-        started, size, outcome, reported = time.monotonic(), path.stat().st_size, "cancelled", 0.0
+        started, size, outcome, reported = (
+            time.monotonic(),
+            sum(Path(path).stat().st_size for path, _ in files),
+            "cancelled",
+            0.0,
+        )
         try:
-            for event in process.run({"task": "traffic", "path": str(path), "options": options}):
+            for event in process.run({"task": "traffic", "files": files, "options": options}):
                 if isinstance(event, bytes):
                     outcome, document = "solved", orjson.loads(event)
                 elif time.monotonic() > reported + REPORT_SECONDS:

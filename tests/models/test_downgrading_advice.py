@@ -91,11 +91,7 @@ def test_splitting_finds_a_rare_loss(link):
 
 @pytest.mark.parametrize(
     "link",
-    [
-        Link((1, 2), (0, 1400), (1, 1), 1950, 2000),
-        Link((1, 2), (200, 880), (1, 1), 1975, 2000),
-        Link((1, 2), (0, 1500), (1, 1.4), 1960, 2000),
-    ],
+    [Link((1, 2), (0, 1400), (1, 1), 1950, 2000), Link((1, 2), (200, 880), (1, 1), 1975, 2000)],
 )
 def test_the_margins_of_the_correction_cover_its_error_on_the_smallest_link_it_vouches_for(link):
     assert check_for(link) == "correction"
@@ -146,3 +142,13 @@ def test_the_papers_figures_stay_in_the_limits_columns():
         == found.tables["by_target"].row(target=1e-7)["limit_threshold"]
     )
     assert found.values["limit_threshold_share"] > 0.98
+
+
+def test_differing_service_rates_are_left_to_the_correction_only_beyond_simulation():
+    link = Link((1, 5), (4558, 103), (1, 2.5), 4777, 5000)
+    assert check_for(link) == "simulation"
+    assert (
+        check_for(link.with_traffic_times(100).but(threshold=477_700, capacity=500_000))
+        == "correction"
+    )
+    assert simulate(link, 1e-8).loss.upper < corrected(link).loss_upper

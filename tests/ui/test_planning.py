@@ -12,13 +12,13 @@ from plotly.io.json import to_json_plotly
 from models.table import Table
 from pages import PAGES
 from service import ROOT
-from service.encoding import to_csv, to_json
-from service.scenario import Scenario, outcome_document
+from service.encoding import outcome_document, to_csv, to_json
+from service.scenario import Scenario
 from service.solve import solve
-from service.traffic.estimate import estimate_traffic
-from service.traffic.options import TrafficOptions
 from tests.support import scenario
 from tests.ui.test_pages import SITE, opened
+from traffic.analysis import estimate_traffic
+from traffic.options import TrafficOptions
 from ui.measured import Measured
 from ui.presentation import present
 from ui.report import report

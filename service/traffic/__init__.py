@@ -1,1 +1,0 @@
-"""From a file of measured traffic to its busy hour and load."""

@@ -1,0 +1,62 @@
+"""From files to an estimate, or to one question with the load that each answer would give."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from models.declaration import InputError
+from models.study import Outcome, progress_listener
+from traffic.estimating.estimate import estimate
+from traffic.observations import Reading
+from traffic.options import NeedsChoice, TrafficOptions
+from traffic.reading.reader import read
+from traffic.reading.sheet import Sheet
+from traffic.reading.sources import Source, unpacked
+
+Files = Path | Sequence[Path | Source]
+MOST_PRICED_ROWS = 10_000_000
+"""For all choices of one question together."""
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    listening = progress_listener.set(lambda _: None)
+    try:
+        yield
+    finally:
+        progress_listener.reset(listening)
+
+
+def _priced(
+    question: NeedsChoice, sources: list[Source], sheet: Sheet | None, options: TrafficOptions
+) -> NeedsChoice:
+    """A choice that leads to a further question has no load yet."""
+    problem, choices = question.problems[0], dict(question.choices)
+    affordable = MOST_PRICED_ROWS // max(len(sheet) if sheet is not None else 0, 800_000)
+    for value in list(choices)[:affordable]:
+        with suppress(InputError), _quietly():
+            chosen = TrafficOptions.parse(options.model_dump() | {problem.field: value})
+            own = sheet if sheet is not None else Sheet(sources, chosen)
+            values = estimate(read(own, chosen), chosen).values
+            load = f"{values['load']:,.0f}" if values["load"] >= 1000 else f"{values['load']:.4g}"
+            choices[value] += f": {load} E from {values['busy_hour_start']}"
+    return NeedsChoice(problem.field, problem.message, choices)
+
+
+def read_traffic(files: Files, options: TrafficOptions) -> Reading:
+    """Several files are read as one."""
+    listed = [files] if isinstance(files, Path) else files
+    with ExitStack() as held:
+        sources = unpacked(
+            [Source(each, each.name) if isinstance(each, Path) else each for each in listed], held
+        )
+        sheet = None
+        try:
+            sheet = Sheet(sources, options)
+            return read(sheet, options)
+        except NeedsChoice as question:
+            raise _priced(question, sources, sheet, options) from None
+
+
+def estimate_traffic(files: Files, options: TrafficOptions) -> Outcome:
+    return estimate(read_traffic(files, options), options)

@@ -1,0 +1,149 @@
+"""From calls or intervals to the busy hour and its load."""
+
+from typing import Any
+
+import numpy as np
+
+from models.study import Outcome, report_progress
+from models.table import Table
+from solvers.batch_means import Estimate
+from traffic.estimating import cautions
+from traffic.estimating.busy_hour import (
+    BusyHour,
+    busy_load,
+    busy_rate,
+    clock_time,
+    daily_mean,
+    find_busy_hour,
+)
+from traffic.estimating.counts import measure_intervals
+from traffic.estimating.days import Days, choose_days
+from traffic.estimating.dispersion import inflation, is_bursty
+from traffic.estimating.records import measure_calls
+from traffic.estimating.series import QUARTER, QUARTERS, Measured, Series
+from traffic.observations import HOUR, Calls, Mask, Reading
+from traffic.options import NeedsChoice, TrafficOptions
+
+MOST_CLASSES = 50
+
+
+def _ends(names: str, found: Estimate | None) -> dict[str, float | None]:
+    numbers = (found.value, found.lower, found.upper) if found else (np.nan,) * 3
+    plain = [float(number) if np.isfinite(number) else None for number in numbers]
+    return dict(zip(names.split(), plain, strict=True))
+
+
+def _profile(measured: Measured, series: Series, chosen: Mask) -> Table:
+    noise, rows = series.noise(QUARTER), []
+    for slot in range(QUARTERS):
+        days = series.load[slot::QUARTERS][measured.observed[slot::QUARTERS] & chosen]
+        found = daily_mean(days, noise) if len(days) else None
+        rows.append({"time": clock_time(slot), **_ends("load lower upper", found)})
+    return Table.from_rows(rows)
+
+
+def _class_row(
+    label: str, measured: Measured, series: Series, hour: BusyHour, days: Days, lead: float
+) -> dict[str, Any]:
+    own = find_busy_hour(measured, series.load, days.chosen)
+    count = None if series.arrivals is None else float(hour.sums(series.arrivals).sum())
+    work = None if series.work is None else float(hour.sums(series.work).sum())
+    return {
+        "class": label,
+        "records": int(hour.sums(series.rows).sum()),
+        **_ends("load load_lower load_upper", busy_load(series, hour, lead)),
+        "mean_holding_seconds": work / count if count and work is not None else None,
+        "arrival_rate": None if count is None else count / len(hour.starts) / HOUR,
+        "records_in_file": int(series.rows.sum()),
+        "own_busy_hour_start": clock_time(own.slot),
+        "own_load": float(own.sums(series.load).mean() / 4),
+    }
+
+
+def _classes(
+    measured: Measured, total: Series, hour: BusyHour, days: Days, notes: list[str]
+) -> Table:
+    sizes = np.bincount(measured.classes)
+    present = np.flatnonzero(sizes)
+    if len(present) == 1:
+        label = measured.labels[present[0]]
+        return Table.from_rows([_class_row(label, measured, total, hour, days, hour.lead)])
+    labels, groups = [measured.labels[each] for each in present], np.cumsum(sizes > 0) - 1
+    if len(present) > MOST_CLASSES:
+        largest = np.sort(np.argsort(-sizes, kind="stable")[: MOST_CLASSES - 1])
+        rest, groups = len(present) - len(largest), np.full(len(sizes), len(largest))
+        groups[largest] = np.arange(len(largest))
+        labels = [*(measured.labels[each] for each in largest), f"({rest:,} others)"]
+        notes.append(f"The {rest:,} classes with the fewest rows are shown as one.")
+    group = groups.astype(np.uint8)[measured.classes]
+    members = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
+    return Table.from_rows(
+        [
+            _class_row(label, measured, measured.series(rows), hour, days, np.inf)
+            for label, rows in zip(labels, members, strict=True)
+        ]
+    )
+
+
+def measure(reading: Reading, options: TrafficOptions, notes: list[str]) -> Measured:
+    if isinstance(reading.traffic, Calls):
+        return measure_calls(reading.traffic, options.holding_seconds, notes)
+    return measure_intervals(reading.traffic, options.holding_seconds, notes)
+
+
+def estimate(reading: Reading, options: TrafficOptions) -> Outcome:
+    assumed: list[str] = []
+    measured = measure(reading, options, assumed)
+    report_progress(0.9)
+    total = measured.series(slice(None))
+    days = choose_days(measured, total, options.days, reading.dated)
+    hour = find_busy_hour(measured, total.load, days.chosen)
+    load = busy_load(total, hour, hour.lead)
+    if np.isnan(load.upper):
+        raise NeedsChoice(
+            "holding_seconds",
+            "The file has too few intervals to show how much the load varies by chance. "
+            "Give the mean holding time in seconds.",
+        )
+    rate = None
+    if total.arrivals is not None:
+        rate = busy_rate(total.arrivals, hour, inflation(measured.dispersion), load.value)
+    values = {
+        "kind": "records" if isinstance(reading.traffic, Calls) else "counts",
+        "reading": reading.sentence,
+        "busy_hour_start": clock_time(hour.slot),
+        **_ends("load load_lower load_upper", load),
+        **_ends("mean_holding_seconds holding_lower holding_upper", measured.holding),
+        **_ends("arrival_rate arrival_rate_lower arrival_rate_upper", rate),
+        "records": len(reading.traffic.start),
+        "skipped": int(reading.skipped["rows"].sum()),
+        "days": len(hour.starts),
+        "days_left_out": len(days.left_out),
+        "peakedness": measured.dispersion.index if measured.dispersion else None,
+        "holding_cv": measured.holding_cv,
+        "bursty": is_bursty(measured.dispersion),
+        "non_exponential": cautions.is_non_exponential(measured),
+    }
+    used = [days.name(start // QUARTERS) for start in hour.starts]
+    tables = {
+        "preview": measured.preview,
+        "profile": _profile(measured, total, days.chosen),
+        "days": Table(day=used, load=hour.sums(total.load) / 4),
+        "classes": _classes(measured, total, hour, days, assumed),
+        "skipped": reading.skipped,
+        "days_left_out": days.table(total.load, hour),
+        "columns": reading.columns,
+    }
+    notes = [
+        reading.sentence,
+        *cautions.about_model(measured, total, hour),
+        *days.notes(),
+        *cautions.about_days(measured, total, hour, days.chosen, reading.dated),
+        *reading.notes,
+        *assumed,
+    ]
+    basis = (
+        "Student's 95% interval over the days" if len(used) > 1 else "a 95% interval for one day"
+    )
+    report_progress(1.0)
+    return Outcome(values, tables, notes, f"Time-consistent busy hour, with {basis}")

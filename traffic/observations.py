@@ -1,0 +1,67 @@
+"""What a file holds, once it has been read: calls, or amounts for each interval.
+
+Times are seconds since 1970 on the clock that the result is reported in.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.table import Table
+from solvers.arrays import Floats
+
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+
+HOUR, DAY = 3600, 86400
+TYPICAL_DAY = 10959 * DAY
+"""A Monday, on which a file without dates is put."""
+
+
+@dataclass(frozen=True)
+class Observations:
+    start: Floats
+    classes: Indices
+    labels: list[str]
+    """The name of each class."""
+
+
+@dataclass(frozen=True)
+class Calls(Observations):
+    seconds: Floats | None
+    """None if the file has arrivals only."""
+
+
+@dataclass(frozen=True)
+class Intervals(Observations):
+    """Rows of one class may share an interval, and then add up."""
+
+    step: float
+    arrivals: Floats | None
+    erlangs: Floats | None
+    holding: Floats | None
+    """The mean holding time of each row's arrivals, in seconds."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    traffic: Calls | Intervals
+    sentence: str
+    """How the file was read."""
+    dated: bool
+    notes: list[str]
+    skipped: Table
+    columns: Table
+    """Each column of the file, with what it was used as."""
+
+
+def spell(clock: float, unit: str = "s") -> str:
+    moment = np.datetime64(round(clock * 1000), "ms").astype(f"datetime64[{unit}]")
+    return str(moment).replace("T", " ")
+
+
+def ranks(values: NDArray[np.generic]) -> tuple[Indices, int]:
+    """For each value its place among the distinct ones, in rising order, and how many those are."""
+    distinct, places = np.unique(values, return_inverse=True)
+    return places, len(distinct)

@@ -1,0 +1,232 @@
+"""What a user may say about a traffic file, and how large it may be. Quick to import."""
+
+import io
+import re
+from datetime import date, timedelta, timezone, tzinfo
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import Field, field_validator
+
+from models.declaration import (
+    InputError,
+    Parameters,
+    Problem,
+    inputs,
+    parameter,
+    quoted,
+    real,
+    refusal,
+)
+
+MOST_FILE_BYTES = 300 * 2**20
+MOST_FILES = 400
+MOST_ROWS = 2_000_000
+MOST_LINE_BYTES = 2**17
+MOST_UNPACKED_BYTES = 250 * 2**20
+MOST_SHEET_CELLS = 8_000_000
+LONGEST_HOLDING_SECONDS = 7 * 86400
+
+NO_COLUMN = "none"
+DATE_ORDERS = {"day-first": "Day first", "month-first": "Month first", "year-first": "Year first"}
+DECIMAL_MARKS = {"point": "Point, as in 1,234.5", "comma": "Comma, as in 1.234,5"}
+UNIT_SECONDS = {
+    "microseconds": 1e-6,
+    "milliseconds": 1e-3,
+    "seconds": 1,
+    "minutes": 60,
+    "hours": 3600,
+    "days": 86400,
+}
+TRAFFIC_UNITS = {
+    "erlangs": "Erlangs",
+    "milli-erlangs": "Milli-erlangs",
+    "ccs": "CCS, hundreds of call-seconds",
+    "call-seconds": "Call-seconds",
+    "call-minutes": "Call-minutes",
+    "call-hours": "Call-hours",
+    "bit/s": "bit/s",
+    "kbit/s": "kbit/s",
+    "Mbit/s": "Mbit/s",
+    "Gbit/s": "Gbit/s",
+}
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_DAY_WORDS = {"weekdays": WEEKDAYS[:5], "weekends": WEEKDAYS[5:], "all": WEEKDAYS}
+
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Names = Annotated[str, Field(min_length=1, max_length=2000)]
+
+DurationUnit = Literal["microseconds", "milliseconds", "seconds", "minutes", "hours", "days"]
+TrafficUnit = Literal[
+    "erlangs", "milli-erlangs", "ccs", "call-seconds", "call-minutes", "call-hours",
+    "bit/s", "kbit/s", "Mbit/s", "Gbit/s",
+]  # fmt: skip
+
+
+class NeedsChoice(InputError):
+    """The file leaves an option open. Without `choices`, the user must type its value."""
+
+    def __init__(self, field: str, message: str, choices: dict[str, str] | None = None) -> None:
+        super().__init__(Problem(field, message))
+        self.choices = choices or {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.problems[0].field, self.problems[0].message, self.choices)
+
+
+def too_many_rows() -> InputError:
+    return refusal("file", f"Has more than the limit of {MOST_ROWS:,} rows. Export fewer days.")
+
+
+def find_zone(name: str) -> tzinfo:
+    if offset := re.fullmatch(r"(?:UTC|GMT)?([+-])([01]?\d)(?::?([0-5]\d))?", name.upper()):
+        shift = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return timezone(-shift if offset[1] == "-" else shift)
+    known = {zone.lower(): zone for zone in available_timezones()}
+    if name.lower() not in known:
+        raise ValueError(f"{quoted(name)} is not a time zone such as Europe/Paris, UTC or +02:00.")
+    return ZoneInfo(known[name.lower()])
+
+
+def chosen_days(text: str) -> tuple[set[int], list[tuple[date, date]]]:
+    """The weekdays, with Monday as 0, and the ranges of dates that `days` names."""
+    weekdays, ranges = set[int](), []
+    for piece in re.split(
+        r"[,;\s]+", re.sub(r"\s*(\.\.|\bto\b)\s*", "..", text.lower()).strip(",; ")
+    ):
+        ends = piece.split("..")
+        if piece in _DAY_WORDS:
+            weekdays |= set(map(WEEKDAYS.index, _DAY_WORDS[piece]))
+        elif re.fullmatch(r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(days?)?", piece):
+            weekdays.add(WEEKDAYS.index(piece[:3]))
+        else:
+            try:
+                first, last = map(date.fromisoformat, ends * 2 if len(ends) == 1 else ends)
+            except ValueError:
+                raise ValueError(
+                    f"{quoted(piece)} is not all, weekdays, weekends, a day such as mon, a date "
+                    "such as 2025-03-17, or a range such as 2025-03-17..2025-03-21."
+                ) from None
+            ranges.append((min(first, last), max(first, last)))
+    return weekdays, ranges
+
+
+def _column(label: str, holds: str, summed: bool = False) -> Any:
+    several = " Join several with + for their sum." * summed
+    help = f"The column with {holds}: its name, its number from 1, or {NO_COLUMN}.{several}"
+    return parameter(None, label, help, blank="From the file")
+
+
+def _either(label: str, help: str, choices: dict[str, str]) -> Any:
+    return parameter(None, label, help, choices=choices, blank="From the file")
+
+
+class TrafficOptions(Parameters):
+    start_column: Name | None = _column("Start column", "the start of each record or interval")
+    duration_column: Names | None = _column("Duration column", "the holding time", summed=True)
+    end_column: Name | None = _column("End column", "the end of each record or interval")
+    class_column: Names | None = _column("Class column", "the class or cell")
+    arrivals_column: Names | None = _column(
+        "Arrivals column", "the arrivals in each interval", summed=True
+    )
+    erlangs_column: Names | None = _column(
+        "Traffic column", "the load in each interval", summed=True
+    )
+    days: Annotated[str, Field(min_length=1, max_length=4000)] | None = parameter(
+        None,
+        "Days",
+        "The days to use: all, weekdays, weekends, days such as mon,tue, or dates and ranges such as "
+        "2025-03-17..2025-03-21.",
+        blank="All but clearly quieter ones",
+    )
+    rows: Literal["calls", "intervals"] | None = _either(
+        "Each row is", "What a row describes.", {"calls": "A call", "intervals": "An interval"}
+    )
+    date_order: Literal["day-first", "month-first", "year-first"] | None = parameter(
+        None, "Date order", "How to read 03/04/25.", choices=DATE_ORDERS, blank="From the dates"
+    )
+    decimal_mark: Literal["point", "comma"] | None = parameter(
+        None, "Decimal mark", "How to read 1,234.", choices=DECIMAL_MARKS, blank="From the numbers"
+    )
+    encoding: Name | None = parameter(
+        None, "Encoding", "The text encoding, such as cp1250.", blank="From the content"
+    )
+    sheet: Name | None = parameter(
+        None, "Sheet", "The name of the workbook's sheet.", blank="The one with traffic"
+    )
+    duration_unit: DurationUnit | None = _either(
+        "Duration unit",
+        "The unit of a duration that is a plain number, or of the last part of 3:25.",
+        {unit: unit.capitalize() for unit in UNIT_SECONDS},
+    )
+    traffic_unit: TrafficUnit | None = _either(
+        "Traffic unit", "The unit of the traffic column.", TRAFFIC_UNITS
+    )
+    counter: Literal["yes", "no"] | None = _either(
+        "Running counter",
+        "Whether the amounts are readings of a counter that only rises.",
+        {"yes": "Yes, use the increases", "no": "No, each is its interval's own"},
+    )
+    repeats: Literal["merge", "keep"] | None = _either(
+        "Repeated calls",
+        "What to do with rows that repeat a call, or are legs of one.",
+        {"merge": "Count each call once", "keep": "Count every row"},
+    )
+    totals: Literal["drop", "keep"] | None = _either(
+        "Totals",
+        "What to do with a class that may be the sum of others.",
+        {"drop": "Leave it out", "keep": "Count it"},
+    )
+    time_zone: Name | None = parameter(
+        None,
+        "Time zone",
+        "The zone to report in, such as Europe/Paris or +02:00.",
+        blank="The file's own clock",
+    )
+    holding_seconds: Annotated[float, *real(ge=1e-6, le=LONGEST_HOLDING_SECONDS)] | None = (
+        parameter(
+            None,
+            "Mean holding time",
+            "The mean holding time in seconds, where the file cannot give it.",
+            unit="s",
+            blank="From the file",
+        )
+    )
+    flow_mbps: Annotated[float, *real(ge=1e-9, le=1e9)] | None = parameter(
+        None,
+        "Rate of one flow",
+        "The bit rate of one flow in Mbit/s, which turns a bit rate or a volume into erlangs.",
+        unit="Mbit/s",
+        blank="None",
+    )
+
+    @field_validator("days")
+    @classmethod
+    def _known_days(cls, text: str | None) -> str | None:
+        if text is not None:
+            chosen_days(text)
+        return text
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name is not None:
+            find_zone(name)
+        return name
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            io.TextIOWrapper(io.BytesIO(), name or "utf-8", errors="replace").read()
+        except (LookupError, ValueError):
+            raise ValueError(
+                f"{quoted(name)} is not an encoding such as utf-8 or cp1252."
+            ) from None
+        return name
+
+    @staticmethod
+    def asking(field: str, message: str, *values: str) -> NeedsChoice:
+        """A question with the option's own choices, or some of them."""
+        choices = inputs(TrafficOptions)[field].wording.choices
+        return NeedsChoice(field, message, {value: choices[value] for value in values or choices})

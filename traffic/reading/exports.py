@@ -1,0 +1,183 @@
+"""The layouts of well-known exports. To add one, add an entry to `EXPORTS`.
+
+Names are matched without case, spaces or punctuation. Where a role lists several, the first that
+the file has is used. Each entry was checked against the field list that its comment names.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from traffic.reading.names import compact
+
+
+@dataclass(frozen=True)
+class Export:
+    name: str
+    signature: str
+    """Columns that it has, and that other files do not have together."""
+    start: str = ""
+    end: str = ""
+    durations: str = ""
+    """Those whose sum is the holding time. Without any, it runs from the start to the end."""
+    unit: str = "seconds"
+    call: str = ""
+    """A column that is the same in all rows of one channel."""
+    partner: str = ""
+    """A column that holds the `call` of another leg, with a pattern for the part that counts."""
+    legs_share_start: bool = False
+    """Whether the legs of a call follow each other, although all give the call's start."""
+    blank_is_zero: bool = False
+    order: str = ""
+    """Its columns, if it is written without a header."""
+    marks: tuple[tuple[int, str], ...] = ()
+    """How to know it without a header: places from 0, and patterns for their cells."""
+    note: str = ""
+
+
+_STAMP = r"\d{4}[-/]\d\d[-/]\d\d \d\d:\d\d.*"
+_DISPOSITION = "ANSWERED|NO ANSWER|BUSY|FAILED|CONGESTION|CANCEL"
+_ASTERISK = {
+    "name": "Asterisk",
+    "signature": "billsec disposition duration",
+    "start": "start calldate",
+    "durations": "duration",
+    "call": "channel uniqueid linkedid",
+    "partner": r"dstchannel Local/.*(?=;1)",
+    "note": "A call holds a channel while it rings, so the load uses 'duration' and includes "
+    "unanswered calls. For talk time, choose the column 'billsec'.",
+}
+
+EXPORTS = [
+    # cdr_csv.c. Up to five more columns follow if they are switched on. FreePBX's table has a header.
+    Export(
+        **_ASTERISK,  # type: ignore[arg-type]
+        order="accountcode src dst dcontext clid channel dstchannel lastapp lastdata start answer end "
+        "duration billsec disposition amaflags",
+        marks=((14, _DISPOSITION),),
+    ),
+    # The same from cdr_custom, with 19 columns.
+    Export(
+        **_ASTERISK,  # type: ignore[arg-type]
+        order="clid src dst dcontext channel dstchannel lastapp lastdata start answer end duration "
+        "billsec disposition amaflags accountcode uniqueid userfield sequence",
+        marks=((13, _DISPOSITION),),
+    ),
+    # The template "example" of cdr_csv.conf.xml.
+    Export(
+        "FreeSWITCH",
+        "start_stamp billsec duration",
+        start="start_stamp",
+        durations="duration",
+        call="uuid",
+        partner="bleg_uuid .+",
+        order="caller_id_name caller_id_number destination_number context start_stamp answer_stamp "
+        "end_stamp duration billsec hangup_cause uuid bleg_uuid accountcode read_codec write_codec",
+        marks=((4, _STAMP), (6, _STAMP), (9, "[A-Z]+(_[A-Z]+)+")),
+    ),
+    # The CDR fields of Unified Communications Manager. Its `duration` leaves out ringing.
+    Export(
+        "Cisco CUCM",
+        "dateTimeOrigination dateTimeDisconnect",
+        start="dateTimeOrigination",
+        end="dateTimeDisconnect",
+        call="origLegCallIdentifier globalCallID_callId",
+    ),
+    # The SMDR fields of IP Office.
+    Export(
+        "Avaya SMDR",
+        "Call_Start Connected_Time Ring_Time",
+        start="Call_Start",
+        durations="Connected_Time Ring_Time Hold_Time Park_Time",
+        call="Call_ID",
+        legs_share_start=True,
+        order="Call_Start Connected_Time Ring_Time Caller Direction Called_Number Dialled_Number "
+        "Account Is_Internal Call_ID Continuation Party1Device Party1Name Party2Device Party2Name "
+        "Hold_Time Park_Time",
+        marks=((0, _STAMP), (1, r"\d+:\d\d:\d\d"), (4, "[IO]"), (10, "[01]")),
+    ),
+    # The call log report.
+    Export(
+        "3CX",
+        "Call_Time Ringing Talking",
+        start="Call_Time",
+        durations="Ringing Talking",
+        call="Call_ID",
+        blank_is_zero=True,
+    ),
+    # The CDR output fields. Its `duration` is empty for a call that was not answered.
+    Export(
+        "3CX",
+        "historyid time-start time-end",
+        start="time-start",
+        end="time-end",
+        call="historyid",
+        order="historyid callid duration time-start time-answered time-end reason-terminated",
+        marks=((0, r"Call \d+"), (3, _STAMP), (5, _STAMP)),
+    ),
+    # FreeRADIUS's table radacct. A session that is still open has its time so far.
+    Export(
+        "RADIUS",
+        "acctstarttime acctsessiontime",
+        start="acctstarttime",
+        durations="acctsessiontime",
+        call="acctuniqueid",
+        blank_is_zero=True,
+    ),
+    # Accounting packets (RFC 2866). Each says how long its session has lasted by then.
+    Export(
+        "RADIUS",
+        "Acct-Status-Type Acct-Session-Time",
+        end="Received Event-Timestamp Timestamp",
+        durations="Acct-Session-Time",
+        call="Acct-Unique-Session-Id Acct-Session-Id",
+        blank_is_zero=True,
+    ),
+    # conn.log. A connection of one packet has no duration.
+    Export(
+        "Zeek",
+        "ts id.orig_h duration",
+        start="ts",
+        durations="duration",
+        call="uid",
+        blank_is_zero=True,
+    ),
+    # nfdump -o csv.
+    Export("nfdump", "ts te td", start="ts", durations="td"),
+    # The header of CICFlowMeter's output, in two spellings.
+    *(
+        Export(
+            "CICFlowMeter",
+            f"Flow_Duration {mark}",
+            "Timestamp",
+            "",
+            "Flow_Duration",
+            "microseconds",
+        )
+        for mark in ("Tot_Fwd_Pkts", "Total_Fwd_Packets", "Total_Fwd_Packet")
+    ),
+]
+
+
+def places_of(wanted: str, names: Sequence[str]) -> list[int]:
+    """Of those of the `wanted` names that the file has."""
+    keys = list(map(compact, names))
+    return [keys.index(key) for key in map(compact, wanted.split()) if key in keys]
+
+
+def export_with(names: Sequence[str]) -> Export | None:
+    for export in EXPORTS:
+        has_time = places_of(export.start or export.end, names)
+        if has_time and len(places_of(export.signature, names)) == len(export.signature.split()):
+            return export
+    return None
+
+
+def export_without_header(rows: Sequence[Sequence[str]]) -> Export | None:
+    def fits(export: Export, row: Sequence[str]) -> bool:
+        return all(n < len(row) and re.fullmatch(mark, row[n].strip()) for n, mark in export.marks)
+
+    marked = (export for export in EXPORTS if export.marks)
+    return next(
+        (each for each in marked if sum(fits(each, row) for row in rows) > len(rows) / 2), None
+    )

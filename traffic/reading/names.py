@@ -1,0 +1,199 @@
+"""What the name of a column suggests about its role. The data has the last word."""
+
+import re
+from functools import lru_cache
+
+from traffic.reading.shapes import tidy
+
+_UNIT = (
+    "[mµμu]?s|[mu]?secs?|millis|micros|(milli|micro)?seconds?|sek|sekunden|mins?|minutes?|minuten"
+    "|hrs?|hours"
+)
+_TRAILER = re.compile(rf"( (in )?({_UNIT}|utc|gmt|local|epoch|unix|iso|h+ mm ss|m+ ss))+$")
+_OF = "(call|flow|session|conn|connection|interval|period|acct|cdr|record|contact|conversation)?"
+_WHEN = "(date|time|datetime|timestamp|stamp|ts|at|on|epoch)?"
+_CALLS = "(calls?|flows?|sessions?|attempts?|requests?|contacts?|chats?|connections?)"
+
+# Each role has likely names and then possible ones, matched whole, without spaces, case or units.
+_ROLES = {
+    "start": (
+        f"{_OF}(start|started|starting|begin|beginning|setup|seizure|origination|initiated){_WHEN}"
+        "|(date|time|datetime|hour)(start|started|starting|beginning|origination)"
+        "|stime|(date)?firstseen|dateflowstart|firstswitched|arrivaltime|from(time|date)"
+        "|beginn|startzeit|d[ée]but|inicio|inizio|(开始|起始|開始)(时间|時間|時刻|日時)",
+        f"({_OF}|result|event|sample|collect|report)(date|time|datetime|dateandtime|timestamp)"
+        "|ts|epoch|when|(time)?(interval|period|slot|bucket)|hour|halfhour|day|arrival|arrived(at)?|first"
+        "|from|created(at)?|datum|zeit|uhrzeit|zeitstempel|fecha|hora|heure|horodatage|时间|日時|時刻",
+    ),
+    "end": (
+        f"{_OF}(end|ended|ending|stop|stopped|finish|finished|released?|disconnect(ed)?|hangup|cleared){_WHEN}"
+        "|(date|time|datetime|hour)(end|ended|ending|disconnect)|etime|ltime|(date)?lastseen"
+        "|dateflowend|lastswitched|to(time|date)|ende|endzeit|fin|(结束|終了)(时间|時間|時刻|日時)",
+        "te|last|to|until",
+    ),
+    "date": (".*(date|datum|fecha).*|day|tag|jour|d[ií]a|giorno|dt|ds|yy(yy)?mmdd|日期|日付",),
+    "weekday": ("(week)?day(ofweek|name|number|no)?|dow",),
+    "year": ("year|yr|yyyy|jahr",),
+    "month": ("month|mon|monat",),
+    "hour": ("(start|end)?(hour|hr|hh)(s|ofday|oftheday|no|num|number|id|start|starting|beginning|end|ending)?"
+             "|stunde|heure|hora|ora|小时|時",),
+    "minute": ("(start)?(minute|min)(ofday|oftheday|no|number)?|mm",),
+    "class": (
+        "(traffic|service|flow|qos)?class(name|id)?|[egnu]?(utran|nr)?cell(name|id)?|klasse|classe|zelle"
+        "|cellule|小区(名称)?|セル",
+        "(call|flow|service|traffic)?type|service|category"
+        "|(sector|site|trunk|trunkgroup|group|queue|skill|split|route|csq|huntgroup|square)(name|id)?",
+    ),
+    "call": (
+        "(global|unique|sip|acct)?(call|session|conversation|contact|interaction|linked|unique)"
+        "(id|uuid|guid|ref|reference|identifier|key)|uuid|ucid",
+    ),
+    "length": (
+        "(interval|period|granularity|gran|gp|measurement(period|interval)?|granularityperiod)(length|duration)?",
+    ),
+}  # fmt: skip
+
+_TIME_WORDS = (
+    r"times?|duration|dur|length|delay|[mu]?secs?|s|ms|seconds|mins?|minutes|hours|avg|average|mean"
+)
+_PARTS = {
+    "billed": r"bill\w*|charge\w*",
+    "handle": r"aht|handl(e|ing)|handled (time|duration)",
+    "wrap": r"acw|wrap\w*|after call( work)?|work time|clerical|nachbearbeitung\w*",
+    "wait": r"wait\w*|queue[d]?|queu(e)?ing|q|asa|speed of answer|to answer|ivr|vru|delay|wartezeit",
+    "ring": r"ring(ing|time|secs?)?|alert\w*|setup|dial(l?ing)?|pdd|klingel\w*",
+    "hold": r"hold(time|secs?)?|held|park(ed)?",
+    "talk": r"talk\w*|att|connect(ed)?|conversation|ser|service|acd time|speech|gespräch(szeit)?",
+}
+"""The stretches of a call. Those in `_PLAINLY_TIMES` need no word such as "time" beside them."""
+_PLAINLY_TIMES = (
+    r"aht|acw|asa|att|pdd|billsec|(talk|ring|hold|wrap|wait|alert)(ing|time|secs?| ?up)?|\w+zeit"
+)
+_WHOLE = (
+    r"\b(duration|dur|holding|mht|aht|acd|aloc|elapsed|td|length|\w*dauer|dur[ée]e|duraci[óo]n|durata"
+    r"|(session|occupancy|occupation|busy|usage|total|air) ?time)\b|duration|时长|(通話|保留)時間"
+)
+_NOT_AN_AMOUNT = re.compile(
+    r"\b(max\w*|minimum|longest|shortest|peak|std\w*|median|percent\w*|pct|ratio|level|id|cost|price"
+    r"|target|threshold|forecast\w*|capacity|available|configured|idle|iat|code|port)\b|^min \w|%"
+)
+_OUTCOMES = re.compile(
+    r"\b(aband\w*|lost|block\w*|fail\w*|drop\w*|miss\w*|reject\w*|overflow\w*|congest\w*|unanswered"
+    r"|busy(?! (hour|channels?))|transfer\w*|held|queued|waiting|within|short|voicemail)\b"
+)
+_ARRIVALS = (
+    r"\b(offered|received|presented|attempts?|att|bids|bhca|arrivals?|requests?|entered|angeboten\w*)\b",
+    rf"^((n|no|num|number|of|total|new|all|count) )*{_CALLS}( (count|volume|total|per \w+|s|h))*$"
+    r"|^(n|num|total)?calls$|callcount|^(cps|caps|anrufe|appels|llamadas)$|呼叫次数|呼数",
+    rf"\b(in(bound|coming)?|out(bound|going)?) {_CALLS}\b|\b{_CALLS} (in|out)(bound|coming|going)?\b"
+    r"|^(in|out)(bound|coming|going)$",
+    rf"\b(answered|handled|connected|completed|acd) {_CALLS}\b|\b{_CALLS} (answered|handled)\b"
+    r"|^(answered|handled|counts?|n|volume|anzahl)$|\b(seizures?|peg ?count)\b|\bcalls\b",
+)
+_LINES = "(channels?|lines?|trunks?|circuits?)"
+_GAUGE = (
+    rf"\b(concurrent|simultaneous|active|concurrency)\b|\b{_LINES} (in use|busy)|\bbusy {_LINES}"
+)
+_TRAFFIC = r"\b(traffic|load|usage|verkehr|trafic|tr[áa]fico)\b|话务量|呼量"
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", tidy(name))
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def compact(name: str) -> str:
+    return words(name).replace(" ", "")
+
+
+def _plain(name: str) -> str:
+    """Without what stands in brackets."""
+    return words(re.sub(r"[(\[].*", "", name)) or words(name)
+
+
+def rank(name: str, role: str) -> int | None:
+    """0 for a likely name of the role, 1 for a possible one."""
+    plain = _plain(name)
+    keys = {text.replace(" ", "") for text in (plain, _TRAILER.sub("", plain))}
+    keys |= {re.sub("(milli|micro|nano)?seconds$", "", key) for key in keys}
+    for place, pattern in enumerate(_ROLES[role]):
+        if any(re.fullmatch(pattern, key) for key in keys):
+            return place
+    return None
+
+
+def is_amount(name: str) -> bool:
+    """Whether it could be a load, a count or a time, and is not a statistic or a setting."""
+    return not _NOT_AN_AMOUNT.search(words(name) + " %" * ("%" in name))
+
+
+def stretch(name: str, is_spelt: bool = False) -> str | None:
+    """Which part of a call a column of times holds: one of `_PARTS`, "whole", or "other".
+
+    `is_spelt` tells that its cells look like 0:03:25, so that it is a time whatever its name.
+    """
+    text = words(name)
+    if not is_amount(name) or re.search(r"\b(count|number|num|no|aband\w*)\b", text):
+        return None
+    is_time = is_spelt or re.search(rf"\b({_TIME_WORDS})\b|(time|duration|secs?|zeit)\b", text)
+    if not is_time and re.search(r"\b(calls|attempts)\b", text):
+        return None
+    for part, pattern in _PARTS.items():
+        if re.search(rf"\b({pattern})(time|duration)?\b", text) and (
+            is_time or re.fullmatch(rf"(total |on )?({_PLAINLY_TIMES})", _plain(name))
+        ):
+            return part
+    if re.search(_WHOLE, text) or re.fullmatch(rf"((call|total) )?({_UNIT})", text):
+        return "whole"
+    return (
+        "other" if is_spelt or re.search(r"\b(time|secs?|seconds|minutes|mins)\b", text) else None
+    )
+
+
+def is_mean(name: str) -> bool:
+    return bool(
+        re.search(
+            r"\b(avg|average|mean|aht|mht|att|asa|aloc|per call|ave?)\b|^acd$|平均", words(name)
+        )
+    )
+
+
+def is_total(name: str) -> bool:
+    pattern = (
+        r"\b((sub|grand)? ?totals?|totale?|sum|summe|summary|all|overall|gesamt|合计|总计|合計)\b"
+    )
+    return bool(re.search(pattern, words(name)))
+
+
+def arrivals_rank(name: str) -> int | None:
+    """0 for offered calls, then plain calls, calls in one direction, and answered ones."""
+    text = _plain(name)
+    if not is_amount(name) or _OUTCOMES.search(text) or is_gauge(name) or stretch(name):
+        return None
+    return next((n for n, pattern in enumerate(_ARRIVALS) if re.search(pattern, text)), None)
+
+
+def is_outcome(name: str) -> bool:
+    return bool(_OUTCOMES.search(words(name)))
+
+
+def is_gauge(name: str) -> bool:
+    """Calls in progress are erlangs already."""
+    return bool(re.search(_GAUGE, words(name)))
+
+
+def is_traffic(name: str) -> bool:
+    return bool(re.search(_TRAFFIC, words(name)))
+
+
+def roles_named(row: list[str]) -> int:
+    """How many different roles the cells of a row suggest."""
+    names = [cell[:80] for cell in row]
+    roles = sum(
+        any(rank(name, role) is not None for name in names) for role in ("start", "end", "class")
+    )
+    amounts = stretch, is_traffic, lambda name: arrivals_rank(name) is not None
+    return (
+        roles + sum(any(map(test, names)) for test in amounts) + ("erl" in " ".join(names).lower())
+    )

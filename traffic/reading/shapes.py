@@ -1,0 +1,107 @@
+"""Parsing a column of text without a loop over its cells.
+
+A cell's shape is its text with every digit replaced by 0. A column has few shapes, so a pattern is
+matched once for each, and the digits are then read from the same places of all its cells at once.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.arrays import Floats
+from traffic.observations import Indices, Mask, ranks
+
+Cells = NDArray[np.bytes_]
+"""UTF-8 of one width, which takes far less memory than Python's strings."""
+
+WIDEST = 256
+_BLOCK = 50_000
+_LONGEST = 64
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\u200b\u200e\u200f\ufeff]")
+_MIXERS = np.random.default_rng(0).integers(2**62, size=WIDEST, dtype=np.uint64) * 2 + 1
+
+
+def tidy(text: str) -> str:
+    """One spelling for text that looks the same."""
+    return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", text)).split())
+
+
+def as_cells(texts: Iterable[str]) -> Cells:
+    return np.array([text.encode(errors="replace")[:WIDEST] for text in texts], dtype=np.bytes_)
+
+
+def as_text(cell: bytes) -> str:
+    return tidy(cell.decode(errors="ignore"))
+
+
+def are_blank(cells: Cells) -> Mask:
+    return (cells == b"") | np.strings.isspace(cells)
+
+
+def _codes(cells: NDArray[Any]) -> NDArray[Any]:
+    unit = np.uint8 if cells.dtype.kind == "S" else np.uint32
+    return np.ascontiguousarray(cells).view(unit).reshape(len(cells), -1)
+
+
+def _hashes(codes: NDArray[Any]) -> NDArray[np.uint64]:
+    """Equal for equal rows, and otherwise only by a chance of about 2^-60."""
+    padded = np.zeros((len(codes), -(-codes.shape[1] * codes.itemsize // 4) * 4), np.uint8)
+    padded[:, : codes.shape[1] * codes.itemsize] = codes.view(np.uint8)
+    words = padded.view(np.uint32)
+    return words.astype(np.uint64) @ _MIXERS[: words.shape[1]]
+
+
+def groups_of(cells: Cells) -> tuple[Indices, int]:
+    """A number for each distinct cell, and how many there are."""
+    blocks = (cells[first : first + _BLOCK] for first in range(0, len(cells), _BLOCK))
+    return ranks(np.concatenate([_hashes(_codes(block)) for block in blocks]))
+
+
+@dataclass(frozen=True)
+class Shape:
+    text: str
+    """In lower case."""
+    rows: Indices
+    codes: NDArray[Any]
+    """The code points of the cells, one cell in each row."""
+
+    def number(self, match: re.Match[str], group: str) -> Floats:
+        """The number in a group, whose separators are left out. 0 if it did not match."""
+        value = np.zeros(len(self.rows))
+        for place in range(*match.span(group)):
+            if self.text[place] == "0":
+                value *= 10
+                value += self.codes[:, place] - 48
+        return value
+
+    def fraction(self, match: re.Match[str], group: str) -> Floats:
+        return self.number(match, group) / 10.0 ** len(match[group] or "")
+
+
+def _masked(codes: NDArray[Any]) -> NDArray[Any]:
+    digits = codes - codes.dtype.type(48)
+    return codes - digits * (digits < 10)
+
+
+def shapes(cells: Cells) -> Iterator[Shape]:
+    for first in range(0, len(cells), _BLOCK):
+        codes = _codes(cells[first : first + _BLOCK])
+        if codes.shape[1] > _LONGEST or codes.max() > 126 or (codes - np.uint8(1)).min() < 31:
+            texts = map(as_text, cells[first : first + _BLOCK].tolist())
+            codes = _codes(np.array([text if len(text) <= _LONGEST else "?" for text in texts]))
+        masked, groups = _masked(codes), [np.arange(len(codes))]
+        if (masked != masked[0]).any():
+            hashes = _hashes(masked)
+            order = np.argsort(hashes)
+            groups = np.split(order, np.flatnonzero(np.diff(hashes[order])) + 1)
+        for rows in groups:
+            text = "".join(map(chr, masked[rows[0]].tolist())).rstrip("\0 ")
+            lower = text.lstrip().lower()
+            own = codes[rows] if len(groups) > 1 else codes
+            if len(lower) == len(text.lstrip()):
+                yield Shape(lower, rows + first, own[:, len(text) - len(lower) :])
