@@ -6,7 +6,6 @@ from pathlib import Path
 
 from models.declaration import InputError
 from models.study import Outcome, progress_listener
-from traffic.estimating.estimate import estimate
 from traffic.observations import Reading
 from traffic.options import NeedsChoice, TrafficOptions
 from traffic.reading.reader import read
@@ -16,6 +15,13 @@ from traffic.reading.sources import Source, unpacked
 Files = Path | Sequence[Path | Source]
 MOST_PRICED_ROWS = 10_000_000
 """For all choices of one question together."""
+
+
+def _estimate(reading: Reading, options: TrafficOptions) -> Outcome:
+    # SciPy is loaded only now, when the memory of reading a large file has been given back.
+    from traffic.estimating.estimate import estimate
+
+    return estimate(reading, options)
 
 
 @contextmanager
@@ -37,7 +43,7 @@ def _priced(
         with suppress(InputError), _quietly():
             chosen = TrafficOptions.parse(options.model_dump() | {problem.field: value})
             own = sheet if sheet is not None else Sheet(sources, chosen)
-            values = estimate(read(own, chosen), chosen).values
+            values = _estimate(read(own, chosen), chosen).values
             load = f"{values['load']:,.0f}" if values["load"] >= 1000 else f"{values['load']:.4g}"
             choices[value] += f": {load} E from {values['busy_hour_start']}"
     return NeedsChoice(problem.field, problem.message, choices)
@@ -59,4 +65,4 @@ def read_traffic(files: Files, options: TrafficOptions) -> Reading:
 
 
 def estimate_traffic(files: Files, options: TrafficOptions) -> Outcome:
-    return estimate(read_traffic(files, options), options)
+    return _estimate(read_traffic(files, options), options)

@@ -4,6 +4,7 @@ Times are seconds since 1970 on the clock that the result is reported in.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from models.table import Table
 from solvers.arrays import Floats
 
 Mask = NDArray[np.bool_]
-Indices = NDArray[np.intp]
+Indices = NDArray[np.signedinteger[Any]]
 
 HOUR, DAY = 3600, 86400
 TYPICAL_DAY = 10959 * DAY

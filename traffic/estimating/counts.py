@@ -91,11 +91,11 @@ def measure_intervals(read: Intervals, given: float | None, notes: list[str]) ->
     origin, size = frame(clock.min(), clock.max())
     start = clock - origin
     starts, interval = np.unique(start, return_inverse=True)
-    covered = spread(starts, starts + step, np.ones(len(starts)), size)
+    covered = spread(starts, step, None, size)
     observed = covered > 0.6
 
     def quarterly(values: Floats, chosen: Indices | slice) -> Floats:
-        total = spread(start[chosen], start[chosen] + step, values[chosen], size)
+        total = spread(start[chosen], step, values[chosen], size)
         return total / np.where(observed, covered, np.inf)
 
     holding = Estimate(given, np.nan, np.nan) if given else None

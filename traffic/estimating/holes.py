@@ -39,7 +39,7 @@ def with_holes_filled(rows: Intervals, notes: list[str]) -> Intervals:
 
     def usual(values: Floats | None) -> Floats:
         sums = (
-            np.bincount(rows.classes * slots + slot, values, count * slots)
+            np.bincount(rows.classes * np.int64(slots) + slot, values, count * slots)
             if values is not None
             else 0
         )

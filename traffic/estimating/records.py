@@ -24,8 +24,11 @@ def _holding(seconds: Floats) -> tuple[Estimate | None, float | None]:
 
 def _mean_square_overlap(length: Floats, window: float) -> float:
     """Campbell's theorem: the variance, for each erlang, of the mean load in a window."""
-    short = np.minimum(length, window)
-    squares = float(np.einsum("i,i,i", short, short, np.maximum(length, window) - short / 3))
+    squares = 0.0
+    for first in range(0, len(length), 2**16):
+        block = length[first : first + 2**16]
+        short = np.minimum(block, window)
+        squares += float(short**2 @ (np.maximum(block, window) - short / 3))
     return squares / (float(length.sum()) or 1) / window**2
 
 
@@ -68,11 +71,7 @@ def measure_calls(calls: Calls, given: float | None, notes: list[str]) -> Measur
         length = seconds[chosen]
         noise = cache(lambda window: inflation * _mean_square_overlap(length, window))
         return Series(
-            spread(begin, begin + length, None, size),
-            arrivals,
-            tally(begin, size, length),
-            arrivals,
-            noise,
+            spread(begin, length, None, size), arrivals, tally(begin, size, length), arrivals, noise
         )
 
     shown = slice(PREVIEW_ROWS)

@@ -68,17 +68,19 @@ def tally(times: Floats, size: int, weights: Floats | None = None) -> Floats:
     return np.bincount((times / QUARTER).astype(np.intp), weights, size).astype(float)
 
 
-def spread(start: Floats, end: Floats, height: Floats | None, size: int) -> Floats:
+def spread(start: Floats, length: Floats | float, height: Floats | None, size: int) -> Floats:
     """The mean in each quarter of the sum of boxes, which are split at the quarters' edges."""
-
-    def onwards(times: Floats) -> Floats:
-        share = np.minimum(times, size * QUARTER)
-        share /= QUARTER
-        quarter = share.astype(np.intp)
-        share -= quarter
-        if height is not None:
-            share *= height
-        begun = np.cumsum(np.bincount(quarter, height, size + 1))
-        return (begun - np.bincount(quarter, share, size + 1))[:size].astype(float)
-
-    return np.maximum(np.round(onwards(start) - onwards(end), 9), 0)
+    steps, parts, lengths = (
+        np.zeros(size + 1),
+        np.zeros(size + 1),
+        np.broadcast_to(length, start.shape),
+    )
+    for first in range(0, len(start), 2**16):
+        block = slice(first, first + 2**16)
+        weights = 1.0 if height is None else height[block]
+        for sign, times in ((1.0, start[block]), (-1.0, start[block] + lengths[block])):
+            share, quarter = np.modf(np.minimum(times / QUARTER, size))
+            places, signed = quarter.astype(np.intp), np.broadcast_to(sign * weights, share.shape)
+            steps += np.bincount(places, signed, size + 1)
+            parts += np.bincount(places, signed * share, size + 1)
+    return np.maximum(np.round(np.cumsum(steps) - parts, 9), 0)[:size]

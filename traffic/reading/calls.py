@@ -214,22 +214,25 @@ def _start_and_seconds(
     if names.compact(column.name) in ("answer", "answerstamp"):
         rows.skip(are_empty(column.cells), "the call was not answered", column, excused=True)
     times = anchor.usable_times(rows, "start" if layout.start else "end")
-    report_progress(0.7)
-    if layout.parts:
-        seconds = durations.read(rows, layout.parts)
-        skip_bad_durations(rows, seconds, layout.parts[0])
-    elif layout.start and layout.end:
+    start = local_clock(times, column, rows.options.time_zone, rows.notes)
+    rows.require_most()
+    rows.skip_strays(start, column)
+    if not layout.parts and layout.start and layout.end:
         ends = layout.end.usable_times(rows, "end")
         finish = ends.clock - np.nan_to_num(ends.offset - times.offset)
         seconds = between(layout.start, layout.end, times.clock, finish)
         skip_bad_durations(rows, seconds, layout.end.field)
+    del times
+    rows.sheet.forget(anchor.field.place)
+    report_progress(0.7)
+    if layout.parts:
+        seconds = durations.read(rows, layout.parts)
+        skip_bad_durations(rows, seconds, layout.parts[0])
     rows.require_most()
-    start = local_clock(times, column, rows.options.time_zone, rows.notes)
     if not (anchor.is_dated or anchor.dates):
         start = _unrolled(start, rows)
     if seconds is not None and not layout.start:
         start = start - seconds
-    rows.skip_strays(start, column)
     return start, seconds
 
 

@@ -23,7 +23,7 @@ from traffic.reading.header import dated_rows
 from traffic.reading.shapes import WIDEST, are_blank
 
 _LINE_END = re.compile(r"\r\n?|\n")
-_BLOCK_BYTES = 2**19
+_BLOCK_BYTES = 2**18
 
 
 def _reader(lines: Iterable[str], separator: str) -> Any:
@@ -91,12 +91,16 @@ class _Splitter:
             for place in cut:
                 self._sizes[place] = min(2 * self._sizes[place], WIDEST)
 
-    def regular(self, lines: list[str], share: float) -> Block | None:
-        text, separator = "".join(lines), self._separator
-        is_odd = separator == " " or f'{separator} "' in text or lines[-1].count('"') % 2
+    def regular(self, text: str, lines: list[str], share: float) -> Block | None:
+        separator = self._separator
+        is_odd = (
+            separator == " "
+            or ('"' in text and f'{separator} "' in text)
+            or lines[-1].count('"') % 2
+        )
         if is_odd or max(self._wanted.places) >= len(self._sizes) or text.isspace():
             return None
-        hashes = np.fromiter(map(hash, map(str.rstrip, lines)), np.intp, len(lines))
+        hashes = np.fromiter(map(hash, lines), np.intp, len(lines))
         if not text.isascii():
             lines = [line.encode(errors="replace").decode("latin-1") for line in lines]
         try:
@@ -116,13 +120,15 @@ class _Splitter:
 
     def irregular(self, lines: list[str], rest: TextIO, share: float) -> Block:
         rows, numbers, before = [], [], self.line
-        for row, first, last in _rows(chain(lines, rest), self._separator, before):
+        for row, first, last in _rows(
+            chain((line + "\n" for line in lines), rest), self._separator, before
+        ):
             self.line = last
             rows.append(row)
             numbers.append(first)
             if self.line >= before + len(lines):
                 break
-        hashes = [hash(lines[number - before - 1].rstrip()) for number in numbers]
+        hashes = [hash(lines[number - before - 1]) for number in numbers]
         return block_of(rows, numbers, hashes, self._wanted, share)
 
 
@@ -130,12 +136,13 @@ def _blocks(
     path: Path, encoding: str, separator: str, usual: int, wanted: Wanted
 ) -> Iterator[Block]:
     size, splitter = path.stat().st_size, _Splitter(separator, wanted, usual)
-    with path.open("rb") as raw, io.TextIOWrapper(raw, encoding, STRAY_BYTES, "") as stream:
+    with path.open("rb") as raw, io.TextIOWrapper(raw, encoding, STRAY_BYTES) as stream:
         for *_, last in islice(_rows(stream, separator, 0), wanted.first_row):
             splitter.line = last
-        while lines := stream.readlines(_BLOCK_BYTES):
-            share = raw.tell() / size
-            yield splitter.regular(lines, share) or splitter.irregular(lines, stream, share)
+        while text := stream.read(_BLOCK_BYTES):
+            text += stream.readline()
+            lines, share = text.removesuffix("\n").split("\n"), raw.tell() / size
+            yield splitter.regular(text, lines, share) or splitter.irregular(lines, stream, share)
 
 
 def first_lines(path: Path, encoding: str) -> list[str]:

@@ -91,7 +91,8 @@ class Durations:
         ):
             message = f"The column {field} is in {quoted(field.unknown_unit)}, which is no known unit of time."
             raise self.ask_unit(message, float(np.nanmean(plain)))
-        seconds = plain * UNIT_SECONDS[unit or "seconds"]
+        is_guess = unit is None and bool((plain > 0).any())
+        seconds = np.multiply(plain, UNIT_SECONDS[unit or "seconds"], out=plain)
         if not is_plain.all():
             spelt, two_parts = spelt_durations(column.cells)
             if two_parts.any() and two_parts[np.isfinite(spelt)].all():
@@ -104,7 +105,7 @@ class Durations:
                     )
                 spelt *= UNIT_SECONDS[unit]
             seconds = np.where(is_plain, seconds, spelt)
-        return seconds, unit is None and bool((plain > 0).any())
+        return seconds, is_guess
 
     def read(
         self, rows: Rows, parts: list[Field], divisor: Floats | None = None, believable: bool = True
@@ -143,9 +144,9 @@ class Durations:
         used = rows.kept & (total > 0) & (True if divisor is None else divisor > 0)
         if self._options.duration_unit or not used.any():
             return
-        each = total[used] if divisor is None else total[used] / divisor[used]
+        some = np.flatnonzero(used)[:: used.sum() // 20_000 + 1]
+        each = total[some] if divisor is None else total[some] / divisor[some]
         # A few wild rows are skipped later, and say nothing about the unit.
-        each = each[:: len(each) // 20_000 + 1]
         mean = float(np.minimum(each, 20 * np.quantile(each, 0.9)).mean())
         least, most = self._believable() if guessed else (0, LONGEST_HOLDING_SECONDS / 2)
         if not least <= mean <= most:

@@ -18,7 +18,7 @@ _MOST_CANDIDATES = 12
 
 def paired(first: Indices, second: Indices) -> Indices:
     """A number for each distinct pair."""
-    return ranks(first * (int(second.max()) + 1) + second)[0]
+    return ranks(first.astype(np.int64) * (int(second.max()) + 1) + second)[0]
 
 
 def _could_be_key(field: Field) -> bool:

@@ -62,11 +62,17 @@ def _linked(calls: Indices, count: int, ids: Cells, partners: Cells, pattern: st
 
 def repeats_of(keys: Indices, kept: Mask) -> Mask:
     """The kept rows whose key an earlier one has."""
-    repeated, rows = np.zeros(len(keys), bool), np.flatnonzero(kept)
-    ordered = np.sort(keys[rows])
-    if (ordered[1:] == ordered[:-1]).any():
+    repeated, ordered = np.zeros(len(keys), bool), keys[kept]
+    ordered.sort()
+    twice = ordered[1:][ordered[1:] == ordered[:-1]]
+    del ordered
+    if len(twice):
+        # Sorting with the rows' numbers is slow, so the keys' last bits pick the few that may repeat.
+        is_suspect = np.zeros(2**22, bool)
+        is_suspect[twice & (2**22 - 1)] = True
+        rows = np.flatnonzero(kept & is_suspect[keys & (2**22 - 1)])
         rows = rows[np.argsort(keys[rows], kind="stable")]
-        repeated[rows[1:][ordered[1:] == ordered[:-1]]] = True
+        repeated[rows[1:][np.diff(keys[rows]) == 0]] = True
     return repeated
 
 
@@ -94,8 +100,10 @@ class Legs:
         repeated = repeats_of(rows.sheet.hashes, rows.kept)
         if not repeated.any() or rows.options.repeats == "keep":
             return
-        files = rows.sheet.origins.files(np.arange(len(repeated)))
-        within_a_file = repeats_of(rows.sheet.hashes + files, rows.kept)
+        within_a_file, origins = repeated, rows.sheet.origins
+        if len(origins.file_names) > 1:
+            files = origins.files(np.arange(len(repeated)))
+            within_a_file = repeats_of(rows.sheet.hashes + files, rows.kept)
         if not (has_ids or rows.options.repeats or self._has_unique_column(repeated)):
             if within_a_file.sum() > 0.01 * rows.kept.sum() and self._is_beyond_chance(
                 within_a_file
@@ -105,7 +113,7 @@ class Legs:
                     f"{within_a_file.sum():,} rows are the same as an earlier one in every column, such as "
                     f"line {column.origins.cite(int(within_a_file.argmax()))}. Are they the same calls?",
                 )
-            repeated &= ~within_a_file
+            repeated = repeated & ~within_a_file
         rows.skip(repeated, "an earlier row is the same in every column", column, excused=True)
 
     def _has_unique_column(self, repeated: Mask) -> bool:
@@ -137,7 +145,7 @@ class Legs:
         """
         calls = self._calls(field)
         if classes is not None:
-            calls = calls * (classes.max() + 1) + classes
+            calls = calls * (int(classes.max()) + 1) + classes
         if (
             self.rows.options.repeats == "keep"
             or not (later := repeats_of(calls, self.rows.kept)).any()

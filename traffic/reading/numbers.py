@@ -70,7 +70,8 @@ def read_numbers(column: "Column", mark: str | None, comma_separated: bool) -> F
                 DECIMAL_MARKS,
             )
         mark = "point" if points else "comma"
-    return np.where(is_comma, comma, point) if mark == "comma" else np.where(is_point, point, comma)
+    np.copyto(point, comma, where=is_comma if mark == "comma" else ~is_point)
+    return point
 
 
 def spelt_durations(cells: Cells) -> tuple[Floats, Mask]:

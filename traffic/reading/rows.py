@@ -62,7 +62,10 @@ class Rows:
 
     def skip_strays(self, clock: Floats, column: Column) -> None:
         """Leave out a few rows that are far from all others, as an unset clock writes them."""
-        days = (clock[self.kept] / DAY).astype(np.int32)
+        known = clock if self.kept.all() else clock[self.kept]
+        if np.ptp(known) <= _FAR_DAYS * DAY:
+            return
+        days = (known / DAY).astype(np.int32)
         days -= days.min()
         counts = np.bincount(days)
         used = np.flatnonzero(counts)
@@ -89,19 +92,22 @@ class Rows:
     def classes(self, places: tuple[int, ...]) -> tuple[Indices, list[str]]:
         """Each row's class, and their names. Spellings that differ in case or spaces are one."""
         if not places:
-            return np.zeros(len(self.kept), np.intp), ["all"]
+            return np.zeros(len(self.kept), np.int32), ["all"]
         columns = [self.sheet.column(place).cells for place in places]
         which, count = groups_of(columns[0])
         for cells in columns[1:]:
             more, size = groups_of(cells)
-            which = np.unique(which * size + more, return_inverse=True)[1]
+            which = np.unique(which.astype(np.int64) * size + more, return_inverse=True)[1]
             count = int(which.max()) + 1
-        examples = np.zeros(count, np.intp)
-        examples[which] = np.arange(len(which))
+        examples = np.zeros(count, np.int32)
+        examples[which] = np.arange(len(which), dtype=np.int32)
         spellings = zip(*(cells[examples].tolist() for cells in columns), strict=True)
         names = [" / ".join(as_text(cell)[:200] or "(blank)" for cell in row) for row in spellings]
         keys = {key: place for place, key in enumerate(sorted({name.casefold() for name in names}))}
-        merged, labels = np.array([keys[name.casefold()] for name in names]), [""] * len(keys)
+        merged, labels = (
+            np.array([keys[name.casefold()] for name in names], np.int32),
+            [""] * len(keys),
+        )
         for spelling in np.argsort(np.bincount(which), kind="stable").tolist():
             labels[merged[spelling]] = names[spelling]
         return merged[which], labels

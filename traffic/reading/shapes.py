@@ -40,7 +40,9 @@ def as_text(cell: bytes) -> str:
 
 
 def are_blank(cells: Cells) -> Mask:
-    return (cells == b"") | np.strings.isspace(cells)
+    blank = _codes(cells)[:, 0] <= ord(" ") if len(cells) else np.zeros(0, bool)
+    blank[blank] = (cells[blank] == b"") | np.strings.isspace(cells[blank])
+    return blank
 
 
 def _codes(cells: NDArray[Any]) -> NDArray[Any]:
@@ -58,8 +60,15 @@ def _hashes(codes: NDArray[Any]) -> NDArray[np.uint64]:
 
 def groups_of(cells: Cells) -> tuple[Indices, int]:
     """A number for each distinct cell, and how many there are."""
-    blocks = (cells[first : first + _BLOCK] for first in range(0, len(cells), _BLOCK))
-    return ranks(np.concatenate([_hashes(_codes(block)) for block in blocks]))
+    groups, found, done = np.empty(len(cells), np.int32), [], 0
+    for first in range(0, len(cells), _BLOCK):
+        block = slice(first, first + _BLOCK)
+        distinct, places = np.unique(_hashes(_codes(cells[block])), return_inverse=True)
+        groups[block] = done + places
+        found.append(distinct)
+        done += len(distinct)
+    numbers, count = ranks(np.concatenate(found))
+    return numbers.astype(np.int32)[groups], count
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """The table in one file, or in several with the same columns. Columns are read when needed."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ READING_SHARE = 0.45
 FILE = "file name"
 """With several files, a last column holds the name of each row's own."""
 _SAMPLE_CELLS = 60_000
+_FORGETS_FROM = 100_000
 
 
 @dataclass(frozen=True)
@@ -44,8 +46,12 @@ class Origins:
 @dataclass(frozen=True)
 class Column:
     name: str
-    cells: Cells
+    load: Callable[[], Cells]
     origins: Origins
+
+    @property
+    def cells(self) -> Cells:
+        return self.load()
 
     def text(self, row: int) -> str:
         return as_text(self.cells[row])
@@ -126,7 +132,9 @@ class Sheet:
         ]
         origins = Origins(block.lines[rows], np.array([len(rows)]), [file.name])
         cells = [block.cells[place][rows] for place in places] + [as_cells([file.name] * len(rows))]
-        return [Column(name, each, origins) for name, each in zip(self.names, cells, strict=False)]
+        return [
+            Column(name, each.view, origins) for name, each in zip(self.names, cells, strict=False)
+        ]
 
     def __len__(self) -> int:
         return len(self.origins.lines)
@@ -137,33 +145,41 @@ class Sheet:
         if not missing:
             return
         is_first = not len(self)
-        pieces: dict[int, list[Cells]] = {place: [] for place in missing}
-        lines, hashes, wide, ends, count = [], [], [], [], 0
+        # Memory that is never written costs nothing, and one array leaves no holes as pieces would.
+        cells = {place: np.empty(MOST_ROWS, "S1") for place in missing}
+        lines, hashes, wide = (np.empty(MOST_ROWS * is_first, kind) for kind in ("i4", "i8", "?"))
+        ends, count = [], 0
         for done, file in enumerate(self._files):
             for block in file.blocks(missing):
-                count += len(block.lines)
+                rows = slice(count, count := count + len(block.lines))
                 if count > MOST_ROWS:
                     raise too_many_rows()
-                for place in missing:
-                    pieces[place].append(block.cells[place])
+                for place, own in block.cells.items():
+                    if own.itemsize > cells[place].itemsize:
+                        cells[place], narrow = np.empty(MOST_ROWS, own.dtype), cells[place]
+                        cells[place][: rows.start] = narrow[: rows.start]
+                    cells[place][rows] = own
                 if is_first:
-                    lines.append(block.lines.astype(np.int32))
-                    hashes.append(block.hashes)
-                    wide.append(block.wide)
+                    lines[rows], hashes[rows], wide[rows] = block.lines, block.hashes, block.wide
                     report_progress(READING_SHARE * (done + block.share) / len(self._files))
             ends.append(count)
-        for place in missing:
-            self._cells[place] = np.concatenate(pieces.pop(place))
+        self._cells |= {place: each[:count] for place, each in cells.items()}
         if is_first:
             names = [file.name for file in self._files]
-            self.origins = Origins(np.concatenate(lines), np.array(ends), names)
-            self.hashes, self.wide = np.concatenate(hashes), np.concatenate(wide)
+            self.origins = Origins(lines[:count], np.array(ends), names)
+            self.hashes, self.wide = hashes[:count], wide[:count]
+
+    def _loaded(self, place: int) -> Cells:
+        if place == len(self.header.names):
+            rows = np.diff(self.origins.file_ends, prepend=0)
+            return as_cells(self.origins.file_names).repeat(rows)
+        self.load([place])
+        return self._cells[place]
 
     def column(self, place: int) -> Column:
-        if place == len(self.header.names):
-            names = as_cells(self.origins.file_names)
-            return Column(
-                FILE, names.repeat(np.diff(self.origins.file_ends, prepend=0)), self.origins
-            )
-        self.load([place])
-        return Column(self.names[place], self._cells[place], self.origins)
+        return Column(self.names[place], partial(self._loaded, place), self.origins)
+
+    def forget(self, place: int) -> None:
+        """Free a large column that has been parsed. It is read again if a message cites it."""
+        if len(self) > _FORGETS_FROM:
+            self._cells.pop(place, None)
