@@ -1,6 +1,7 @@
-"""Builds the Dash app. `python app.py` serves it."""
+"""Builds the Dash app. `python app.py` serves it, and so does `gunicorn app:server`."""
 
 import sys
+from functools import cache
 
 import dash
 from dash.exceptions import DependencyException
@@ -10,7 +11,9 @@ import service
 from pages import PAGES
 from service.runtime import Runtime
 from service.web.api import api_routes
+from service.web.compression import install_compression
 from service.web.guards import error_reply, install_guards
+from service.web.server import runtime_for_another_server
 from ui.callbacks import register_callbacks
 from ui.page import Site
 from ui.routing import PRODUCT
@@ -44,8 +47,9 @@ def create_app(runtime: Runtime) -> dash.Dash:
         enable_mcp=False,
     )
     app.layout = shell(site)
-    register_callbacks(app, site, runtime.desk)
+    register_callbacks(app, site, runtime.jobs, runtime.settings)
     app.server.register_blueprint(api_routes(runtime))
+    install_compression(app.server)
     install_guards(app.server, runtime.settings, app.csp_hashes)
 
     @app.server.after_request
@@ -65,8 +69,23 @@ def create_app(runtime: Runtime) -> dash.Dash:
 
 def create_server(runtime: Runtime) -> Flask:
     server: Flask = create_app(runtime).server
-    runtime.start([view.opening for page in PAGES for view in page.views[:1]])
+    runtime.examples = [page.views[0].opening for page in PAGES]
     return server
+
+
+@cache
+def _own_server() -> Flask:
+    runtime = runtime_for_another_server()
+    server = create_server(runtime)
+    server.before_request_funcs[None].insert(0, runtime.start)
+    return server
+
+
+def __getattr__(name: str) -> Flask:
+    """`server` is built when a WSGI server asks for it, so that importing this starts nothing."""
+    if name != "server":
+        raise AttributeError(name)
+    return _own_server()
 
 
 if __name__ == "__main__":

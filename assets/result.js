@@ -60,7 +60,7 @@
     showTable(figure.table);
   };
 
-  lab.showResult = (result) => {
+  lab.showResult = (result, isCached) => {
     shown = lab.shown = result;
     lab.flag("result", result.scenario ? "complete" : "partial");
     const tabs = result.figures.map(({ name, title }) =>
@@ -72,7 +72,7 @@
     scenario = result.scenario;
     lab.update("answer", { children: result.answer });
     lab.update("notes", { children: result.notes });
-    lab.byId("provenance").textContent = result.provenance;
+    lab.byId("provenance").textContent = result.provenance + (isCached ? ", from the cache" : "");
     lab.emit("result", result);
   };
 

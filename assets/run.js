@@ -2,6 +2,8 @@
 {
   const TYPING_MS = 250;
   const SILENCE_MS = 30000;
+  const RETRY_MS = 1000;
+  const PATIENCE_MS = 15000;
   const LOST = "The server does not answer. Check the connection, then try again.";
   let asking = 0; // The ticket of the request that is on its way.
   let stale = false; // The inputs have changed since it left.
@@ -51,14 +53,14 @@
 
   const conclude = (news) => {
     if (news.result) {
-      lab.showResult(news.result);
+      lab.showResult(news.result, news.cached);
       status(null);
     } else if (news.problems) refuse(news.problems, news.hidden);
     else lab.fail(news.failure);
   };
 
-  const startJob = (scenario) => {
-    job = { ticket: lab.ticket() };
+  const startJob = (scenario, troubleSince) => {
+    job = { ticket: lab.ticket(), scenario, troubleSince };
     expectNews();
     lab.set("job", { data: { scenario, ticket: job.ticket } });
   };
@@ -88,15 +90,19 @@
   lab.onJobNews = (news) => {
     if (!job || !news || (news.ticket ?? job.ticket) !== job.ticket) return;
     if (news.waiting) {
-      job.watcher = news.watcher;
+      Object.assign(job, { watcher: news.watcher, troubleSince: undefined });
       expectNews();
       status("solving", news.waiting.text, news.waiting.share);
       if (news.partial) lab.showResult(news.partial);
       return;
     }
+    const { scenario, troubleSince = performance.now() } = job;
     job = null;
     clearTimeout(watchdog);
-    conclude(news);
+    // A restart of the server or of Redis is over in a moment, and the solve may have gone on.
+    if (news.isPassing && performance.now() < troubleSince + PATIENCE_MS) {
+      delayed = setTimeout(() => startJob(scenario, troubleSince), RETRY_MS);
+    } else conclude(news);
   };
 
   lab.on("page", () => {
@@ -118,11 +124,21 @@
     if (job?.watcher) navigator.sendBeacon(`${lab.base()}_leave`, job.watcher);
   });
 
-  // Dash says nothing when a callback fails, which would leave the page waiting for ever.
+  // Sends a request again while the server is out of reach or says that it is busy.
   const plainFetch = window.fetch;
+  lab.fetchPatiently = async (address, options, patience = PATIENCE_MS) => {
+    for (const deadline = performance.now() + patience; ; ) {
+      const reply = await plainFetch(address, options).catch(() => null);
+      const isPassing = !reply || [429, 502, 503, 504].includes(reply.status);
+      if (!isPassing || options.signal?.aborted || performance.now() > deadline) return reply;
+      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    }
+  };
+
+  // Dash gives up on a callback that fails, and says nothing, which would leave the page waiting.
   window.fetch = async (address, options) => {
     if (!String(address).includes("_dash-update-component")) return plainFetch(address, options);
-    const reply = await plainFetch(address, options).catch(() => null);
+    const reply = await lab.fetchPatiently(address, options);
     if (reply?.ok) return reply;
     lab.fail((await reply?.json().catch(() => null))?.error ?? LOST);
     return new Response(null, { status: 204 });

@@ -66,7 +66,7 @@
       const body = new FormData();
       for (const file of files) body.append("file", file);
       const headers = { Accept: "application/x-ndjson" };
-      const reply = await fetch(`${lab.base()}api/v1/traffic?${query}`, { method: "POST", body, headers, signal: own.signal });
+      const reply = await lab.fetchPatiently(`${lab.base()}api/v1/traffic?${query}`, { method: "POST", body, headers, signal: own.signal });
       for await (last of messages(reply)) if (last.progress) lab.byId("traffic-bar").value = last.progress;
     } catch {
       if (own.signal.aborted) return;

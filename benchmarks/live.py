@@ -54,7 +54,7 @@ def wait_until_warm(server: Server, workers: int = 1) -> None:
 def web_bytes(server: Server) -> int:
     """The resident memory of the server without its solver processes."""
     total = 0
-    for process in set(server.family()) - set(server.solvers()):
+    for process in server.web_processes():
         with suppress(psutil.Error):
             total += process.memory_info().rss
     return total

@@ -1,4 +1,4 @@
-"""A class of students on one server, and what the server sustains. All of it is on loopback."""
+"""Students on a web server with Redis and two workers, and what it sustains. All on loopback."""
 
 import re
 import tempfile
@@ -6,7 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TypeVar
 
@@ -17,7 +17,7 @@ from benchmarks.live import wait_until_warm, web_bytes
 from benchmarks.report import Report, duration, megabytes
 from benchmarks.student import History, Student, Unanswered
 from benchmarks.studies import scenario_of
-from tests.servers import Server, serving, wait_for
+from tests.servers import Cluster, wait_for
 
 T = TypeVar("T")
 Answer = tuple[bool, float]
@@ -32,8 +32,9 @@ FLAT_GROWTH = 0.05
 class Room:
     """The students of one server, and the errors that they meet."""
 
-    def __init__(self, server: Server) -> None:
-        self.server, self._history, self._enrolled = server, History(), 0
+    def __init__(self, cluster: Cluster) -> None:
+        self.cluster, self.server = cluster, cluster.web
+        self._history, self._enrolled = History(), 0
         self.errors: list[str] = []
 
     def enrol(self, count: int) -> list[Student]:
@@ -65,12 +66,11 @@ def _together(students: Sequence[Student], act: Callable[[Student], list[T]]) ->
 
 @contextmanager
 def _room(workers: int) -> Iterator[Room]:
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        serving(Path(folder), web_workers=workers) as server,
-    ):
-        wait_until_warm(server, workers)
-        yield Room(server)
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        cluster = Cluster(Path(folder), stack, web_workers=workers)
+        cluster.two_workers()
+        wait_until_warm(cluster.web, workers)
+        yield Room(cluster)
 
 
 @contextmanager
@@ -86,7 +86,7 @@ def _long_jobs(room: Room, channels: int) -> Iterator[list[Future[list[float]]]]
                 jobs.append(pool.submit(room.attempt, owner.open, sweep))
 
             def are_busy() -> bool:
-                return sum(each.cpu_percent(0.2) > 10 for each in room.server.solvers()) >= 2
+                return sum(each.cpu_percent(0.2) > 10 for each in room.cluster.solvers()) >= 2
 
             wait_for(are_busy)
             yield jobs
@@ -95,19 +95,25 @@ def _long_jobs(room: Room, channels: int) -> Iterator[list[Future[list[float]]]]
                 owner.leaving.set()
 
 
-def _open_preset(report: Report, room: Room, students: Sequence[Student]) -> None:
-    preset = scenario_of("flexi-grid/blocking", report.pick({}, {"channels": 48}))
-    within = report.pick(5, 1)
+def _open_sweep(report: Report, room: Room, students: Sequence[Student]) -> None:
+    """The sweeps differ in a far digit of each load, so each is as much work and none is cached."""
+    usual = scenario_of("flexi-grid/blocking", report.pick({}, {"channels": 48})).document[
+        "parameters"
+    ]
 
-    def arrive(student: Student) -> list[float]:
-        time.sleep(student.chance.uniform(0, within))
-        return room.attempt(student.open, preset)
+    def worst_wait(crowd: Sequence[Student], turn: int) -> float:
+        loads = [load + turn / 1000 for load in usual["loads"]]
+        sweep = scenario_of("flexi-grid/blocking", usual | {"loads": loads})
+        return max(_together(crowd, lambda each: room.attempt(each.follow, sweep)), default=np.nan)
 
-    waits = _together(students, arrive) or [np.nan]
+    _together(students, lambda student: room.attempt(student.arrive))
+    worst_wait(students[:1], 0)
+    alone, together = worst_wait(students[:1], 1), worst_wait(students, 2)
+    ratio = together / alone
     report.say(
-        f"{len(students)} students open the same uncached flexi-grid sweep within {within} s. "
-        f"They wait {duration(float(np.median(waits)))} in the median, "
-        f"and {duration(max(waits))} at worst."
+        f"One student waits {duration(alone)} for an uncached flexi-grid sweep. When {len(students)} "
+        f"ask for one at the same instant, the last waits {duration(together)}, or {ratio:.2f}×. "
+        f"Target: {report.target('at most 2×', ratio <= 2)}."
     )
 
 
@@ -128,8 +134,9 @@ def _vary(
 
 
 def _lesson(report: Report, room: Room) -> None:
-    students, seconds = room.enrol(report.pick(100, 12)), report.pick(60, 6)
-    _open_preset(report, room, students)
+    students, seconds = room.enrol(report.pick(300, 12)), report.pick(60, 6)
+    _open_sweep(report, room, students[:100])
+    _together(students[100:] or students, lambda student: room.attempt(student.arrive))
     channels = report.pick(200, 120)
     with _long_jobs(room, channels) as jobs:
         alone = _vary(room, students[:1], seconds / 2, (0.1, 0.2))
@@ -142,12 +149,11 @@ def _lesson(report: Report, room: Room) -> None:
         f"Two sweeps of {channels} channels keep the solvers busy. {lasted}."
     )
     heads = "Count alone", "95th percentile alone", "Count in class", "95th percentile in class"
-    report.table("Answers", *heads, "Ratio", "Target")
+    report.table("Answers", *heads)
     for name, kind in ("Cached", True), ("Live", False):
         one, many = ([t for cached, t in each if cached == kind] for each in (alone, crowd))
         usual, loaded = (float(np.percentile(each or [np.nan], 95)) for each in (one, many))
-        cells = len(one), duration(usual), len(many), duration(loaded), f"{loaded / usual:.2f}×"
-        report.row(name, *cells, report.target("at most 3×", loaded <= 3 * usual))
+        report.row(name, len(one), duration(usual), len(many), duration(loaded))
 
 
 def _sustain(room: Room, total: int, repeats: float) -> float:
@@ -183,13 +189,16 @@ def run(report: Report) -> None:
             _sustain(room, batch // 5, 0.0)
             if workers == 1:
                 _lesson(report, room)
-                wait_for(lambda: all(each.cpu_percent(0.5) < 10 for each in room.server.solvers()))
-            rates = [f"{_sustain(room, batch, repeats):.0f}" for repeats in (REPEATS, 1.0)]
-            rows.append((workers, *rates, megabytes(web_bytes(room.server))))
+                wait_for(lambda: all(each.cpu_percent(0.5) < 10 for each in room.cluster.solvers()))
+            mixed, cached = (_sustain(room, batch, repeats) for repeats in (REPEATS, 1.0))
+            goal = report.target("at least 300", cached >= 300)
+            rows.append(
+                (workers, f"{mixed:.0f}", f"{cached:.0f}", goal, megabytes(web_bytes(room.server)))
+            )
             if workers == 1:
                 _memory(report, room, report.pick(2000, 20))
             report.say(f"Web workers: {workers}. {room.verdicts(report)}")
     report.say(f"Answers a second, for {BUSY_CLIENTS} clients that never pause and no long jobs.")
-    report.table("Web workers", f"{REPEATS:.0%} cached", "All cached", "Web memory")
+    report.table("Web workers", f"{REPEATS:.0%} cached", "All cached", "Target", "Web memory")
     for row in rows:
         report.row(*row)

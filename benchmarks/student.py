@@ -91,9 +91,14 @@ class Student:
 
     def open(self, scenario: Scenario) -> float:
         """Follow a link, and return the seconds until its result is there."""
-        started, address = time.perf_counter(), address_of("", scenario)
-        self.arrive(address)
-        parts = urlsplit(address)
+        started = time.perf_counter()
+        self.arrive(address_of("", scenario))
+        self.follow(scenario)
+        return time.perf_counter() - started
+
+    def follow(self, scenario: Scenario) -> float:
+        """The same from a page that is open already."""
+        started, parts = time.perf_counter(), urlsplit(address_of("", scenario))
         page = self._relay("address", "page", path=parts.path, search=f"?{parts.query}")
         self._ask(scenario, page["texts"])
         return time.perf_counter() - started

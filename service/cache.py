@@ -14,26 +14,23 @@ from typing import Any, NamedTuple
 import orjson
 
 from models.study import Part
-from service import ROOT
 from service.encoding import to_json
 from service.settings import Settings
 from service.store import DiskStore, Store, StoreError
+from solvers.machine_code import source_version
 
 log = logging.getLogger("teletraffic")
 
 SPILL_SECONDS = 300
 FAILURE_SECONDS = 30
 SHARED_SECONDS = 30 * 86_400
-"""Results in Redis expire, which also lets its `volatile-lru` policy evict them and nothing else."""
+"""Results in Redis expire, which lets its `volatile-lru` policy evict them and spare Celery's queues."""
 
 
 @cache
 def solver_version() -> str:
-    digest = hashlib.sha256(" ".join(map(version, ("numpy", "scipy", "numba"))).encode())
-    for folder in ("models", "solvers"):
-        for path in sorted((ROOT / folder).rglob("*.py")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:12]
+    versions = [source_version(), *map(version, ("numpy", "scipy", "numba"))]
+    return hashlib.sha256(" ".join(versions).encode()).hexdigest()[:12]
 
 
 def part_key(part: Part) -> str:
@@ -47,6 +44,10 @@ def solve_part(part: Part) -> bytes:
     value = part.function(*part.arguments)
     failed = isinstance(value, dict) and "failure" in value
     return to_json({"failed": failed, "seconds": time.perf_counter() - started, "value": value})
+
+
+def is_failure(entry: bytes) -> bool:
+    return entry.startswith(b'{"failed":true')
 
 
 class Solved(NamedTuple):
@@ -95,19 +96,21 @@ class Cache:
                     found[key] = value[4:]
         return found
 
-    def put(self, key: str, entry: bytes) -> None:
-        value = _checksum(key, entry) + entry
-        failed = entry.startswith(b'{"failed":true')
+    def put(self, key: str, entry: bytes) -> bool:
+        """Whether it was stored anywhere."""
+        value, failed = _checksum(key, entry) + entry, is_failure(entry)
         if not failed:
             try:
                 self._store.set(key, value, self._seconds)
                 if self._store.get([key])[0] is not None:
-                    return
+                    return True
             except StoreError as error:
                 self._warn(error)
         if self._spill:
             with suppress(StoreError):
                 self._spill.set(key, value, FAILURE_SECONDS if failed else SPILL_SECONDS)
+                return True
+        return False
 
     def check(self) -> None:
         """Raise `StoreError` unless the main store can be written and read."""

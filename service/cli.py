@@ -1,7 +1,6 @@
 """The command line. Exit status 0 means solved, 2 that the input was refused, 1 anything else."""
 
 import inspect
-import logging
 import os
 import shlex
 import sys
@@ -20,6 +19,7 @@ from models.study import Outcome, progress_listener
 from service import VERSION
 from service.encoding import estimate_document, to_csv, to_json
 from service.settings import Settings, misspelt_settings
+from service.web.server import run_server, set_up_logging
 from traffic.options import MOST_FILE_BYTES, NeedsChoice, TrafficOptions
 
 # Each command imports what it needs, so that reading a file does not wait for the solvers.
@@ -45,8 +45,7 @@ def main(
     ] = False,
 ) -> None:
     """Teletraffic Lab: blocking, capacity and routing, each number with its error."""
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-    logging.getLogger("teletraffic").setLevel(logging.INFO)
+    set_up_logging()
     for warning in misspelt_settings():
         print(warning, file=sys.stderr)
 
@@ -219,11 +218,11 @@ def traffic(
 @app.command()
 def serve(
     host: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 8050,
+    port: Annotated[
+        int, typer.Option(min=1, max=65535, envvar="PORT", help="The port to listen on.")
+    ] = 8050,
 ) -> None:
     """Run the dashboard and the HTTP API."""
-    from service.web.server import run_server
-
     with _exit_statuses():
         run_server("app:create_server", Settings.from_environment(), host, port)
 
@@ -231,10 +230,10 @@ def serve(
 @app.command()
 def worker() -> None:
     """Run a Celery worker for the broker in TELETRAFFIC_BROKER_URL."""
-    from service.runtime import open_cluster
+    from service.runtime import run_worker
 
     with _exit_statuses():
-        open_cluster(Settings.from_environment()).run_worker()
+        run_worker(Settings.from_environment())
 
 
 @app.command(name="compile")

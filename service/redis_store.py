@@ -1,18 +1,25 @@
 """The store that several machines share."""
 
-import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any
 
 import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from service.store import Change, StoreError
+from service.store import StoreError
 
-T = TypeVar("T")
-_PREFIX = "teletraffic:"
+# A group is a sorted set of the times at which its members expire, all by Redis's own clock.
+_NOW = "local time = redis.call('TIME'); local now = time[1] + time[2] / 1e6; "
+_MEMBERS = (
+    _NOW + "return {tostring(now), redis.call('ZRANGEBYSCORE', KEYS[1], now, 'inf', 'WITHSCORES')}"
+)
+_RENEW = _NOW + (
+    "redis.call('ZREMRANGEBYSCORE', KEYS[1], 0, now); "
+    "for n = 2, #ARGV do redis.call('ZADD', KEYS[1], now + ARGV[1], ARGV[n]) end; "
+    "redis.call('EXPIRE', KEYS[1], math.ceil(ARGV[1]) + 1)"
+)
 
 
 def _milliseconds(seconds: float | None) -> int | None:
@@ -20,11 +27,11 @@ def _milliseconds(seconds: float | None) -> int | None:
 
 
 class RedisStore:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, version: str) -> None:
         self._redis: Any = redis.Redis.from_url(
             url, socket_timeout=3, socket_connect_timeout=2, retry=Retry(NoBackoff(), 1)
         )
-        self._updating = threading.Lock()
+        self._prefix = f"teletraffic:{version}:"
 
     @contextmanager
     def _using(self) -> Iterator[Any]:
@@ -35,33 +42,34 @@ class RedisStore:
 
     def get(self, keys: Sequence[str]) -> list[bytes | None]:
         with self._using() as client:
-            return list(client.mget([_PREFIX + key for key in keys])) if keys else []
+            return list(client.mget([self._prefix + key for key in keys])) if keys else []
 
     def set(self, key: str, value: bytes, seconds: float | None = None) -> None:
         with self._using() as client:
-            client.set(_PREFIX + key, value, px=_milliseconds(seconds))
+            client.set(self._prefix + key, value, px=_milliseconds(seconds))
 
     def add(self, key: str, value: bytes, seconds: float | None = None) -> bool:
         with self._using() as client:
-            return bool(client.set(_PREFIX + key, value, px=_milliseconds(seconds), nx=True))
+            return bool(client.set(self._prefix + key, value, px=_milliseconds(seconds), nx=True))
 
-    def delete(self, key: str) -> None:
+    def delete(self, key: str) -> bool:
         with self._using() as client:
-            client.delete(_PREFIX + key)
+            return bool(client.delete(self._prefix + key))
 
-    def update(self, key: str, change: Change[T]) -> T:
-        def attempt(pipeline: Any) -> T:
-            value, answer = change(pipeline.get(_PREFIX + key))
-            pipeline.multi()
-            if value is not None:
-                pipeline.set(_PREFIX + key, value)
-            return answer
-
-        with self._updating, self._using() as client:
-            answer: T = client.transaction(attempt, _PREFIX + key, value_from_callable=True)
-            return answer
-
-    def now(self) -> float:
+    def members(self, group: str) -> dict[str, float]:
         with self._using() as client:
-            seconds, microseconds = client.time()
-            return float(seconds + microseconds / 1e6)
+            now, pairs = client.eval(_MEMBERS, 1, self._prefix + group)
+        return {
+            name.decode(): float(end) - float(now)
+            for name, end in zip(pairs[::2], pairs[1::2], strict=True)
+        }
+
+    def renew(self, group: str, members: Sequence[str], seconds: float) -> None:
+        with self._using() as client:
+            if members:
+                client.eval(_RENEW, 1, self._prefix + group, seconds, *members)
+
+    def drop(self, group: str, members: Sequence[str]) -> None:
+        with self._using() as client:
+            if members:
+                client.zrem(self._prefix + group, *members)

@@ -132,6 +132,8 @@ class Result:
     seconds: float
     """What its parts took when they were solved."""
     cached: bool
+    is_final: bool = True
+    """Whether every part converged, so that asking again would give the same."""
 
     def document(self) -> dict[str, Any]:
         scenario = self.scenario.document

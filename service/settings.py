@@ -1,19 +1,45 @@
 """Settings, from environment variables that start with TELETRAFFIC_."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import platformdirs
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from models.declaration import InputError, Problem, unknown_name
+from service.machine import cores, memory_limit_megabytes
+from solvers.machine_code import private_folder
 
 PREFIX = "TELETRAFFIC_"
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+WEB_MEGABYTES = 700
+"""What the web process and its live solvers take."""
+
+
+def _solvers() -> int:
+    """Two even on one core, so that one long job does not hold up everybody."""
+    affordable = (min(memory_limit_megabytes(), 1e6) - WEB_MEGABYTES) // 500
+    return int(max(min(max(cores(), 2), 8, affordable), 1))
+
+
+def _solve_megabytes(others: dict[str, Any]) -> int:
+    share = (memory_limit_megabytes() - WEB_MEGABYTES) / others.get("solvers", 1)
+    return int(max(min(share, 4096), 400))
+
+
+def _cache_dir() -> Path:
+    """A user id with no home has no cache folder of its own."""
+    with suppress(RuntimeError, KeyError):
+        folder = platformdirs.user_cache_path("teletraffic-lab")
+        existing = next(each for each in (folder, *folder.parents) if os.path.exists(each))
+        if folder.is_absolute() and os.access(existing, os.W_OK):
+            return folder
+    with suppress(OSError):
+        return private_folder("cache")
+    return Path(os.devnull)
 
 
 class Settings(BaseModel):
@@ -21,12 +47,12 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
-    cache_dir: Path = Field(default_factory=lambda: platformdirs.user_cache_path("teletraffic-lab"))
+    cache_dir: Path = Field(default_factory=_cache_dir)
     cache_megabytes: int = Field(1024, ge=1)
     broker_url: str = Field("", pattern=r"^(rediss?://.+)?$")
-    solvers: int = Field(default_factory=lambda: min(max(_cores(), 2), 8), ge=1, le=256)
+    solvers: int = Field(default_factory=_solvers, ge=1, le=256)
     solve_seconds: float = Field(900, gt=0)
-    solve_megabytes: int = Field(4096, ge=200)
+    solve_megabytes: int = Field(default_factory=_solve_megabytes, ge=200)
     queue_jobs: int = Field(200, ge=1)
     client_jobs: int = Field(4, ge=1)
     abandon_seconds: float = Field(20, ge=2)
@@ -52,6 +78,7 @@ class Settings(BaseModel):
                 *(
                     Problem(PREFIX + str(each["loc"][0]).upper(), each["msg"] + ".")
                     for each in error.errors()
+                    if each["type"] != "default_factory_not_called"
                 )
             ) from None
 

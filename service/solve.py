@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 
 from models.study import Part, progress_listener
-from service.cache import Cache, Solved, part_key, solve_part
+from service.cache import Cache, Solved, is_failure, part_key, solve_part
 from service.scenario import Result, Scenario
 
 HEAVY_GIGABYTES = 1.0
@@ -19,6 +19,7 @@ class Plan:
         self.scenario = scenario
         self.keys = [part_key(part) for part in scenario.parts]
         self.parts = dict(zip(self.keys, scenario.parts, strict=True))
+        self.places = {key: place for place, key in enumerate(self.keys)}
 
     def missing(self, entries: Mapping[str, bytes]) -> dict[str, Part]:
         return {key: part for key, part in self.parts.items() if key not in entries}
@@ -29,7 +30,13 @@ class Plan:
         values = [solved[key].value if key in solved else None for key in self.keys]
         outcome = self.scenario.study.combine(self.scenario.parameters, values)
         seconds = sum(each.seconds for each in solved.values())
-        return Result(self.scenario, outcome, seconds, cached) if outcome else None
+        is_final = not any(map(is_failure, entries.values()))
+        return Result(self.scenario, outcome, seconds, cached, is_final) if outcome else None
+
+    def whole_result(self, entries: Mapping[str, bytes], cached: bool) -> Result:
+        result = self.result(entries, cached)
+        assert result is not None
+        return result
 
 
 def solve(
@@ -65,6 +72,4 @@ def solve(
         list(pool.map(work, missing))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-    result = plan.result(entries, cached=not missing)
-    assert result is not None
-    return result
+    return plan.whole_result(entries, cached=not missing)

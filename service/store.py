@@ -4,17 +4,14 @@ import os
 import sqlite3
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol
 
 import diskcache
+import orjson
 from diskcache.core import MODE_BINARY, MODE_RAW
-
-T = TypeVar("T")
-Change = Callable[[bytes | None], tuple[bytes | None, T]]
-"""From the stored value to the new one, or None to leave it, and an answer for the caller."""
 
 
 class StoreError(Exception):
@@ -29,13 +26,15 @@ class Store(Protocol):
     def add(self, key: str, value: bytes, seconds: float | None = None) -> bool:
         """Set the key unless it is there, and say whether it was set."""
 
-    def delete(self, key: str) -> None: ...
+    def delete(self, key: str) -> bool:
+        """Say whether it was there."""
 
-    def update(self, key: str, change: Change[T]) -> T:
-        """Apply a change atomically. It may be called more than once."""
+    def members(self, group: str) -> dict[str, float]:
+        """A group's members expire one by one. These have not, and have so many seconds left."""
 
-    def now(self) -> float:
-        """The time by a clock that all users of the store share."""
+    def renew(self, group: str, members: Sequence[str], seconds: float) -> None: ...
+
+    def drop(self, group: str, members: Sequence[str]) -> None: ...
 
 
 class _BytesOnly(diskcache.Disk):
@@ -129,16 +128,20 @@ class DiskStore:
         with self._using() as cache:
             return bool(cache.add(key, value, expire=seconds))
 
-    def delete(self, key: str) -> None:
+    def delete(self, key: str) -> bool:
         with self._using() as cache:
-            cache.delete(key)
+            return bool(cache.delete(key))
 
-    def update(self, key: str, change: Change[T]) -> T:
-        with self._updating, self._using() as cache, cache.transact():
-            value, answer = change(cache.get(key))
-            if value is not None:
-                cache.set(key, value)
-            return answer
+    def members(self, group: str) -> dict[str, float]:
+        now, ends = time.time(), orjson.loads(self.get([group])[0] or b"{}")
+        return {member: end - now for member, end in ends.items() if end > now}
 
-    def now(self) -> float:
-        return time.time()
+    def renew(self, group: str, members: Sequence[str], seconds: float) -> None:
+        if members:
+            with self._updating, self._using() as cache, cache.transact():
+                now, left = time.time(), self.members(group) | dict.fromkeys(members, seconds)
+                ends = {member: now + each for member, each in left.items() if each > 0}
+                cache.set(group, orjson.dumps(ends), expire=max(*left.values(), 1))
+
+    def drop(self, group: str, members: Sequence[str]) -> None:
+        self.renew(group, members, 0)

@@ -6,6 +6,8 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.machine_code import machine_code_folder
+
 Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.integer[Any]]
 Booleans = NDArray[np.bool_]
@@ -14,7 +16,7 @@ EPSILON = 2.0**-53
 """The largest relative error of one rounded operation."""
 
 F = TypeVar("F", bound=Callable[..., Any])
-_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 _REORDERED = {"reassoc", "contract", "nsz"}
 
 
@@ -22,7 +24,12 @@ def _compile(function: F, **options: Any) -> F:
     # Reading a traffic file needs the types above, but not numba's time and memory.
     import numba
 
-    return cast(F, numba.njit(**_OPTIONS, **options)(function))
+    folder, config = machine_code_folder(), cast(Any, numba.config)
+    theirs, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+    try:
+        return cast(F, numba.njit(**_OPTIONS, **options, cache=folder is not None)(function))
+    finally:
+        config.CACHE_DIR = theirs
 
 
 def compiled(function: F) -> F:

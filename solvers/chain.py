@@ -1,11 +1,14 @@
 """A finite Markov chain, as the solvers take it."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
 
 from solvers.arrays import Floats, Integers
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 
 class NotConverged(Exception):
@@ -31,8 +34,10 @@ class Chain:
     def size(self) -> int:
         return len(self.targets)
 
-    def generator(self) -> sparse.csr_array:
+    def generator(self) -> "sparse.csr_array":
         """The rate matrix Q."""
+        from scipy import sparse
+
         size, width = self.targets.shape
         sources = np.repeat(np.arange(size), width)
         jumps = sparse.csr_array(

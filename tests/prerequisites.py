@@ -1,4 +1,4 @@
-"""Finds the browser and Redis that the tests need. Run as a module, it obtains missing ones."""
+"""Finds the browser and the programs that the tests need. Run as a module, it obtains missing ones."""
 
 import os
 import shutil
@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
+TOOLS = Path(sys.prefix, "tools")
 QUIET_BROWSER = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -28,6 +29,20 @@ def missing(what):
     if os.environ.get("CI") == "true":
         pytest.fail(f"{what} is missing. `make test` obtains it.")
     pytest.skip(f"{what} is missing")
+
+
+def _find(name):
+    places = (
+        os.environ["PATH"],
+        "/usr/sbin",
+        str(TOOLS / "bin"),
+        str(TOOLS / "lib/docker/cli-plugins"),
+    )
+    return shutil.which(name, path=os.pathsep.join(places))
+
+
+def program(name):
+    return _find(name) or missing(name)
 
 
 def launch_browser(playwright):
@@ -52,13 +67,24 @@ def _apt(package):
     )
 
 
+def _conda(package):
+    return _succeeds(
+        "micromamba", "create", "-y", "-q", "-p", str(TOOLS), "-c", "conda-forge", package
+    )
+
+
 def main():
     with sync_playwright() as playwright:
         browser = find_chromium(playwright)
     download = sys.executable, "-m", "playwright", "install", "chromium"
     found = {
         "Chromium": browser or _succeeds(*download, seconds=240) or _apt("chromium"),
-        "redis-server": shutil.which("redis-server") or _apt("redis-server"),
+        "redis-server": _find("redis-server") or _apt("redis-server"),
+        "nginx": _find("nginx") or _apt("nginx-light"),
+        "openssl": _find("openssl") or _apt("openssl"),
+        "docker-compose": _find("docker-compose")
+        or _conda("docker-compose")
+        or _apt("docker-compose"),
     }
     absent = [name for name, present in found.items() if not present]
     for name in absent:

@@ -11,6 +11,7 @@ import psutil
 import requests
 
 from service import ROOT
+from tests.prerequisites import program
 
 LAUNCH = [sys.executable, str(ROOT / "service" / "launch.py")]
 
@@ -18,6 +19,11 @@ LAUNCH = [sys.executable, str(ROOT / "service" / "launch.py")]
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 def wait_for(condition, seconds=120):
@@ -32,8 +38,9 @@ def wait_for(condition, seconds=120):
 
 
 class Process:
-    def __init__(self, command, log, cwd=None, **settings):
-        environment = os.environ | {
+    def __init__(self, command, log, cwd=None, variables=None, **settings):
+        environment = os.environ | (variables or {})
+        environment |= {
             f"TELETRAFFIC_{name.upper()}": str(value) for name, value in settings.items()
         }
         self.log_path, self.temporary = log, log.with_suffix(".tmp")
@@ -55,13 +62,17 @@ class Process:
             return [own, *own.children(recursive=True)]
         return []
 
-    def solvers(self):
+    def solvers(self, role="jobs"):
         found = []
         for process in self.family():
             with suppress(psutil.Error):
-                if "service.jobs.solver_main" in process.cmdline():
+                if process.cmdline()[-2:] == ["service.jobs.solver_main", role]:
                     found.append(process)
         return found
+
+    def web_processes(self):
+        helpers = [each for role in ("jobs", "live", "files") for each in self.solvers(role)]
+        return set(self.family()) - set(helpers)
 
     def stop(self):
         family = self.family()
@@ -75,11 +86,11 @@ class Process:
 
 
 class Server(Process):
-    def __init__(self, folder, command=LAUNCH, cwd=None, port=None, **settings):
+    def __init__(self, folder, command=LAUNCH, cwd=None, port=None, arguments=None, **settings):
         port = port or free_port()
         self.port, self.url = port, f"http://127.0.0.1:{port}"
         settings = {"cache_dir": folder / "cache", "warm_up": False, "solvers": 2} | settings
-        serve = [*command, "serve", "--port", str(port)]
+        serve = [*command, *(["serve", "--port", str(port)] if arguments is None else arguments)]
         super().__init__(serve, folder / f"server-{port}.log", cwd, **settings)
 
     def get(self, path, **options):
@@ -126,3 +137,50 @@ def serving(folder, compiled=True, **options):
         yield server
     finally:
         server.stop()
+
+
+class Cluster:
+    """A web server and Celery workers around a real Redis. `stack` stops them all."""
+
+    def __init__(self, folder, stack, **settings):
+        self.folder, self.stack, self.port, self.workers = folder, stack, free_port(), []
+        self.url = f"redis://127.0.0.1:{self.port}/0"
+        self.start_redis()
+        self.web = stack.enter_context(serving(folder, broker_url=self.url, **settings))
+
+    def start(self, command, name, **settings):
+        process = Process(command, self.folder / f"{name}.log", self.folder, **settings)
+        self.stack.callback(process.stop)
+        return process
+
+    def start_redis(self):
+        options = ["--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        self.broker = self.start([program("redis-server"), *options], "redis")
+        wait_for(lambda: is_listening(self.port))
+
+    def living(self):
+        return [worker for worker in self.workers if worker.popen.poll() is None]
+
+    def solvers(self):
+        return [solver for worker in self.living() for solver in worker.solvers()]
+
+    def add_worker(self, solvers=1, command=LAUNCH, **settings):
+        settings = {"broker_url": self.url, "solvers": solvers} | settings
+        self.workers.append(
+            self.start([*command, "worker"], f"worker{len(self.workers)}", **settings)
+        )
+        return self.workers[-1]
+
+    def wait_for_solvers(self, count):
+        wait_for(lambda: self.web.health().json().get("solvers") == count)
+
+    def two_workers(self):
+        while len(self.living()) < 2:
+            self.add_worker()
+        self.wait_for_solvers(2)
+        return self.living()
+
+    def stop_workers(self):
+        for worker in self.living():
+            worker.stop()
+        self.wait_for_solvers(0)

@@ -2,7 +2,7 @@
 
 Dash's own managers start a process or a task for each call, with no cap, no sharing and no word
 when it dies. This one starts nothing. It runs the callback afresh at every poll of the browser,
-and the callback only asks the desk how its scenario is doing.
+and the callback only asks how its scenario is doing.
 """
 
 from collections.abc import Callable
@@ -15,9 +15,8 @@ from dash import no_update
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 from flask import g
 
-from service.cache import solver_version
 from service.encoding import to_json
-from service.jobs.desk import Desk
+from service.jobs.jobs import Jobs
 from service.store import StoreError
 
 KEPT_SECONDS = 86_400
@@ -33,10 +32,10 @@ class Poll:
     progress: Any = None
 
 
-class DeskManager(BaseBackgroundCallbackManager):
-    def __init__(self, desk: Desk, on_failure: Callable[[str], Any]) -> None:
-        """`on_failure(message)` gives the callback's output when it cannot be run."""
-        self._desk, self._store, self._on_failure = desk, desk.board.store, on_failure
+class JobManager(BaseBackgroundCallbackManager):
+    def __init__(self, jobs: Jobs, on_interruption: Callable[[str], Any]) -> None:
+        """`on_interruption(message)` gives the callback's output when it cannot be run just now."""
+        self._jobs, self._store, self._on_interruption = jobs, jobs.ledger.store, on_interruption
         super().__init__(None)
 
     def make_job_fn(self, fn: Any, progress: Any, key: Any = None) -> Any:
@@ -46,7 +45,7 @@ class DeskManager(BaseBackgroundCallbackManager):
     def get_or_create_signing_secret(self, generate: Any) -> bytes:
         # A handle is a random name for the caller's own request, and nothing can be reached by
         # forging one. So all processes may sign with a value that they know without a store.
-        return solver_version().encode()
+        return b"teletraffic"
 
     def _save(self, key: str, arguments: Any, memory: dict[str, Any]) -> None:
         self._store.set(f"poll:{key}", to_json([arguments, memory]), KEPT_SECONDS)
@@ -64,7 +63,7 @@ class DeskManager(BaseBackgroundCallbackManager):
         """The progress and the result, one of which is None."""
         stored = self._load(key)
         if stored is None:
-            return None, self._on_failure("The server has lost track of this job.")
+            return None, self._on_interruption("The server has lost track of this job.")
         arguments, memory = stored
         if arguments is None:
             return None, no_update
@@ -78,7 +77,7 @@ class DeskManager(BaseBackgroundCallbackManager):
         try:
             progress, g.job_result = self._poll(key)
         except StoreError as error:
-            progress, g.job_result = None, self._on_failure(str(error))
+            progress, g.job_result = None, self._on_interruption(str(error))
         return None if progress is None else [progress]
 
     def get_result(self, key: str, job: str) -> Any:
@@ -94,7 +93,7 @@ class DeskManager(BaseBackgroundCallbackManager):
                 # A poll may still be on its way. It must not report this job as lost.
                 self._store.set(f"poll:{job}", to_json([None, {}]), 60)
             if stored and "job" in stored[1]:
-                self._desk.leave(stored[1]["job"], job)
+                self._jobs.leave(stored[1]["job"], job)
 
     def get_updated_props(self, key: str) -> dict[str, Any]:
         return {}

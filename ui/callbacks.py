@@ -13,17 +13,19 @@ from flask import Response, g, request
 from pydantic import Base64Bytes, BaseModel, Field
 
 from models.declaration import InputError
-from service.jobs.desk import Desk, Pending
 from service.jobs.failure import Failure
+from service.jobs.jobs import Jobs, Pending
 from service.scenario import Result, Scenario, find_study, read_json
+from service.settings import Settings
 from service.web.guards import current_client
 from service.web.server import MOST_URL_BYTES
-from ui.background import DeskManager, Poll
+from ui.background import JobManager, Poll
 from ui.export import export
 from ui.measured import Measured
 from ui.numbers import counted, duration
 from ui.page import Site
-from ui.presentation import present, table_page
+from ui.presentation import table_page
+from ui.replies import Replies
 from ui.routing import Router
 from ui.texts import address_of, is_relevant, query_of, read_texts
 from ui.traffic import present_traffic
@@ -81,7 +83,8 @@ def read(kind: type[M], message: Any) -> M:
 
 def _failed(error: Failure | InputError) -> dict[str, Any]:
     problems = [vars(problem) for problem in error.problems]
-    return {"problems": problems} if problems else {"failure": str(error)}
+    is_passing = isinstance(error, Failure) and error.is_passing
+    return {"problems": problems} if problems else {"failure": str(error), "isPassing": is_passing}
 
 
 def _waiting(pending: Pending) -> dict[str, Any]:
@@ -95,14 +98,14 @@ def _waiting(pending: Pending) -> dict[str, Any]:
     return {"text": text, "share": pending.share}
 
 
-def _solved(desk: Desk, about: AboutResult) -> Result:
-    answer = desk.ask(Scenario.from_document(about.scenario), current_client(), None)
+def _solved(jobs: Jobs, about: AboutResult) -> Result:
+    answer = jobs.ask(Scenario.from_document(about.scenario), current_client(), None)
     if isinstance(answer, Pending):
         raise Failure("unavailable", "This result has left the cache. Solve it again first.")
     return answer
 
 
-def _answer(site: Site, desk: Desk, asked: Request) -> dict[str, Any]:
+def _answer(replies: Replies, jobs: Jobs, asked: Request) -> dict[str, Any]:
     reply: dict[str, Any] = {"ticket": asked.ticket}
     try:
         study = find_study(asked.model, asked.study)
@@ -110,37 +113,42 @@ def _answer(site: Site, desk: Desk, asked: Request) -> dict[str, Any]:
         reply["hidden"] = [each.name for each in declared if not is_relevant(each, asked.texts)]
         scenario = read_texts(study, asked.texts)
         reply["query"] = query_of(scenario)
-        answer = desk.ask(scenario, current_client(), None)
+        if known := replies.find(scenario):
+            return reply | known
+        answer = jobs.ask(scenario, current_client(), None)
     except (InputError, Failure) as error:
         return reply | _failed(error)
     if not isinstance(answer, Pending):
-        return reply | {"result": present(site, answer)}
+        return reply | replies.whole(answer)
     waiting = _waiting(answer)
-    if not desk.compiled.is_set():
+    if not jobs.live.compiled.is_set():
         waiting["text"] += " The solvers are still being prepared, which may add a little."
     return reply | {"waiting": waiting, "scenario": scenario.document}
 
 
-def _follow(site: Site, desk: Desk, poll: Poll, asked: AboutResult) -> dict[str, Any] | None:
+def _follow(replies: Replies, jobs: Jobs, poll: Poll, asked: AboutResult) -> dict[str, Any] | None:
     try:
         scenario = Scenario.from_document(asked.scenario)
         poll.memory["job"] = scenario.id
-        answer = desk.ask(scenario, current_client(), poll.watcher)
+        if known := replies.find(scenario):
+            jobs.leave(scenario.id, poll.watcher)
+            return {"ticket": asked.ticket} | known
+        answer = jobs.ask(scenario, current_client(), poll.watcher)
     except (InputError, Failure) as error:
         return {"ticket": asked.ticket} | _failed(error)
     if not isinstance(answer, Pending):
-        return {"ticket": asked.ticket, "result": present(site, answer)}
+        return {"ticket": asked.ticket} | replies.whole(answer)
     poll.progress = {"ticket": asked.ticket, "watcher": poll.watcher, "waiting": _waiting(answer)}
     if len(answer.entries) > poll.memory.get("drawn", 0):
-        poll.memory["drawn"] = len(answer.entries)
-        so_far = answer.so_far()
-        poll.progress["partial"] = so_far and present(site, so_far, complete=False)
+        count, partial = replies.partial(answer)
+        if count > poll.memory.get("drawn", 0):
+            poll.memory["drawn"], poll.progress["partial"] = count, partial
     return None
 
 
-def _register_server(app: Dash, site: Site, desk: Desk) -> None:
-    router = Router(site)
-    manager = DeskManager(desk, lambda message: {"failure": message})
+def _register_server(app: Dash, site: Site, jobs: Jobs, settings: Settings) -> None:
+    router, replies = Router(site), Replies(site, settings)
+    manager = JobManager(jobs, lambda message: {"failure": message, "isPassing": True})
 
     def relay(source: str, target: str, **options: Any) -> Any:
         wires = Output(target, "data"), Input(source, "data")
@@ -154,7 +162,7 @@ def _register_server(app: Dash, site: Site, desk: Desk) -> None:
 
     @relay("request", "reply")
     def answer(message: Any) -> dict[str, Any]:
-        return _answer(site, desk, read(Request, message))
+        return _answer(replies, jobs, read(Request, message))
 
     @relay(
         "job",
@@ -166,13 +174,13 @@ def _register_server(app: Dash, site: Site, desk: Desk) -> None:
         cancel=Input("stop", "data"),
     )
     def follow(poll: Poll, message: Any) -> dict[str, Any] | None:
-        return _follow(site, desk, poll, read(AboutResult, message))
+        return _follow(replies, jobs, poll, read(AboutResult, message))
 
     @relay("table-request", "table-reply")
     def turn_page(message: Any) -> dict[str, Any]:
         about = read(AboutResult, message)
         try:
-            table = _solved(desk, about).outcome.tables.get(about.table)
+            table = _solved(jobs, about).outcome.tables.get(about.table)
         except (InputError, Failure) as error:
             return {"failure": str(error)}
         return {
@@ -185,7 +193,7 @@ def _register_server(app: Dash, site: Site, desk: Desk) -> None:
     def download(message: Any) -> dict[str, Any]:
         about = read(AboutResult, message)
         try:
-            return export(site, _solved(desk, about), about.kind, about.table)
+            return export(site, _solved(jobs, about), about.kind, about.table)
         except (InputError, Failure) as error:
             set_props("table-reply", {"data": {"failure": str(error)}})
             raise PreventUpdate from None
@@ -243,6 +251,6 @@ def _register_browser(app: Dash) -> None:
     listen("onSliders", Input({**fields, "type": "slider"}, "value"))
 
 
-def register_callbacks(app: Dash, site: Site, desk: Desk) -> None:
-    _register_server(app, site, desk)
+def register_callbacks(app: Dash, site: Site, jobs: Jobs, settings: Settings) -> None:
+    _register_server(app, site, jobs, settings)
     _register_browser(app)

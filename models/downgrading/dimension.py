@@ -233,7 +233,7 @@ STUDY = single_part_study(
     Targets,
     solve_dimension,
     lambda given: _seconds(_likely_link(given), given, 8),
-    warm_up={"bit_rates": [1, 2, 3, 4, 5, 6], "arrivals": [2] * 6, "loss_target": 0.1},
+    warm_up={"arrivals": [0, 0.5], "loss_target": 0.1},
 )
 MAX_LOAD_STUDY = single_part_study(
     "downgrading",

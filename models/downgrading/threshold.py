@@ -248,4 +248,5 @@ STUDY = single_part_study(
     Video,
     solve,
     _seconds,
+    warm_up={"loads": [0, 0.5], "link_gbps": 0.006, "target": 0.1},
 )

@@ -19,6 +19,8 @@ class Failure(Exception):
     field: str = ""
     choices: dict[str, str] | None = None
     """Set when the user must choose the field's value. Empty if it has to be typed."""
+    is_passing: bool = False
+    """Whether it may be over in a moment, so that a page should keep trying."""
 
     def __str__(self) -> str:
         return self.message

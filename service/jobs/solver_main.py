@@ -3,6 +3,7 @@
 `progress SHARE` may come any number of times. Then comes `done JSON` or `failed JSON`.
 """
 
+import importlib
 import logging
 import os
 import queue
@@ -11,20 +12,18 @@ import sys
 import threading
 import time
 from dataclasses import asdict
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import orjson
 
-from models.study import progress_listener
+from models.study import Part, progress_listener
 from service.cache import part_key, solve_part
 from service.encoding import estimate_document, to_json
 from service.jobs.failure import Failure
-from service.scenario import Scenario
-from service.warm_up import compile_solvers
-from traffic.analysis import estimate_traffic
-from traffic.options import TrafficOptions
-from traffic.reading.sources import Source
+
+# The imports of each kind of request are its own, so that a reader of files loads no solver.
 
 
 def _listen(requests: "queue.Queue[bytes]") -> None:
@@ -35,22 +34,33 @@ def _listen(requests: "queue.Queue[bytes]") -> None:
 
 
 def _estimate(files: list[list[str]], options: dict[str, Any]) -> bytes:
+    from traffic.analysis import estimate_traffic
+    from traffic.options import TrafficOptions
+    from traffic.reading.sources import Source
+
     began, sources = time.perf_counter(), [Source(Path(path), name) for path, name in files]
     outcome = estimate_traffic(sources, TrafficOptions.parse(options))
     return to_json(estimate_document(outcome, time.perf_counter() - began))
+
+
+@lru_cache(maxsize=8)
+def _parts(scenario: bytes) -> list[Part]:
+    from service.scenario import Scenario
+
+    return Scenario.from_document(orjson.loads(scenario)).parts
 
 
 def _answer(request: dict[str, Any]) -> bytes:
     if request["task"] == "traffic":
         return _estimate(request["files"], request["options"])
     if request["task"] == "compile":
+        from service.warm_up import compile_solvers
+
         compile_solvers()
         return b"null"
-    part = Scenario.from_document(request["scenario"]).parts[request["index"]]
+    part = _parts(to_json(request["scenario"]))[request["index"]]
     if part_key(part) != request["key"]:
-        raise Failure(
-            "unavailable", "The server and its solvers run different versions. Restart both."
-        )
+        raise Failure("unavailable", "The code has changed under the running server. Restart it.")
     return solve_part(part)
 
 
@@ -81,12 +91,14 @@ def _serve(requests: "queue.Queue[bytes]", out: BinaryIO) -> None:
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if hasattr(os, "nice"):
+    if hasattr(os, "nice") and sys.argv[1] == "jobs":
         os.nice(10)
     out = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     requests: queue.Queue[bytes] = queue.Queue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    if sys.argv[1] != "files":
+        importlib.import_module("service.scenario")
     _serve(requests, out)
 
 

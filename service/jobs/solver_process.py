@@ -10,8 +10,8 @@ import sys
 import threading
 import time
 from collections.abc import Generator
-from contextlib import suppress
-from typing import IO, Any
+from contextlib import closing, suppress
+from typing import IO, Any, Literal
 
 import orjson
 import psutil
@@ -22,6 +22,7 @@ from service.jobs.failure import Failure
 from service.settings import Settings
 
 TICK_SECONDS = 0.05
+Role = Literal["jobs", "live", "files"]
 
 
 def _forward(stream: IO[bytes], lines: "queue.Queue[bytes]") -> None:
@@ -31,16 +32,38 @@ def _forward(stream: IO[bytes], lines: "queue.Queue[bytes]") -> None:
     lines.put(b"")
 
 
+def _family(pid: int) -> list[psutil.Process]:
+    """On Windows, a virtual environment's Python is a launcher, and the solver is its child."""
+    own = psutil.Process(pid)
+    return [own, *own.children(recursive=True)] if sys.platform == "win32" else [own]
+
+
 class SolverProcess:
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, role: Role = "jobs") -> None:
+        """One for jobs yields the cores to the others, and one for files loads no solver."""
+        self._settings, self._role, self._lock = settings, role, threading.Lock()
         self._child: subprocess.Popen[bytes] | None = None
         self._lines: queue.Queue[bytes] = queue.Queue()
+        self._is_busy = False
+
+    @property
+    def is_running(self) -> bool:
+        return self._child is not None and self._child.poll() is None
 
     def start(self) -> "subprocess.Popen[bytes]":
-        if self._child is None or self._child.poll() is not None:
+        with self._lock:
+            return self._start()
+
+    def revive(self) -> None:
+        """Replace one that was killed while idle, so that the next request need not wait."""
+        with self._lock:
+            if self._child and not self._is_busy:
+                self._start()
+
+    def _start(self) -> "subprocess.Popen[bytes]":
+        if self._child is None or not self.is_running:
             self.stop()
-            command = [sys.executable, "-m", "service.jobs.solver_main"]
+            command = [sys.executable, "-m", "service.jobs.solver_main", self._role]
             self._child = subprocess.Popen(
                 command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE
             )
@@ -52,16 +75,25 @@ class SolverProcess:
     def stop(self) -> None:
         child, self._child = self._child, None
         if child and child.stdin:
+            with suppress(psutil.Error):
+                for descendant in _family(child.pid)[1:]:
+                    descendant.kill()
             child.kill()
             child.wait()
             with suppress(OSError):
                 child.stdin.close()
 
-    def run(self, request: dict[str, Any]) -> Generator[float | bytes]:
+    def solve(
+        self, scenario: dict[str, Any], place: int, key: str
+    ) -> "closing[Generator[float | bytes]]":
+        return closing(self.run({"task": "part", "scenario": scenario, "index": place, "key": key}))
+
+    def run(self, request: dict[str, Any], is_limited: bool = True) -> Generator[float | bytes]:
         """Yield the share done every so often, and at last the answer.
 
         Raises `Failure`. Closing the iterator early ends the process.
         """
+        self._is_busy = True
         child, share, answered = self.start(), 0.0, False
         deadline = time.monotonic() + self._settings.solve_seconds
         try:
@@ -85,19 +117,24 @@ class SolverProcess:
                         raise Failure(**orjson.loads(rest))
                     yield rest[:-1]
                     return
-                self._check_limits(child.pid, deadline)
+                if is_limited:
+                    self._check_limits(child.pid, deadline)
                 share = float(rest)
                 yield share
         finally:
             if not answered:
                 self.stop()
+            self._is_busy = False
 
     def _check_limits(self, pid: int, deadline: float) -> None:
         exceeded = ""
         if time.monotonic() > deadline:
             exceeded = f"{self._settings.solve_seconds:g} seconds"
         with suppress(psutil.Error):
-            if psutil.Process(pid).memory_info().rss > self._settings.solve_megabytes * 2**20:
+            if (
+                sum(each.memory_info().rss for each in _family(pid))
+                > self._settings.solve_megabytes * 2**20
+            ):
                 exceeded = f"{self._settings.solve_megabytes:,} MB of memory"
         if exceeded:
             raise Failure(

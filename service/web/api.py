@@ -1,11 +1,14 @@
 """The HTTP API, and the health check."""
 
+import orjson
 from flask import Blueprint, Response, current_app, request
 from werkzeug.exceptions import MethodNotAllowed, NotFound
 
 from models.declaration import InputError
-from service.jobs.desk import Pending
+from service.encoding import to_json
 from service.jobs.failure import Failure, Kind
+from service.jobs.jobs import Pending
+from service.memo import REPLY_SECONDS, Memo, reply_room
 from service.runtime import Runtime
 from service.scenario import Scenario, read_json
 from service.store import StoreError
@@ -25,14 +28,20 @@ STATUSES: dict[Kind, int] = {
 
 def api_routes(runtime: Runtime) -> Blueprint:
     api = Blueprint("api", __name__)
-    desk = runtime.desk
+    jobs = runtime.jobs
+    replies = Memo[bytes](reply_room(runtime.settings), REPLY_SECONDS, len)
 
     @api.post("/api/v1/solve")
     def solve() -> Response:
-        client = current_client()
-        answer = desk.ask(Scenario.from_document(read_json(request.get_data())), client, client.id)
+        client, scenario = current_client(), Scenario.from_document(read_json(request.get_data()))
+        if known := replies.find(scenario.id):
+            return json_reply(orjson.Fragment(known))
+        answer = jobs.ask(scenario, client, client.id)
         if not isinstance(answer, Pending):
-            return json_reply(answer.document())
+            body = to_json(answer.document())
+            if answer.cached and answer.is_final:
+                replies.keep(scenario.id, body)
+            return json_reply(orjson.Fragment(body))
         progress = {
             "status": "solving" if answer.ahead is None else "waiting",
             "progress": round(answer.share, 4),
@@ -59,11 +68,13 @@ def api_routes(runtime: Runtime) -> Blueprint:
     @api.get("/healthz")
     def health() -> Response:
         try:
-            desk.cache.check()
-            solvers = desk.board.change(lambda state, _: state.solvers)
+            jobs.cache.check()
+            solvers = jobs.ledger.solvers()
         except StoreError as error:
             return error_reply(503, str(error))
-        return json_reply({"status": "ok", "solvers": solvers, "compiled": desk.compiled.is_set()})
+        return json_reply(
+            {"status": "ok", "solvers": solvers, "compiled": jobs.live.compiled.is_set()}
+        )
 
     @api.errorhandler(InputError)
     def refuse(error: InputError) -> Response:

@@ -1,24 +1,59 @@
 """The production server: gunicorn, or waitress where there is no fork."""
 
+import atexit
 import logging
 import os
 import pkgutil
 import shutil
+import signal
 import socket
 import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from flask import Flask
-
-from service.runtime import Runtime, open_cluster
 from service.settings import Settings
+from solvers.machine_code import private_folder
+
+if TYPE_CHECKING:
+    from service.runtime import Runtime
 
 log = logging.getLogger("teletraffic")
 
-THREADS = 8
+THREADS = 64
+"""Uploads that wait for their turn may hold three quarters of them."""
 MOST_URL_BYTES = 8190
+_FORK_SAFETY = "OBJC_DISABLE_INITIALIZE_FORK_SAFETY"
+
+
+def set_up_logging() -> None:
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    log.setLevel(logging.INFO)
+
+
+def gunicorn_options(settings: Settings) -> dict[str, Any]:
+    return {
+        "workers": settings.web_workers,
+        "worker_class": "gthread",
+        "threads": THREADS,
+        "timeout": 120,
+        "graceful_timeout": 5,
+        "keepalive": 30,
+        "limit_request_line": MOST_URL_BYTES,
+        "control_socket_disable": True,
+    }
+
+
+def runtime_for_another_server() -> "Runtime":
+    """For `gunicorn app:server` and the like. Its workers find their folder by their common parent."""
+    from service.runtime import Runtime
+
+    set_up_logging()
+    runtime = Runtime(Settings.from_environment(), private_folder(f"run-{os.getppid()}"))
+    atexit.register(runtime.remove_folder)
+    atexit.register(runtime.stop)
+    return runtime
 
 
 def _check_port(host: str, port: int) -> None:
@@ -30,33 +65,55 @@ def _check_port(host: str, port: int) -> None:
         sys.exit(f"Cannot listen on {host}, port {port}: {cause}. Choose another with --port.")
 
 
+def _new_run_folder(settings: Settings) -> Path:
+    for place in (None, settings.cache_dir, "/dev/shm"):
+        try:
+            folder = tempfile.mkdtemp(prefix="teletraffic-", dir=place)
+        except OSError:
+            continue
+        if place:
+            os.environ["TMPDIR"], tempfile.tempdir = folder, folder
+        return Path(folder)
+    sys.exit("The server needs a folder that it can write to. Set TMPDIR to one.")
+
+
 def run_server(factory: str, settings: Settings, host: str, port: int) -> None:
     """Serve what `factory`, a "module:function" that takes a `Runtime`, returns."""
-    if settings.broker_url:
-        open_cluster(settings)
+    if sys.platform == "darwin" and _FORK_SAFETY not in os.environ:
+        # macOS ends a forked child that touches its frameworks, unless this is set at launch.
+        os.execve(
+            sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | {_FORK_SAFETY: "YES"}
+        )
     _check_port(host, port)
-    run_folder = Path(tempfile.mkdtemp(prefix="teletraffic-"))
-    runtimes: list[Runtime] = []
+    run_folder, master, runtimes = _new_run_folder(settings), os.getpid(), list["Runtime"]()
 
-    def load() -> Flask:
+    def load() -> Any:
+        from service.runtime import Runtime
+
         runtimes.append(Runtime(settings, run_folder))
-        server: Flask = pkgutil.resolve_name(factory)(runtimes[-1])
+        server = pkgutil.resolve_name(factory)(runtimes[-1])
+        runtimes[-1].start()
         return server
 
     def stop() -> None:
         while runtimes:
             runtimes.pop().stop()
 
-    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
-    log.info("Teletraffic Lab is at http://%s%s/", address, settings.path_prefix.rstrip("/"))
-    master = os.getpid()
     try:
+        if settings.broker_url:
+            from service.runtime import open_cluster
+
+            open_cluster(settings)
+        address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+        log.info("Teletraffic Lab is at http://%s%s/", address, settings.path_prefix.rstrip("/"))
         if hasattr(os, "fork"):
             _run_gunicorn(load, stop, address, settings)
         else:
             import waitress
 
-            waitress.serve(load(), host=host, port=port, threads=THREADS, ident=None)
+            # The app decides which forwarded headers to trust, so waitress must leave them.
+            options = {"threads": THREADS, "ident": None, "clear_untrusted_proxy_headers": False}
+            waitress.serve(load(), host=host, port=port, **options)
     finally:
         stop()
         if os.getpid() == master:
@@ -64,31 +121,28 @@ def run_server(factory: str, settings: Settings, host: str, port: int) -> None:
 
 
 def _run_gunicorn(
-    load: Callable[[], Flask], stop: Callable[[], None], address: str, settings: Settings
+    load: Callable[[], Any], stop: Callable[[], None], address: str, settings: Settings
 ) -> None:
     from gunicorn.app.base import BaseApplication
+    from gunicorn.arbiter import Arbiter
 
-    options = {
-        "bind": address,
-        "workers": settings.web_workers,
-        "worker_class": "gthread",
-        "threads": THREADS,
-        "timeout": 120,
-        "graceful_timeout": 5,
-        "limit_request_line": MOST_URL_BYTES,
-        "loglevel": "warning",
-        "control_socket_disable": True,
-        "worker_exit": lambda _server, _worker: stop(),
-    }
+    own = {"bind": address, "loglevel": "warning", "worker_exit": lambda _server, _worker: stop()}
+    is_detached = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
 
     class Application(BaseApplication):
         def load_config(self) -> None:
-            for name, value in options.items():
+            for name, value in (gunicorn_options(settings) | own).items():
                 self.cfg.set(name, value)
 
-        def load(self) -> Flask:
+        def load(self) -> Any:
+            if is_detached:
+                signal.signal(signal.SIGHUP, signal.SIG_IGN)
             return load()
 
-    # macOS ends a forked child that touches its system frameworks, unless told otherwise.
-    os.environ.setdefault("OBJC_DISABLE_INITIALIZE_FORK_SAFETY", "YES")
-    Application().run()
+    class Master(Arbiter):
+        def handle_hup(self) -> None:
+            """Gunicorn would reload. A closed terminal means stop, unless `nohup` said otherwise."""
+            if not is_detached:
+                self.handle_term()
+
+    Master(Application()).run()

@@ -1,11 +1,12 @@
 """Estimating traffic from an uploaded file, which is kept only for as long as that takes."""
 
 import logging
+import queue
 import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +17,17 @@ from werkzeug.exceptions import ClientDisconnected
 from models.declaration import inputs, quoted, refusal
 from service.encoding import to_json
 from service.jobs.failure import Failure
+from service.jobs.ledger import Client
 from service.jobs.solver_process import SolverProcess
 from service.runtime import Runtime
 from service.web.guards import current_client, failure_document, json_reply, too_large
+from service.web.server import THREADS
 from traffic.options import TrafficOptions
 
 log = logging.getLogger("teletraffic")
 
-MOST_AT_ONCE = 2
+READERS = 2
+MOST_WAITING = 3 * THREADS // 4
 NDJSON = "application/x-ndjson"
 REPORT_SECONDS = 0.25
 
@@ -54,17 +58,18 @@ def _lines(events: Iterator[dict[str, Any]]) -> Iterator[bytes]:
 class Uploads:
     def __init__(self, runtime: Runtime) -> None:
         self._settings, self._folder = runtime.settings, runtime.run_folder
-        self._clients: set[str] = set()
+        self._clients: list[str] = []
+        self._readers: queue.Queue[SolverProcess] = queue.Queue()
+        for _ in range(READERS):
+            self._readers.put(SolverProcess(self._settings, "files"))
         self._lock = threading.Lock()
 
     def answer(self) -> Response:
         options, held = _options(), ExitStack()
         try:
-            held.enter_context(self._slot(current_client().id))
+            held.enter_context(self._place_in_line(current_client()))
             files = held.enter_context(self._received())
-            process = SolverProcess(self._settings)
-            held.callback(process.stop)
-            events = self._analyse(process, files, options, held)
+            events = self._analyse(files, options, held)
             if request.accept_mimetypes.best_match(["application/json", NDJSON]) != NDJSON:
                 *_, last = events
                 return json_reply(last["result"])
@@ -78,17 +83,36 @@ class Uploads:
         return reply
 
     @contextmanager
-    def _slot(self, client: str) -> Iterator[None]:
+    def _place_in_line(self, client: Client) -> Iterator[None]:
         with self._lock:
-            if client in self._clients:
-                raise Failure("busy", "Your other file is still being read. Let it finish first.")
-            if len(self._clients) >= MOST_AT_ONCE:
-                raise Failure("busy", "The server is reading other files. Try again in a moment.")
-            self._clients.add(client)
+            if self._clients.count(client.id) >= client.most_jobs(self._settings):
+                raise Failure(
+                    "busy", "Your other files are still being read. Let them finish first."
+                )
+            if len(self._clients) >= MOST_WAITING:
+                raise Failure(
+                    "busy", "Too many files are waiting to be read. Try again in a moment."
+                )
+            self._clients.append(client.id)
         try:
             yield
         finally:
-            self._clients.discard(client)
+            with self._lock:
+                self._clients.remove(client.id)
+                # A reader may hold the memory of a large file, so it stays only while others wait.
+                for reader in () if self._clients else self._readers.queue:
+                    reader.stop()
+
+    def _read(self, request: dict[str, Any], held: ExitStack) -> Iterator[float | bytes]:
+        """The share is 0 while the file waits for its turn."""
+        while True:
+            try:
+                reader = self._readers.get(timeout=4 * REPORT_SECONDS)
+                break
+            except queue.Empty:
+                yield 0.0
+        held.callback(self._readers.put, reader)
+        yield from held.enter_context(closing(reader.run(request)))
 
     @contextmanager
     def _received(self) -> Iterator[list[tuple[str, str]]]:
@@ -123,11 +147,7 @@ class Uploads:
             yield files
 
     def _analyse(
-        self,
-        process: SolverProcess,
-        files: list[tuple[str, str]],
-        options: TrafficOptions,
-        held: ExitStack,
+        self, files: list[tuple[str, str]], options: TrafficOptions, held: ExitStack
     ) -> Iterator[dict[str, Any]]:
         """Yields progress, then the result. The client is free to send again by the last line."""
         started, size, outcome, reported = (
@@ -137,7 +157,7 @@ class Uploads:
             0.0,
         )
         try:
-            for event in process.run({"task": "traffic", "files": files, "options": options}):
+            for event in self._read({"task": "traffic", "files": files, "options": options}, held):
                 if isinstance(event, bytes):
                     outcome, document = "solved", orjson.loads(event)
                 elif time.monotonic() > reported + REPORT_SECONDS:

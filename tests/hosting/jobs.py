@@ -7,10 +7,11 @@ import psutil
 from playwright.sync_api import expect
 
 from service.encoding import to_json
-from service.jobs.board import Board
+from service.jobs.ledger import Ledger
 from service.runtime import SPILL_MEGABYTES
 from service.scenario import Scenario
-from service.solve import solve
+from service.settings import Settings
+from service.solve import Plan, solve
 from service.store import DiskStore
 from tests.servers import wait_for
 from tests.support import scenario
@@ -53,21 +54,25 @@ def outcomes(document, *processes):
     return [line.partition("outcome=")[2].split()[0] for line in lines]
 
 
-def local_board(server):
-    (folder,) = server.temporary.glob("*/board")
-    return Board(DiskStore(folder, SPILL_MEGABYTES))
+def local_ledger(server):
+    (folder,) = server.temporary.glob("*/ledger")
+    return Ledger(DiskStore(folder, SPILL_MEGABYTES), Settings())
 
 
-def being_solved(board):
-    """The jobs with a part that a solver has been given, and that its runner has reported on."""
-    parts = board.read().running.values()
-    return {name for part in parts if part.seen > part.started for name in part.jobs}
+def keys_of(document):
+    return Plan(Scenario.from_document(document)).keys
 
 
-def wait_until_running(server, document, board, client="tester"):
+def running(ledger, *documents):
+    """How many of their parts a solver has been given, and its worker has reported on."""
+    leases = ledger.leases([key for document in documents for key in keys_of(document)])
+    return sum(bool(lease and lease.seconds) for lease in leases.values())
+
+
+def wait_until_running(server, document, ledger, client="tester", count=1):
     def is_running():
         assert server.post(document, client).status_code == 202
-        return Scenario.from_document(document).id in being_solved(board)
+        return running(ledger, document) >= count
 
     wait_for(is_running)
 
@@ -88,9 +93,9 @@ def alive(processes):
 
 
 @contextmanager
-def held(server):
+def held(server, count=2):
     """Suspends the solvers, so that no job can finish meanwhile."""
-    solvers = wait_for(lambda: len(found := server.solvers()) == 2 and found)
+    solvers = wait_for(lambda: len(found := server.solvers()) == count and found)
     for solver in solvers:
         solver.suspend()
     try:

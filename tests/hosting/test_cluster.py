@@ -1,17 +1,21 @@
-"""A web server and two Celery workers around a real Redis."""
+"""A web server and Celery workers around a real Redis."""
 
 import base64
 import json
-import shutil
-from contextlib import ExitStack
+import socket
+import subprocess
+import sys
+import threading
+from contextlib import ExitStack, suppress
 
 import pytest
 import redis
 
-from service.jobs.board import Board
-from service.redis_store import RedisStore
-from service.scenario import Scenario
-from service.solve import Plan
+from service import ROOT
+from service.jobs.ledger import Task
+from service.runtime import open_cluster
+from service.settings import Settings
+from service.store import StoreError
 from tests.hosting.jobs import (
     LIVE,
     alive,
@@ -19,73 +23,33 @@ from tests.hosting.jobs import (
     assert_right,
     held,
     job,
+    keys_of,
     kill,
     long_job,
     outcomes,
     page,
+    running,
+    wait_until_running,
 )
-from tests.prerequisites import missing
-from tests.servers import LAUNCH, Process, free_port, serving, wait_for
-
-
-class Deployment:
-    def __init__(self, folder, stack):
-        self.folder, self.stack, self.port, self.workers = folder, stack, free_port(), []
-        self.url = f"redis://127.0.0.1:{self.port}/0"
-        self.redis, self.board = redis.Redis.from_url(self.url), Board(RedisStore(self.url))
-        self.start_redis()
-        self.web = stack.enter_context(serving(folder, broker_url=self.url))
-
-    def start(self, command, name, **settings):
-        process = Process(command, self.folder / f"{name}.log", self.folder, **settings)
-        self.stack.callback(process.stop)
-        return process
-
-    def start_redis(self):
-        program = shutil.which("redis-server") or missing("redis-server")
-        options = ["--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
-        self.broker = self.start([program, *options], "redis")
-
-    def living(self):
-        return [worker for worker in self.workers if worker.popen.poll() is None]
-
-    def solvers(self):
-        return [solver for worker in self.living() for solver in worker.solvers()]
-
-    def two_workers(self):
-        while len(self.living()) < 2:
-            name = f"worker{len(self.workers)}"
-            self.workers.append(
-                self.start([*LAUNCH, "worker"], name, broker_url=self.url, solvers=1)
-            )
-        wait_for(lambda: self.web.health().json().get("solvers") == 2)
-        return self.living()
-
-    def wait_for_both(self, document, also=lambda: True):
-        """Each worker has one solver, so two running parts are on different workers."""
-
-        def both_work():
-            assert self.web.post(document).status_code == 202
-            return also() and len(self.board.read().running) == 2
-
-        wait_for(both_work)
-
-    def finished(self, document):
-        """Each entry holds the seconds that its solve took, so a second solve would change it."""
-        keys = Plan(Scenario.from_document(document)).keys
-        entries = self.board.store.get(keys)
-        return {key: entry for key, entry in zip(keys, entries, strict=True) if entry}
+from tests.prerequisites import program
+from tests.servers import Cluster, free_port, is_listening, wait_for
 
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
     with ExitStack() as stack:
-        yield Deployment(tmp_path_factory.mktemp("cluster"), stack)
+        started = Cluster(tmp_path_factory.mktemp("cluster"), stack)
+        started.ledger, started.cache, _ = open_cluster(Settings(broker_url=started.url))
+        yield started
+
+
+def finished(cluster, document):
+    """Each entry holds the seconds that its solve took, so a second solve would change it."""
+    return cluster.cache.get(keys_of(document))
 
 
 def test_without_a_worker_jobs_say_so_and_live_answers_go_on(cluster, open_tab):
-    for worker in cluster.living():
-        worker.stop()
+    cluster.stop_workers()
     web, tab = cluster.web, open_tab(cluster.web.url)
     tab.page.goto(web.url + page(job(1)))
     assert web.post(job(2)).json()["status"] == "waiting"
@@ -99,60 +63,170 @@ def test_without_a_worker_jobs_say_so_and_live_answers_go_on(cluster, open_tab):
     tab.settled().says("on 8 channels")
 
 
-def test_a_sweep_spreads_over_both_workers_by_json_messages(cluster):
+def test_each_part_is_one_json_task_and_a_sweep_spreads_over_both_workers(cluster):
     workers, sweep = cluster.two_workers(), job(3, loads=range(1, 7))
-    with held(cluster), cluster.redis.monitor() as monitor:
-        cluster.wait_for_both(sweep)
-        pushed = next(each for each in monitor.listen() if each["command"].startswith("LPUSH"))
-    message = json.loads(pushed["command"].split(" ", 2)[2])
-    assert message["content-type"] == "application/json"
-    assert json.loads(base64.b64decode(message["body"]))[:2] == [[], {}]
+    with held(cluster), redis.Redis.from_url(cluster.url).monitor() as monitor:
+        wait_until_running(cluster.web, sweep, cluster.ledger, count=2)
+        pushes = (
+            each["command"] for each in monitor.listen() if each["command"].startswith("LPUSH")
+        )
+        messages = [json.loads(next(pushes).split(" ", 2)[2]) for _ in range(6)]
+    assert {message["content-type"] for message in messages} == {"application/json"}
+    tasks = [Task(*json.loads(base64.b64decode(message["body"]))[0]) for message in messages]
+    assert [task.key for task in tasks] == keys_of(sweep)
     assert_right(cluster.web.solve(sweep), sweep)
     assert outcomes(sweep, cluster.web, *workers) == ["solved"]
     assert not cluster.web.solvers()
 
 
-def test_a_worker_killed_in_a_sweep_loses_no_finished_point(cluster):
-    victim, sweep = cluster.two_workers()[0], job(4, loads=range(1, 11))
+def test_a_new_client_goes_before_the_rest_of_a_sweep(cluster):
+    cluster.two_workers()
+    sweep, single = job(9, loads=range(1, 31)), job(10)
     with held(cluster):
-        cluster.wait_for_both(sweep)
-    cluster.wait_for_both(sweep, lambda: cluster.finished(sweep))
-    kill(victim.family())
-    victim.popen.wait()
-    kept = cluster.finished(sweep)
-    assert 0 < len(kept) < 10
-    assert_right(cluster.web.solve(sweep), sweep)
-    assert kept.items() < cluster.finished(sweep).items()
+        wait_until_running(cluster.web, sweep, cluster.ledger, "greedy", count=2)
+        assert cluster.web.post(single, "modest").status_code == 202
+    assert cluster.web.solve(single, "modest").ok
+    assert len(finished(cluster, sweep)) < 15
+    assert cluster.web.solve(sweep, "greedy").ok
 
 
-def test_redis_down_and_back(cluster):
+def test_a_one_second_restart_of_redis_kills_no_solve(cluster, open_tab):
+    cluster.two_workers()
+    document, tab = job(11), open_tab(cluster.web.url)
+    with held(cluster):
+        tab.page.goto(cluster.web.url + page(document))
+        wait_for(lambda: running(cluster.ledger, document))
+        solvers = cluster.solvers()
+        cluster.broker.stop()
+        tab.page.wait_for_timeout(1000)
+        cluster.start_redis()
+        tab.page.wait_for_timeout(4000)
+        assert alive(solvers) == solvers
+    tab.settled().says("on 8 channels")
+    assert alive(solvers) == solvers
+
+
+def test_redis_down_for_long_and_back(cluster):
     workers, web = cluster.two_workers(), cluster.web
-    running = long_job(5)
-    cluster.wait_for_both(running, lambda: web.post(long_job(8), "other").ok)
-    busy = cluster.solvers()
+    document = long_job(5)
+    wait_until_running(web, document, cluster.ledger)
+    solvers = cluster.solvers()
     cluster.broker.stop()
-    wait_for(lambda: not alive(busy))
-    for reply in (web.post(running), web.post(job(5)), web.health()):
+    for reply in (web.post(document), web.post(job(5)), web.health()):
         assert reply.status_code == 503
         assert "broker does not answer" in reply.json()["error"]
     assert_right(web.post(LIVE), LIVE)
     assert web.get("/flexi-grid").ok
+    wait_for(lambda: alive(solvers) != solvers)
     cluster.start_redis()
     assert cluster.two_workers() == workers
     sweep = job(5, loads=range(1, 5))
-    with held(cluster):
-        cluster.wait_for_both(sweep)
     assert_right(web.solve(sweep), sweep)
 
 
 def test_sigterm_ends_a_busy_worker_and_fails_no_job(cluster):
-    document = long_job(6)
-    workers = cluster.two_workers()
-    cluster.wait_for_both(document, lambda: cluster.web.post(long_job(7), "other").ok)
+    workers, documents = cluster.two_workers(), {"one": long_job(6), "other": long_job(7)}
+    for client, document in documents.items():
+        wait_until_running(cluster.web, document, cluster.ledger, client)
     family = workers[0].family()
     workers[0].popen.terminate()
     assert workers[0].popen.wait(60) == 0
     wait_for(lambda: not alive(family), 30)
     assert cluster.web.health().json()["solvers"] == 1
-    assert cluster.web.post(document).status_code == 202
-    assert cluster.web.post(long_job(7), "other").status_code == 202
+    assert [cluster.web.post(each, client).status_code for client, each in documents.items()] == [
+        202,
+        202,
+    ]
+
+
+@pytest.mark.parametrize("solvers", [1, 5])
+def test_a_killed_workers_parts_are_finished_by_another(cluster, solvers):
+    cluster.stop_workers()
+    victim, sweep = cluster.add_worker(solvers), job(20 + solvers, loads=range(1, 13))
+    assert cluster.web.solve(job(20 + solvers, loads=[1, 2])).ok
+    kept = finished(cluster, sweep)
+    with held(victim, solvers):
+        wait_until_running(cluster.web, sweep, cluster.ledger, count=solvers)
+        cluster.add_worker()
+        kill(victim.family())
+    assert_right(cluster.web.solve(sweep), sweep)
+    assert kept.items() < finished(cluster, sweep).items()
+
+
+def test_a_worker_of_another_version_fails_nobodys_job(cluster):
+    cluster.stop_workers()
+    outdated = "import service.cache as c; c.source_version = lambda: 'old'; from service.cli import app; app()"
+    cluster.add_worker(2, [sys.executable, "-c", outdated], variables={"PYTHONPATH": str(ROOT)})
+    client = redis.Redis.from_url(cluster.url)
+    cluster.add_worker()
+    wait_for(lambda: len(client.keys("teletraffic:*:workers")) == 2)
+    sweep = job(30, loads=range(1, 7))
+    assert_right(cluster.web.solve(sweep), sweep)
+    assert cluster.web.health().json()["solvers"] == 1
+
+
+class Relay:
+    """Passes connections on to Redis, and can go silent on those that it has without closing them."""
+
+    def __init__(self, target):
+        self._target, self._open = target, set()
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.port, self._sockets = self._listener.getsockname()[1], [self._listener]
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                pair = (
+                    self._listener.accept()[0],
+                    socket.create_connection(("127.0.0.1", self._target)),
+                )
+                self._sockets += pair
+                self._open |= set(pair)
+                for ends in (pair, pair[::-1]):
+                    threading.Thread(target=self._pass_on, args=ends, daemon=True).start()
+
+    def _pass_on(self, source, sink):
+        with suppress(OSError):
+            while data := source.recv(65536):
+                if source in self._open:
+                    sink.sendall(data)
+
+    def go_silent(self):
+        self._open = set()
+
+    def close(self):
+        for each in self._sockets:
+            each.close()
+
+
+def test_a_silently_dropped_connection_does_not_hang_a_worker(cluster):
+    cluster.stop_workers()
+    relay = Relay(cluster.port)
+    cluster.stack.callback(relay.close)
+    cluster.add_worker(broker_url=f"redis://127.0.0.1:{relay.port}/0")
+    cluster.wait_for_solvers(1)
+    assert cluster.web.solve(job(40)).ok
+    relay.go_silent()
+    assert_right(cluster.web.solve(job(41)), job(41))
+
+
+def test_both_clients_check_the_certificate(cluster, tmp_path):
+    key, certificate, port = tmp_path / "key", tmp_path / "certificate", free_port()
+    names = ["-subj", "/CN=localhost", "-addext", "subjectAltName=DNS:localhost"]
+    making = [program("openssl"), "req", "-x509", "-newkey", "rsa:2048", "-nodes", *names]
+    subprocess.run([*making, "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    options = f"--bind 127.0.0.1 --port 0 --tls-port {port} --tls-auth-clients no".split()
+    files = ["--tls-cert-file", certificate, "--tls-key-file", key]
+    cluster.start([program("redis-server"), *options, *files, "--save", ""], "tls")
+    wait_for(lambda: is_listening(port))
+    url, task = f"rediss://localhost:{port}/0", Task("job", 0, "key")
+    ledger, _, queue = open_cluster(Settings(broker_url=url))
+    for use in (ledger.solvers, lambda: queue.submit(task, 0)):
+        with pytest.raises(StoreError):
+            use()
+    # Another database, because Celery's pool of connections does not tell TLS options apart.
+    trusting = f"rediss://localhost:{port}/1?ssl_ca_certs={certificate}"
+    ledger, _, queue = open_cluster(Settings(broker_url=trusting))
+    queue.submit(task, 0)
+    assert ledger.solvers() == 0

@@ -1,15 +1,23 @@
 """The files that an operator starts from."""
 
 import re
+import subprocess
 
 import yaml
 
 from service import ROOT
 from service.settings import PREFIX, Settings
+from tests.prerequisites import program
 
 
 def test_compose_joins_web_and_workers_by_a_private_bounded_redis(monkeypatch):
-    services = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]
+    checked = subprocess.check_output(
+        [program("docker-compose"), "-f", "compose.yaml", "config"], cwd=ROOT
+    )
+    services = yaml.safe_load(checked)["services"]
+    for service in services.values():
+        assert (service["read_only"], service["cap_drop"]) == (True, ["ALL"])
+        assert service["security_opt"] == ["no-new-privileges:true"]
     web, worker, redis = (services[name] for name in ("web", "worker", "redis"))
     assert web["environment"] == worker["environment"]
     for name, value in web["environment"].items():

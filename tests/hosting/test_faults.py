@@ -12,14 +12,14 @@ from tests.hosting.jobs import (
     alive,
     assert_offers_retry,
     assert_right,
-    being_solved,
     held,
     job,
     kill,
-    local_board,
+    local_ledger,
     long_job,
     outcomes,
     page,
+    running,
     wait_until_running,
 )
 from tests.servers import serving, wait_for
@@ -29,14 +29,14 @@ from tests.support import scenario
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("faults")
-    with serving(folder, solve_megabytes=450, cache_megabytes=1) as running:
-        running.results = folder / "cache" / "results"
-        yield running
+    with serving(folder, solve_megabytes=450, cache_megabytes=1) as started:
+        started.results = folder / "cache" / "results"
+        yield started
 
 
 def test_a_killed_solver_is_reported_and_replaced(server):
     with held(server):
-        wait_until_running(server, job(1), local_board(server))
+        wait_until_running(server, job(1), local_ledger(server))
         kill(server.solvers())
     reply = server.solve(job(1))
     assert reply.status_code == 500
@@ -46,10 +46,10 @@ def test_a_killed_solver_is_reported_and_replaced(server):
 
 
 def test_the_page_offers_to_try_again_after_a_killed_solver(server, open_tab):
-    tab, board = open_tab(server.url), local_board(server)
+    tab, ledger = open_tab(server.url), local_ledger(server)
     with held(server):
         tab.page.goto(server.url + page(job(2)))
-        wait_for(lambda: being_solved(board))
+        wait_for(lambda: running(ledger, job(2)))
         kill(server.solvers())
     assert_offers_retry(tab, "stopped before it finished")
     tab.click("Try again")
@@ -129,9 +129,9 @@ def test_a_cache_that_cannot_be_written_costs_no_answer(tmp_path, spoil, cause):
 def test_sigterm_leaves_nothing_but_the_cache_and_the_page_recovers(tmp_path, open_tab):
     with serving(tmp_path) as server:
         first = server.solve(job(6)).json()
-        tab, board = open_tab(server.url), local_board(server)
+        tab, ledger = open_tab(server.url), local_ledger(server)
         tab.page.goto(server.url + page(long_job(6)))
-        wait_for(lambda: being_solved(board))
+        wait_for(lambda: running(ledger, long_job(6)))
         family = server.family()
         server.popen.send_signal(signal.SIGTERM)
         assert server.popen.wait(60) == 0
@@ -143,16 +143,43 @@ def test_sigterm_leaves_nothing_but_the_cache_and_the_page_recovers(tmp_path, op
         again = server.post(job(6)).json()
         assert (again["tables"], again["provenance"]["cached"]) == (first["tables"], True)
         tab.click("Try again")
-        board = local_board(server)
-        wait_for(lambda: board.read().running)
+        ledger = local_ledger(server)
+        wait_for(lambda: running(ledger, long_job(6)))
         tab.says("to go", "#status")
 
 
 def test_a_killed_web_worker_takes_its_solvers_along_and_its_job_goes_on(server):
     document = job(7)
     with held(server):
-        wait_until_running(server, document, local_board(server))
+        wait_until_running(server, document, local_ledger(server))
         solvers = server.solvers()
         solvers[0].parent().kill()
     wait_for(lambda: not alive(solvers), 30)
     assert_right(server.solve(document), document)
+
+
+def test_lost_polls_do_not_end_the_job_in_the_browser(server, open_tab):
+    tab, lost = open_tab(server.url), []
+
+    def lose_some(route):
+        if "cacheKey" in route.request.url and len(lost) < 2:
+            lost.append(route)
+            return route.abort() if len(lost) == 1 else route.fulfill(status=502)
+        return route.continue_()
+
+    tab.page.route("**/_dash-update-component*", lose_some)
+    tab.open(page(job(8))).says("on 8 channels")
+    assert len(lost) == 2
+
+
+def test_quick_work_that_overruns_becomes_a_job(server):
+    """The suspended solvers stand for a search that takes far longer than its estimate."""
+    document = scenario("tandem/dimension", throughput=0.93)
+    stuck = wait_for(lambda: len(found := server.solvers("live")) == 2 and found)
+    for each in stuck:
+        each.suspend()
+    assert server.post(document).status_code == 202
+    (spared,) = alive(stuck)
+    spared.resume()
+    assert_right(server.solve(document), document)
+    assert_right(server.post(LIVE), LIVE)

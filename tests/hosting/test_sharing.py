@@ -4,15 +4,17 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from service.scenario import Scenario
 from tests.hosting.jobs import (
     LIVE,
     assert_right,
     held,
     job,
-    local_board,
+    local_ledger,
     long_job,
     outcomes,
     page,
+    running,
     wait_until_running,
 )
 from tests.servers import serving, wait_for
@@ -21,17 +23,19 @@ from tests.servers import serving, wait_for
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     limits = {"queue_jobs": 8, "client_jobs": 2, "abandon_seconds": 6, "proxies": 1}
-    with serving(tmp_path_factory.mktemp("sharing"), web_workers=2, **limits) as running:
-        wait_for(lambda: running.log.count("The solvers are compiled") == 2)
-        yield running
+    with serving(tmp_path_factory.mktemp("sharing"), web_workers=2, **limits) as started:
+        wait_for(lambda: started.log.count("The solvers are compiled") == 2)
+        yield started
 
 
 @pytest.fixture
-def board(server):
+def ledger(server):
     """Starts the test with nothing queued or running."""
-    board = local_board(server)
-    wait_for(lambda: not (state := board.read()).active() and not state.running)
-    return board
+    ledger = local_ledger(server)
+    wait_for(
+        lambda: not ledger.owners() and not any(each.cpu_percent(0.3) for each in server.solvers())
+    )
+    return ledger
 
 
 @pytest.mark.parametrize("document", [job(1), LIVE], ids=["queued", "live"])
@@ -45,12 +49,12 @@ def test_equal_requests_share_one_solve(server, document):
     assert server.post(document).json()["provenance"]["cached"]
 
 
-def test_two_web_workers_share_one_set_of_solvers(server):
+def test_two_web_workers_divide_the_solvers(server):
     assert len(server.family()[0].children()) == 2
     assert len(server.solvers()) == server.health().json()["solvers"] == 2
 
 
-def test_a_class_at_one_address_waits_in_a_bounded_queue(server, board):
+def test_a_class_at_one_address_waits_in_a_bounded_queue(server, ledger):
     def post(seed, client, address="192.0.2.1"):
         return server.post(job(seed), client, {"X-Forwarded-For": address})
 
@@ -65,18 +69,18 @@ def test_a_class_at_one_address_waits_in_a_bounded_queue(server, board):
         assert (refused.status_code, refused.headers["Retry-After"]) == (429, "2")
         assert "queue is full" in refused.json()["error"]
         assert post(10, "late", "192.0.2.3").status_code == 202
-        assert len(board.read().running) <= 2
+        assert running(ledger, *map(job, range(10, 19))) <= 2
         assert_right(server.post(LIVE), LIVE)
     assert_right(server.solve(job(15), "student5"), job(15))
 
 
-def test_one_client_cannot_take_every_solver_and_its_abandoned_jobs_end(server, board):
+def test_one_client_cannot_take_every_solver_and_its_abandoned_jobs_end(server, ledger):
     greedy = [long_job(20, loads=(3, 4, 5)), long_job(21)]
-    wait_until_running(server, greedy[0], board, "greedy")
+    wait_until_running(server, greedy[0], ledger, "greedy")
 
     def modest_reply():
         assert [server.post(each, "greedy").status_code for each in greedy] == [202, 202]
-        assert [part.client for part in board.read().running.values()].count("greedy") == 1
+        assert running(ledger, *greedy) == 1
         return server.post(job(23), "modest").status_code == 200
 
     wait_for(modest_reply)
@@ -86,13 +90,13 @@ def test_one_client_cannot_take_every_solver_and_its_abandoned_jobs_end(server, 
     wait_for(lambda: not all(solver.is_running() for solver in solvers))
 
 
-def test_a_cancel_or_a_closed_tab_leaves_the_job_to_the_others(server, board, open_tab):
+def test_a_cancel_or_a_closed_tab_leaves_the_job_to_the_others(server, ledger, open_tab):
     document = job(30)
     tabs = cancelling, closing, staying = [open_tab(server.url) for _ in range(3)]
 
     def watchers():
         staying.page.wait_for_timeout(25)
-        return sum(len(each.watchers) for each in board.read().active())
+        return len(ledger.watchers(Scenario.from_document(document).id))
 
     with held(server):
         for tab in tabs:
@@ -108,7 +112,7 @@ def test_a_cancel_or_a_closed_tab_leaves_the_job_to_the_others(server, board, op
     assert not staying.complaints
 
 
-def test_the_last_tab_to_close_ends_its_job_at_once(server, board, open_tab):
+def test_the_last_tab_to_close_ends_its_job_at_once(server, ledger, open_tab):
     tab = open_tab(server.url)
     with held(server):
         tab.page.goto(server.url + page(job(31)))

@@ -1,6 +1,8 @@
 import json
 import socket
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import pytest
 import requests
@@ -55,8 +57,16 @@ def test_the_reply_is_what_the_command_prints(server):
     assert news
     assert all(0 <= line["progress"] <= 1 for line in news)
     assert not stored(server)
-    web_processes = set(server.family()) - set(server.solvers())
-    assert not any("pandas" in m.path for each in web_processes for m in each.memory_maps())
+
+
+def test_the_files_of_a_form_are_read_as_one(server):
+    header, *lines = CALLS.read_text().splitlines(keepends=True)
+    files = [
+        ("file", (f"{n}.csv", "".join([header, *part])))
+        for n, part in enumerate((lines[:900], lines[900:]))
+    ]
+    joined = requests.post(f"{server.url}/api/v1/traffic", files=files, timeout=120).json()
+    assert joined["values"] == pytest.approx(upload(server, CALLS.read_bytes()).json()["values"])
 
 
 def test_an_open_question_comes_with_its_choices(server):
@@ -85,11 +95,24 @@ def test_a_body_over_the_limit_is_refused_with_or_without_a_length(server):
     assert not stored(server)
 
 
-def test_one_upload_a_client_and_two_at_once(server):
-    with begin_upload(server, "first"):
-        assert "Your other file" in upload(server, b"x", client="first").json()["error"]
-        with begin_upload(server, "second"):
-            assert upload(server, b"x", client="third").status_code == 429
+@pytest.mark.parametrize("is_named", [True, False])
+def test_a_class_that_uploads_at_once_waits_its_turn(server, is_named):
+    def send(student):
+        return upload(server, CALLS.read_bytes(), client=f"student{student}" * is_named)
+
+    with ThreadPoolExecutor(30) as pool:
+        replies = list(pool.map(send, range(30)))
+    assert [reply.status_code for reply in replies] == [200] * 30
+    assert len({reply.json()["values"]["load"] for reply in replies}) == 1
+    assert not stored(server)
+
+
+def test_one_client_cannot_fill_the_line(server):
+    with ExitStack() as begun:
+        for _ in range(4):
+            begun.enter_context(begin_upload(server, "first"))
+        assert "Your other files" in upload(server, b"x", client="first").json()["error"]
+        assert upload(server, CALLS.read_bytes(), client="second").ok
     wait_for(lambda: not stored(server))
 
 
@@ -101,10 +124,9 @@ def test_half_a_file_is_never_analysed(server):
 
 
 def test_a_client_that_goes_away_leaves_no_file_and_no_process(server):
-    server.wait_until_compiled()
-    before = set(server.solvers())
+    wait_for(lambda: not server.solvers("files"))
     with upload(server, CALLS.read_bytes(), NDJSON, stream=True):
-        (reader,) = set(server.solvers()) - before
+        (reader,) = server.solvers("files")
         reader.suspend()
     wait_for(lambda: "outcome=cancelled" in server.log)
     assert not stored(server)

@@ -11,6 +11,7 @@ from service.scenario import Scenario
 from service.settings import Settings
 from service.solve import Plan, solve
 from service.store import DiskStore
+from solvers import machine_code
 from tests.support import scenario
 
 
@@ -41,10 +42,10 @@ def test_other_solver_code_never_hits(cache, monkeypatch):
 
 def test_the_solver_version_follows_the_source(tmp_path, monkeypatch):
     (tmp_path / "solvers").mkdir()
-    monkeypatch.setattr(cache_module, "ROOT", tmp_path)
-    before = cache_module.solver_version.__wrapped__()
+    monkeypatch.setattr(machine_code, "ROOT", tmp_path)
+    before = machine_code.source_version.__wrapped__()
     (tmp_path / "solvers" / "new.py").write_text("x = 1")
-    assert cache_module.solver_version.__wrapped__() != before
+    assert machine_code.source_version.__wrapped__() != before
 
 
 class MakesFolder:
