@@ -73,6 +73,12 @@ def _quiet_days(measured: Measured, series: Series, is_weekend: Mask) -> Mask:
         is_beyond_chance = typical - level > 4 * np.sqrt(
             2 * noise * typical / np.maximum(expected, 1e-300)
         )
+        # Where calls are few, no weekend day is clearly quiet by itself, but together they may be.
+        weekends = is_telling & is_weekend
+        if (due := expected[weekends].sum()) and (weekdays := is_telling & ~is_weekend).any():
+            usually, due_then = (each[weekdays].sum() for each in (load.sum(axis=1), expected))
+            gap = usually / due_then - load[weekends].sum() / due
+            is_beyond_chance |= weekends & (gap > 3 * np.sqrt(noise * (1 / due + 1 / due_then)))
         working = level[is_telling & ~is_weekend & (level >= QUIET * typical)]
         limit = np.where(
             is_weekend, min(QUIET_AT_THE_WEEKEND * typical, working.min(initial=np.inf)), 0

@@ -57,7 +57,10 @@ def with_holes_filled(rows: Intervals, notes: list[str]) -> Intervals:
     writes_zeros = bool((amounts == 0).any())
 
     # A class that has no row all weekend is closed.
-    is_open = has.max(axis=2) | ((dates + 3) % 7 < 5)[:, None]
+    # Classes that are never all there take turns, as agents do, or one is another under a new name.
+    is_there = has.max(axis=2)
+    take_turns = is_there.sum(axis=1).max() < 0.95 * is_there.any(axis=0).sum()
+    is_open = is_there | (((dates + 3) % 7 < 5) & ~take_turns)[:, None]
     is_due = (
         (2 * present >= written.sum(axis=0))
         & (present > 0)

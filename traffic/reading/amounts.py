@@ -112,6 +112,19 @@ def _ask_for_any(fields: Fields, numbers: list[Field]) -> None:
             raise fields.ask(role, message, ([each] for each in numbers[:40]), "None of these")
 
 
+def _ask_about_attempts(fields: Fields, attempts: list[Field]) -> None:
+    """A carrier's "ACD" is the mean of answered calls, and many of its attempts are never answered."""
+    numbers = [each for each in fields.free() if each.is_number and each not in attempts]
+    answered = [each for each in numbers if names.arrivals_rank(each.name) == 3]
+    if answered and any(names.words(each.name).split()[:1] == ["asr"] for each in numbers):
+        raise fields.ask(
+            "arrivals",
+            f"The mean duration may be that of {answered[0]} alone, or of all {joined(attempts)}. "
+            "Choose the calls that last that long.",
+            [answered[:1], attempts],
+        )
+
+
 def choose_amounts(fields: Fields, durations: Durations) -> Amounts:
     options = fields.options
     arrivals, traffic = fields.given("arrivals"), fields.given("erlangs")
@@ -132,6 +145,8 @@ def choose_amounts(fields: Fields, durations: Durations) -> Amounts:
             if traffic and len(found) > 1
             else _one_or_their_sum(fields, "arrivals", found, "the arrivals")
         )
+    if arrivals and not (traffic or fields.is_set("arrivals")):
+        _ask_about_attempts(fields, arrivals)
     fields.take("arrivals", arrivals)
     times = fields.given("duration")
     if not fields.is_set("duration") and not (
@@ -218,7 +233,7 @@ def unit_of(column: Field, fields: Fields, durations: Durations, scatter: float)
         and (scatter > 1.5 or (column.is_whole and np.nanmax(column.numbers) > 100))
     ):
         raise _ask_for_unit("states no unit, and its values are not what erlangs would be.", column)
-    unit = unit or title or units.ERLANGS
+    unit = unit or title or units.ERLANGS._replace(name="erlangs, as no unit is stated")
     if unit.kind.startswith("bit") and options.flow_mbps is None:
         raise NeedsChoice(
             "flow_mbps",

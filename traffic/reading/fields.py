@@ -1,7 +1,7 @@
 """What each column looks like, from the first rows, and which are spoken for."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from traffic.options import NO_COLUMN, NeedsChoice, TrafficOptions
 from traffic.reading import names, units
 from traffic.reading.exports import export_with
 from traffic.reading.numbers import both_readings, spelt_durations
-from traffic.reading.shapes import Cells, are_blank
+from traffic.reading.shapes import Cells, are_blank, as_text
 from traffic.reading.sheet import Column, Sheet
 from traffic.reading.times import are_dates, times_of_day
 
@@ -38,15 +38,15 @@ class Field:
         return quoted(self.name)
 
     @cached_property
-    def _filled(self) -> Cells:
+    def filled(self) -> Cells:
         return self.sample.cells[~are_empty(self.sample.cells)]
 
     @property
     def example(self) -> str:
-        return self._filled[0].decode(errors="ignore").strip() if len(self._filled) else ""
+        return self.filled[0].decode(errors="ignore").strip() if len(self.filled) else ""
 
     def _mostly(self, cells: np.ndarray) -> bool:
-        return bool(cells.sum() > len(self._filled) / 2)
+        return bool(cells.sum() > len(self.filled) / 2)
 
     @cached_property
     def numbers(self) -> Floats:
@@ -151,10 +151,27 @@ class Fields:
         self.sheet, self.options = sheet, options
         below = [*sheet.header.units, ""]
         self.all = [Field(n, column, below[n]) for n, column in enumerate(sheet.sample)]
+        self._take_unit_columns()
         self.export = export_with(sheet.names)
         self.roles: dict[Field, str] = {}
         for role in ("start", "end", "duration", "class", "arrivals", "erlangs"):
             self.take(role, self.given(role))
+
+    def _take_unit_columns(self) -> None:
+        """A column such as "Unit" speaks for the number beside it."""
+        for column in [each for each in self.all if each.rank("unit") == 0]:
+            stated = sorted({as_text(cell) for cell in np.unique(column.filled).tolist()})
+            known = {units.traffic_unit(each) or units.duration_unit(each) for each in stated}
+            beside = [each for each in self.all if abs(each.place - column.place) == 1]
+            amount = next((each for each in beside if each.is_number), None)
+            if amount and len(known) > 1 and None not in known:
+                raise refusal(
+                    "file",
+                    f"The column {column} gives {amount} in both {quoted(stated[0])} and "
+                    f"{quoted(stated[-1])}. Convert it to one unit.",
+                )
+            if amount and known and None not in known:
+                self.all[amount.place] = replace(amount, below=stated[0])
 
     def take(self, role: str, fields: Iterable[Field | None]) -> None:
         self.roles |= {field: role for field in fields if field}

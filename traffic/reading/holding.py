@@ -113,6 +113,16 @@ class Stretches:
         handle, whole = self._one("handle"), self._one("whole")
         if handle and whole and not are_means and not self._equal(handle, whole):
             raise self._ask(f"{joined(handle)} and {joined(whole)} differ.", handle, whole)
+        longer = [
+            each
+            for each in self.of("talk", "other")
+            if whole and not handle and self._size([each]) > 1.1 * self._size(whole)
+        ]
+        if longer:
+            message = (
+                f"{joined(whole)} is shorter than {longer[0]}, so it may not be the whole call."
+            )
+            raise self._ask(message, whole, longer[:1], whole + longer[:1])
         if handle or whole:
             return handle or self._around_whole(whole, span)
         return self._from_parts() or self._hold_alone()

@@ -13,7 +13,13 @@ from traffic.reading.amounts import Amounts, choose_amounts, in_erlangs, read_am
 from traffic.reading.counters import Series
 from traffic.reading.durations import Durations, skip_bad_durations
 from traffic.reading.fields import Field, Fields, joined
-from traffic.reading.keys import key_fields, paired, refuse_measures_as_classes, total_classes
+from traffic.reading.keys import (
+    ask_about_unnamed_keys,
+    key_fields,
+    paired,
+    refuse_measures_as_classes,
+    total_classes,
+)
 from traffic.reading.legs import repeats_of
 from traffic.reading.moments import Moment, Moments, between
 from traffic.reading.names import is_mean
@@ -280,6 +286,7 @@ def read_intervals(fields: Fields, moments: Moments) -> tuple[Intervals, Rows, s
     leading = sheet.column(amounts.fields[0].place)
     if by_class and not fields.is_set("class"):
         refuse_measures_as_classes(labels, by_class[0])
+        ask_about_unnamed_keys(fields, by_class + further, anchor.is_dated)
     rows.skip_sums(values.leading, None, leading)
     days = ranks(np.nan_to_num(times.clock // DAY))[0]
     rows.skip_sums(values.leading, paired(days, series), leading)

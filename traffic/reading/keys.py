@@ -73,12 +73,27 @@ def key_fields(fields: Fields, rows: Rows, slots: Indices) -> tuple[list[Field],
     return own or named[:1], [each for each in best if each not in own]
 
 
+def ask_about_unnamed_keys(fields: Fields, keys: list[Field], is_dated: bool) -> None:
+    """Rows are added up over their keys, which is wrong for a key that tells one time from another."""
+    for each in keys:
+        is_timely = any(each.rank(role) is not None for role in ("date", "days", "quarter", "year"))
+        if each.rank("class") is None and (is_timely or not is_dated):
+            raise fields.ask(
+                "class",
+                f"Rows of the same time differ in {each}. If it names classes whose traffic adds up, "
+                'choose it. If it names days, call it "Day" in the file.',
+                [keys],
+            )
+
+
 def refuse_measures_as_classes(labels: list[str], column: Field) -> None:
     """Rows such as "offered" and "answered" are measures of the same calls, and do not add up."""
     measures = [
         label
         for label in labels[:200]
-        if names.arrivals_rank(label) in (0, 3) or names.is_outcome(label) or names.is_mean(label)
+        if names.arrivals_rank(label) in (0, 3)
+        or names.is_outcome(label)
+        or names.is_statistic(label)
     ]
     if len(measures) > max(1, len(labels) / 2):
         raise refusal(

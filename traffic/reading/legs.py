@@ -15,6 +15,8 @@ from traffic.reading.shapes import Cells, as_cells, groups_of
 
 _GAP = 1.5
 """Legs this many seconds apart still belong together, since their times are rounded."""
+_MOST_LEGS = 100
+_DIGIT = re.compile(rb"[1-9]")
 _CHANNEL = re.compile(rb".*-[0-9a-f]{8}(;\d)?")
 
 
@@ -58,6 +60,19 @@ def _linked(calls: Indices, count: int, ids: Cells, partners: Cells, pattern: st
     pairs = calls[rows][others >= 0], others[others >= 0]
     graph = coo_array((np.ones(len(pairs[0])), pairs), shape=(count, count))
     return connected_components(graph, directed=False)[1][calls]
+
+
+def _are_placeholders(ids: Cells, groups: Indices) -> Mask:
+    """Such as "unknown": an id that too many rows share, or a word among numbers."""
+    sizes, examples = np.bincount(groups), np.zeros(groups.max() + 1, np.int32)
+    examples[groups] = np.arange(len(groups), dtype=np.int32)
+    is_placeholder = sizes > _MOST_LEGS
+    if all(map(_DIGIT.search, ids[examples[sizes == 1][:20]].tolist())) and (sizes == 1).any():
+        shared = np.flatnonzero(sizes > 1)
+        is_placeholder[shared] |= np.array(
+            [not _DIGIT.search(each) for each in ids[examples[shared]].tolist()], bool
+        )
+    return is_placeholder[groups]
 
 
 def repeats_of(keys: Indices, kept: Mask) -> Mask:
@@ -129,13 +144,14 @@ class Legs:
 
     def _calls(self, field: Field) -> Indices:
         ids = self.rows.sheet.column(field.place).cells
-        calls, count = groups_of(ids)
+        own, count = groups_of(ids)
+        calls = own
         if (partner := partner_field(self.fields)) and self.fields.export:
             partners = self.rows.sheet.column(partner.place).cells
             calls = _linked(
                 calls, count, ids, partners, self.fields.export.partner.partition(" ")[2]
             )
-        nameless = are_empty(ids) | np.isin(ids, as_cells(["0"]))
+        nameless = are_empty(ids) | np.isin(ids, as_cells(["0"])) | _are_placeholders(ids, own)
         return np.where(nameless, count + np.arange(len(ids)), calls)
 
     def merge(self, field: Field, classes: Indices | None) -> int:

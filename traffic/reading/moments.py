@@ -5,8 +5,8 @@ A moment is a full time stamp, or a time of day with a date from other columns o
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from traffic.options import WEEKDAYS, TrafficOptions
 from traffic.reading.fields import Field, Fields
 from traffic.reading.numbers import both_readings
 from traffic.reading.rows import Rows
-from traffic.reading.shapes import as_text
+from traffic.reading.shapes import are_blank, as_text
 from traffic.reading.sheet import Column
 from traffic.reading.times import Times, days_of, read_times, times_of_day
 
@@ -54,21 +54,39 @@ def _counted_time(field: Field, values: Floats) -> tuple[Floats, str] | None:
     return (values - first) * (DAY // steps), f"the {step} of the day, counted from {first}"
 
 
-def _day_numbers(column: Column) -> Floats:
-    """From Monday, or from day 1, of a week with no date."""
-    spellings, which = np.unique(column.cells, return_inverse=True)
-    texts = [as_text(each).lower()[:3] for each in spellings.tolist()]
-    named = np.array([WEEKDAYS.index(text) if text in WEEKDAYS else np.nan for text in texts])
-    numbers = _numbers(column)
-    return TYPICAL_DAY / DAY + np.fmin(named[which], np.where(numbers <= 366, numbers - 1, np.nan))
+def _day_numbers(columns: list[Column]) -> Floats:
+    """From Monday, or from day 1, of days with no date. Other labels count in the order they come."""
+    spellings, which = np.unique(columns[0].cells, return_inverse=True)
+    texts = [as_text(each).lower() for each in spellings.tolist()]
+    weekdays = [re.fullmatch(rf"({'|'.join(WEEKDAYS)})[a-z]*\.?", text) for text in texts]
+    named = np.array([WEEKDAYS.index(each[1]) if each else np.nan for each in weekdays])
+    numbers = _numbers(columns[0])
+    days = np.fmin(named[which], np.where(numbers <= 366, numbers - 1, np.nan))
+    if len(columns) > 1 or np.isfinite(days).mean() < 0.8:
+        labels = reduce(np.strings.add, (np.strings.add(each.cells, b"|") for each in columns))
+        _, first, which = np.unique(labels, return_index=True, return_inverse=True)
+        # A label with a row or two is a line of totals.
+        sizes = np.bincount(which)
+        days = np.where(sizes > min(2, sizes.max() - 1), first.argsort().argsort(), np.nan)[which]
+    return TYPICAL_DAY / DAY + days
+
+
+def _carried_down(column: Column) -> Column:
+    """A pivot table writes a date only on its first row."""
+    is_written = ~are_blank(column.cells)
+    if is_written.mean() > 0.5:
+        return column
+    latest = np.maximum.accumulate(np.arange(len(is_written)) * is_written)
+    return replace(column, load=lambda: column.cells[latest])
 
 
 @dataclass(frozen=True)
 class Moment:
     field: Field
     dates: tuple[Field, ...] = ()
-    """A date, a day of the week, or a year, a month and a day."""
+    """A date; a year, a month and a day; or one or two labels, such as a week and a weekday."""
     minute: Field | None = None
+    """Or the quarter of the hour."""
 
     @property
     def is_stamp(self) -> bool:
@@ -84,13 +102,15 @@ class Moment:
 
     def _days(self, column: Callable[[Field], Column], order: str | None, ask: bool) -> Times:
         if len(self.dates) == 1 and self.dates[0].calendar:
-            return read_times(column(self.dates[0]), order, self.dates[0].is_bare_date, ask)
+            return read_times(
+                _carried_down(column(self.dates[0])), order, self.dates[0].is_bare_date, ask
+            )
         if len(self.dates) == 3:
             days = days_of(*(_numbers(column(each)) for each in self.dates))
+        elif self.dates:
+            days = _day_numbers([_carried_down(column(each)) for each in self.dates])
         else:
-            days = (
-                _day_numbers(column(self.dates[0])) if self.dates else np.array(TYPICAL_DAY / DAY)
-            )
+            days = np.array(TYPICAL_DAY / DAY)
         return Times(days * DAY, days, np.isfinite(days))
 
     def _read(self, column: Callable[[Field], Column], order: str | None, ask: bool) -> Times:
@@ -101,7 +121,11 @@ class Moment:
         seconds, offset = times_of_day(own.cells)
         if not self.field.is_clock and (counted := _counted_time(self.field, _numbers(own))):
             seconds, said = counted[0], f"{self.field} was read as {counted[1]}."
-        if self.minute:
+        if self.minute and self.minute.rank("quarter") == 0:
+            seconds = seconds + 900 * (
+                _numbers(column(self.minute)) - np.nanmin(self.minute.numbers)
+            )
+        elif self.minute:
             seconds = seconds + 60 * _numbers(column(self.minute))
         clock = days.clock // DAY * DAY + seconds
         return Times(clock, offset, np.isfinite(clock), f"{days.assumed} {said}".strip())
@@ -172,7 +196,22 @@ def _dates_for(field: Field, days: list[Field], fields: Fields) -> tuple[Field, 
     if all(parts) and parts[2][0].is_whole:
         return tuple(each[0] for each in parts)
     stamps = [each for each in fields.all if each.calendar == "stamp" and each is not field]
-    return tuple(stamps[:1] or parts[2][:1])
+    labels = [
+        each
+        for each in fields.free()
+        if each is not field
+        and not each.is_clock
+        and 0 in (each.rank("weekday"), each.rank("days"), each.rank("date"))
+        and each.rank("hour") is None
+    ]
+    varying = [each for each in labels if len(np.unique(each.filled)) > 1]
+    # The first rows may all be of one week.
+    weeks = [
+        each for each in labels if each.rank("days") == 0 and len(fields.sheet) > len(each.numbers)
+    ]
+    return tuple(
+        stamps[:1] or [each for each in labels if each in varying + weeks][:2] or labels[:1]
+    )
 
 
 class Moments:
@@ -222,6 +261,9 @@ class Moments:
         minutes = [each for each in self.all if each.field.rank("minute") == 0]
         if hours and minutes and np.nanmax(minutes[0].field.numbers) < 60:
             self.all = [Moment(hours[0].field, hours[0].dates, minutes[0].field)]
+        for each in fields.best("quarter", fields.free()) if hours and not minutes else ():
+            if each.is_whole and np.nanmax(each.numbers) - np.nanmin(each.numbers) == 3:
+                self.all = [Moment(hours[0].field, hours[0].dates, each)]
 
     def _dated(self, field: Field) -> Moment:
         return Moment(field, _dates_for(field, self._days, self._fields))

@@ -10,7 +10,7 @@ _UNIT = (
     "|hrs?|hours"
 )
 _TRAILER = re.compile(rf"( (in )?({_UNIT}|utc|gmt|local|epoch|unix|iso|h+ mm ss|m+ ss))+$")
-_OF = "(call|flow|session|conn|connection|interval|period|acct|cdr|record|contact|conversation)?"
+_OF = "(call|flow|session|conn|connection|interval|period|acct|cdr|record|contact|conversation|segment|leg)?"
 _WHEN = "(date|time|datetime|timestamp|stamp|ts|at|on|epoch)?"
 _CALLS = "(calls?|flows?|sessions?|attempts?|requests?|contacts?|chats?|connections?)"
 
@@ -32,12 +32,18 @@ _ROLES = {
         "te|last|to|until",
     ),
     "date": (".*(date|datum|fecha).*|day|tag|jour|d[ií]a|giorno|dt|ds|yy(yy)?mmdd|日期|日付",),
-    "weekday": ("(week)?day(ofweek|name|number|no)?|dow",),
+    "weekday": ("(week)?day(ofweek|name|number|no)?|dow|wochentag",),
+    "days": (
+        "(calendar|iso)?(week|wk|month)(no|num|number|name|id)?|(week)?day(type|kind|group)|typeofday"
+        "|kw|woche|semaine|semana|monat|mois|mes|tagestyp",
+    ),
+    "unit": ("units?|uom|unitofmeasure(ment)?|einheit|unit[ée]|unidad|单位",),
     "year": ("year|yr|yyyy|jahr",),
     "month": ("month|mon|monat",),
     "hour": ("(start|end)?(hour|hr|hh)(s|ofday|oftheday|no|num|number|id|start|starting|beginning|end|ending)?"
              "|stunde|heure|hora|ora|小时|時",),
-    "minute": ("(start)?(minute|min)(ofday|oftheday|no|number)?|mm",),
+    "minute": ("(start)?(minute|min)(ofday|oftheday|no|number|id)?|mm",),
+    "quarter": ("(quarter|qtr|qh)(hour|ofhour|no|number|id)?|viertelstunde",),
     "class": (
         "(traffic|service|flow|qos)?class(name|id)?|[egnu]?(utran|nr)?cell(name|id)?|klasse|classe|zelle"
         "|cellule|小区(名称)?|セル",
@@ -45,8 +51,9 @@ _ROLES = {
         "|(sector|site|trunk|trunkgroup|group|queue|skill|split|route|csq|huntgroup|square)(name|id)?",
     ),
     "call": (
-        "(global|unique|sip|acct)?(call|session|conversation|contact|interaction|linked|unique)"
-        "(id|uuid|guid|ref|reference|identifier|key)|uuid|ucid",
+        "(global|unique|sip|acct|master|initial|root|parent)?"
+        "(call|session|conversation|contact|interaction|linked|unique|correlation|anruf|gesprächs)"
+        "(id|uuid|guid|ref|reference|identifier|key)|uuid|ucid|id(de|d|dela)?(appel|llamada)|通话id",
     ),
     "length": (
         "(interval|period|granularity|gran|gp|measurement(period|interval)?|granularityperiod)(length|duration)?",
@@ -55,19 +62,25 @@ _ROLES = {
 
 _TIME_WORDS = (
     r"times?|duration|dur|length|delay|[mu]?secs?|s|ms|seconds|mins?|minutes|hours|avg|average|mean"
+    r"|temps|dur[ée]e|tiempo|duraci[óo]n|tempo|durata|\w+dauer|\w+时长|\w+時間"
 )
 _PARTS = {
     "billed": r"bill\w*|charge\w*",
-    "handle": r"aht|handl(e|ing)|handled (time|duration)",
-    "wrap": r"acw|wrap\w*|after call( work)?|work time|clerical|nachbearbeitung\w*",
-    "wait": r"wait\w*|queue[d]?|queu(e)?ing|q|asa|speed of answer|to answer|ivr|vru|delay|wartezeit",
-    "ring": r"ring(ing|time|secs?)?|alert\w*|setup|dial(l?ing)?|pdd|klingel\w*",
-    "hold": r"hold(time|secs?)?|held|park(ed)?",
-    "talk": r"talk\w*|att|connect(ed)?|conversation|ser|service|acd time|speech|gespräch(szeit)?",
+    "handle": r"aht|handl(e|ing)|handled (time|duration)|tmo|dmt|bearbeitungs\w+",
+    "wrap": r"acw|wrap\w*|after (call|contact)( work)?|work time|clerical|nachbearbeitung\w*|post appel"
+    r"|\w*(后处理|整理|後処理)\w*",
+    "wait": r"wait\w*|queue[d]?|queu(e)?ing|q|asa|speed (of )?ans(wer)?|to answer|ivr|vru|delay"
+    r"|warte\w+|attente|espera|attesa|(排队|等待|待ち)\w*",
+    "ring": r"ring(ing|time|secs?)?|alert\w*|setup|dial(l?ing)?|pdd|klingel\w*|ruf(dauer|zeit)|sonnerie"
+    r"|timbrado|squillo|(振铃|呼出)\w*",
+    "hold": r"hold(time|secs?)?|held|park(ed)?|halte(dauer)|garde|retenci[óo]n|保持\w*",
+    "talk": r"talk\w*|att|connect(ed)?|conversation|ser|service|acd ?time|speech|gespräch(szeit)?"
+    r"|agent interaction|hablado|conversaci[óo]n|conversazione",
 }
 """The stretches of a call. Those in `_PLAINLY_TIMES` need no word such as "time" beside them."""
 _PLAINLY_TIMES = (
     r"aht|acw|asa|att|pdd|billsec|(talk|ring|hold|wrap|wait|alert)(ing|time|secs?| ?up)?|\w+zeit"
+    r"|tmo|dmt|nachbearbeitung|post appel"
 )
 _WHOLE = (
     r"\b(duration|dur|holding|mht|aht|acd|aloc|elapsed|td|length|\w*dauer|dur[ée]e|duraci[óo]n|durata"
@@ -78,11 +91,12 @@ _NOT_AN_AMOUNT = re.compile(
     r"|target|threshold|forecast\w*|capacity|available|configured|idle|iat|code|port)\b|^min \w|%"
 )
 _OUTCOMES = re.compile(
-    r"\b(aband\w*|lost|block\w*|fail\w*|drop\w*|miss\w*|reject\w*|overflow\w*|congest\w*|unanswered"
+    r"\b(aban\w*|abn\w*|lost|block\w*|fail\w*|drop\w*|miss\w*|reject\w*|overflow\w*|congest\w*|unanswered"
     r"|busy(?! (hour|channels?))|transfer\w*|held|queued|waiting|within|short|voicemail)\b"
 )
 _ARRIVALS = (
-    r"\b(offered|received|presented|attempts?|att|bids|bhca|arrivals?|requests?|entered|angeboten\w*)\b",
+    r"\b(offered|received|presented|attempts?|att|bids|bhca|arrivals?|requests?|entered|angeboten\w*)\b"
+    r"|^(n ?)?offer(ed)?$|callsoffered|\b(re[çc]us|pr[ée]sent[ée]s|recibidas|ofrecidas)\b|呼入量",
     rf"^((n|no|num|number|of|total|new|all|count) )*{_CALLS}( (count|volume|total|per \w+|s|h))*$"
     r"|^(n|num|total)?calls$|callcount|^(cps|caps|anrufe|appels|llamadas)$|呼叫次数|呼数",
     rf"\b(in(bound|coming)?|out(bound|going)?) {_CALLS}\b|\b{_CALLS} (in|out)(bound|coming|going)?\b"
@@ -172,6 +186,11 @@ def arrivals_rank(name: str) -> int | None:
     if not is_amount(name) or _OUTCOMES.search(text) or is_gauge(name) or stretch(name):
         return None
     return next((n for n, pattern in enumerate(_ARRIVALS) if re.search(pattern, text)), None)
+
+
+def is_statistic(label: str) -> bool:
+    pattern = r"min(imum)?|max(imum)?|peak|median|p\d\d|forecast|actual|plan(ned)?"
+    return bool(re.fullmatch(pattern, words(label))) or is_mean(label)
 
 
 def is_outcome(name: str) -> bool:

@@ -29,7 +29,7 @@ _ZONE_HOURS = {
     "eest": 3, "jst": 9, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
 }  # fmt: skip
 _NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
-_WEEKDAY = r"'?(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
+_WEEKDAY = r"'?(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +|[^\W\d_]{2,10}\.?, +)?"
 _TIME = (
     r"(?P<h>00?)(?P<colon>[:.]?)(?P<m>00)(?:(?P=colon)(?P<s>00)(?:[.,](?P<fraction>0+))?)?"
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>[a-z]{1,4})?"
@@ -45,6 +45,7 @@ _STAMPS = [
         rf"{_NAME}[-/ ]+(?P<day>00?)(?:st|nd|rd|th)?[-/, ]+(?P<year>0000|00)" + _AND_TIME,
         rf"(?P<year>0000)[-/ ]{_NAME}[-/ ](?P<day>00?)" + _AND_TIME,
         rf"{_NAME} +(?P<day>00?) {_TIME} (?P<year>0000)",
+        rf"{_TIME} (?P<year>0000)-(?P<month>00)-(?P<day>00)",
         rf"(?P<year>0000)(?P<month>00)(?P<day>00)(?:[t _-]|(?=0000(?:00)?$)){_TIME}",
     )
 ]
@@ -53,10 +54,14 @@ _BARE_DATES = [
     re.compile(r"(?P<day>00)(?P<month>00)(?P<year>00)(?P<unordered>)" + _AND_TIME),
 ]
 """Digits that are a date only under a name that says so."""
-_CLOCK = re.compile(_TIME.replace("[:.]?", ":"))
-_RANGE = re.compile(
-    r"((?:.* )?00?:00(:00)?(?: ?[ap]m)?) ?(?:-|–|~|to) ?00?:00(?(2):00)(?: ?[ap]m)?"
+_CLOCK = re.compile(
+    _TIME.replace("(?P<colon>[:.]?)(?P<m>00)", r"(?:(?P<colon>[:h])(?P<m>00)|(?= ?[ap]\.?m))")
 )
+_RANGE = re.compile(
+    r"(?P<opening>(?:.* )?00?:00(:00)?(?P<first_half> ?[ap]m)?) ?(?:-|–|~|to) ?"
+    r"(?P<h>00?):(?P<m>00)(?(2):00)(?: ?(?P<half>[ap])m)?"
+)
+_ISO_RANGE = re.compile(r"(?P<opening>0000-00-00t[^/]+)/(?:0000-00-00t|pt)[^/]+")
 _MONTH_STARTS = (
     np.arange("1900-01", "2200-02", dtype="datetime64[M]").astype("datetime64[D]").astype(int)
 )
@@ -84,8 +89,8 @@ def days_of(year: Floats, month: Floats, day: Floats) -> Floats:
 
 def _opening(text: str) -> str:
     """Of a range such as 10:00-10:30, whose end is no offset."""
-    found = _RANGE.fullmatch(text)
-    return found[1] if found else text
+    found = _RANGE.fullmatch(text) or _ISO_RANGE.fullmatch(text)
+    return found["opening"] if found else text
 
 
 def _time_of_day(shape: Shape, match: re.Match[str]) -> Floats:
@@ -93,6 +98,12 @@ def _time_of_day(shape: Shape, match: re.Match[str]) -> Floats:
     if match["half"]:
         hour = np.where(hour <= 12, hour % 12 + 12 * (match["half"] == "p"), hour)
     seconds = hour * 3600 + minute * 60 + second + shape.fraction(match, "fraction")
+    closing = _RANGE.fullmatch(shape.text)
+    if closing and closing["half"] and not closing["first_half"]:
+        # In "11:30 - 12:00PM", only the end says which half of the day it is.
+        end = (shape.number(closing, "h") % 12 + 12 * (closing["half"] == "p")) * 3600
+        end += shape.number(closing, "m") * 60
+        seconds = (end - (end - seconds) % (DAY / 2)) % DAY
     return np.where((minute < 60) & (second <= 60) & (seconds <= DAY), seconds, np.nan)
 
 
@@ -103,10 +114,25 @@ def _offset(shape: Shape, match: re.Match[str]) -> Floats | float:
     return _ZONE_HOURS.get(match["zone"], np.nan) * 3600
 
 
+def _from_packed_digits(number: Floats) -> Floats | None:
+    """YYYYMMDDHH or YYMMDDHHMM, if every number is one. As epoch times they would be past 2032."""
+    known = np.isfinite(number)
+    if not known.any() or not 2e9 < number[known].min() <= number[known].max() < 1e10:
+        return None
+    for packed in (number * 100, number + 2e11):
+        days = days_of(packed // 1e8, packed // 1e6 % 100, packed // 1e4 % 100)
+        hour, minute = packed // 100 % 100, packed % 100
+        if (np.isfinite(days) & (hour <= 24) & (minute < 60) & (packed < 2.1e11))[known].all():
+            return days * DAY + hour * 3600 + minute * 60
+    return None
+
+
 def _from_numbers(cells: Cells) -> Times:
     """Epoch times from 1990 to 2100 in any unit, and a spreadsheet's serial numbers."""
     number = np.fmin(*both_readings(cells))
     clock, offset = np.full((2, len(cells)), np.nan)
+    if (packed := _from_packed_digits(number)) is not None:
+        return Times(packed, offset, np.isfinite(packed))
     for per_second in (1, 1e3, 1e6, 1e9):
         epoch = (number >= 6.3e8 * per_second) & (number < 4.1e9 * per_second)
         clock[epoch], offset[epoch] = number[epoch] / per_second, 0

@@ -43,7 +43,7 @@ _TRAFFIC = _units(
     ("milli-erlangs", "erlangs", 1e-3, r"m(illi)? ?erl(ang)?s?|m e|0 001 ?erl"),
     ("centi-erlangs", "erlangs", 1e-2, r"c(enti)? ?erl(ang)?s?|0 01 ?erl\w*|erl\w* (x ?)?100|1 100 ?erl\w*"),
     ("deci-erlangs", "erlangs", 0.1, r"d(eci)? ?erl(ang)?s?|0 1 ?erl\w*|erl\w* (x ?)?10|1 10 ?erl\w*"),
-    ("erlangs", "erlangs", 1, r"\w*erlangs?|(traffic|load|carried|offered)?erl|爱尔兰"),
+    ("erlangs", "erlangs", 1, r"\w*erlangs?|(traffic|load|carried|offered)?erl|爱尔兰|アーラン"),
     ("CCS", "call-seconds", 100, r"[ch]cs"),
 )  # fmt: skip
 ERLANGS = next(unit for unit in _TRAFFIC.values() if unit.name == "erlangs")
@@ -76,6 +76,7 @@ def _bits(text: str) -> Unit | None:
         r"(?<![A-Za-z])([kKmMgGtT]?)(i?)((?i:bits?|bytes?|octets?)|[bB])"
         r"((?i:/s(?:ec)?|ps|[ _]per[ _]sec\w*))?(?![a-z])"
     )
+    text = re.sub(r"(?=kB(?![a-oq-z]))|(?<=[a-z])(?=Octets|Bytes|Bits)", " ", text)
     for found in re.finditer(pattern, re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)):
         prefix, binary, stem, rate = found.groups()
         if len(found[0]) > 1:
