@@ -90,7 +90,7 @@
   lab.onJobNews = (news) => {
     if (!job || !news || (news.ticket ?? job.ticket) !== job.ticket) return;
     if (news.waiting) {
-      Object.assign(job, { watcher: news.watcher, troubleSince: undefined });
+      Object.assign(job, { watcher: news.watcher, pause: news.pause, troubleSince: undefined });
       expectNews();
       status("solving", news.waiting.text, news.waiting.share);
       if (news.partial) lab.showResult(news.partial);
@@ -138,6 +138,8 @@
   // Dash gives up on a callback that fails, and says nothing, which would leave the page waiting.
   window.fetch = async (address, options) => {
     if (!String(address).includes("_dash-update-component")) return plainFetch(address, options);
+    const pause = String(address).includes("cacheKey=") && job?.pause;
+    if (pause) await new Promise((resolve) => setTimeout(resolve, pause));
     const reply = await lab.fetchPatiently(address, options);
     if (reply?.ok) return reply;
     lab.fail((await reply?.json().catch(() => null))?.error ?? LOST);

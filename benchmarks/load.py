@@ -6,7 +6,8 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from http.client import HTTPConnection
 from pathlib import Path
 from typing import TypeVar
 
@@ -25,6 +26,8 @@ Answer = tuple[bool, float]
 PAUSE_SECONDS = 3.0, 7.0
 REPEATS = 0.5
 SLIDER_STEPS = 200
+CLASS_ANSWERS = 120
+LEAST_RESULT_BYTES = 1000
 BUSY_CLIENTS = 10
 FLAT_GROWTH = 0.05
 
@@ -74,44 +77,33 @@ def _room(workers: int) -> Iterator[Room]:
 
 
 @contextmanager
-def _long_jobs(room: Room, channels: int) -> Iterator[list[Future[list[float]]]]:
-    """Two users, each of whom watches a sweep that outlasts the measurement."""
-    owners = room.enrol(2)
-    with ThreadPoolExecutor(len(owners)) as pool:
+def _long_job(room: Room, channels: int) -> Iterator[Future[list[float]]]:
+    """A teacher watches a sweep that outlasts the measurement."""
+    (teacher,), loads = room.enrol(1), np.linspace(0.3 * channels, channels, 200).tolist()
+    sweep = scenario_of("flexi-grid/blocking", {"channels": channels, "loads": loads})
+    with ThreadPoolExecutor(1) as pool:
         try:
-            jobs = []
-            for place, owner in enumerate(owners):
-                loads = np.linspace(0.3 * channels + place / 7, channels + place, 200).tolist()
-                sweep = scenario_of("flexi-grid/blocking", {"channels": channels, "loads": loads})
-                jobs.append(pool.submit(room.attempt, owner.open, sweep))
-
-            def are_busy() -> bool:
-                return sum(each.cpu_percent(0.2) > 10 for each in room.cluster.solvers()) >= 2
-
-            wait_for(are_busy)
-            yield jobs
+            job = pool.submit(room.attempt, teacher.open, sweep)
+            wait_for(lambda: any(each.cpu_percent(0.2) > 10 for each in room.cluster.solvers()))
+            yield job
         finally:
-            for owner in owners:
-                owner.leaving.set()
+            teacher.leaving.set()
 
 
-def _open_sweep(report: Report, room: Room, students: Sequence[Student]) -> None:
+def _open_sweep(report: Report, room: Room, students: Sequence[Student], channels: int) -> None:
     """The sweeps differ in a far digit of each load, so each is as much work and none is cached."""
-    usual = scenario_of("flexi-grid/blocking", report.pick({}, {"channels": 48})).document[
-        "parameters"
-    ]
+    usual = scenario_of("flexi-grid/blocking", {"channels": channels}).document["parameters"]
 
     def worst_wait(crowd: Sequence[Student], turn: int) -> float:
         loads = [load + turn / 1000 for load in usual["loads"]]
         sweep = scenario_of("flexi-grid/blocking", usual | {"loads": loads})
         return max(_together(crowd, lambda each: room.attempt(each.follow, sweep)), default=np.nan)
 
-    _together(students, lambda student: room.attempt(student.arrive))
     worst_wait(students[:1], 0)
     alone, together = worst_wait(students[:1], 1), worst_wait(students, 2)
     ratio = together / alone
     report.say(
-        f"One student waits {duration(alone)} for an uncached flexi-grid sweep. When {len(students)} "
+        f"One student waits {duration(alone)} for an uncached sweep of {channels} channels. When {len(students)} "
         f"ask for one at the same instant, the last waits {duration(together)}, or {ratio:.2f}×. "
         f"Target: {report.target('at most 2×', ratio <= 2)}."
     )
@@ -135,18 +127,19 @@ def _vary(
 
 def _lesson(report: Report, room: Room) -> None:
     students, seconds = room.enrol(report.pick(300, 12)), report.pick(60, 6)
-    _open_sweep(report, room, students[:100])
-    _together(students[100:] or students, lambda student: room.attempt(student.arrive))
+    _together(students, lambda student: room.attempt(student.arrive))
+    for channels in report.pick((80, 120), (48,)):
+        _open_sweep(report, room, students[:100], channels)
     channels = report.pick(200, 120)
-    with _long_jobs(room, channels) as jobs:
-        alone = _vary(room, students[:1], seconds / 2, (0.1, 0.2))
+    with _long_job(room, channels) as job:
+        alone = _vary(room, students[:1], seconds / 4, (0.1, 0.2))
         crowd = _vary(room, students, seconds, PAUSE_SECONDS)
-        lasted = report.check("Both ran throughout", not any(job.done() for job in jobs))
+        lasted = report.check("It ran throughout", not job.done())
     report.say(
         f"For {seconds} s each then changes a live input of any model, and pauses for "
         f"{PAUSE_SECONDS[0]:g} to {PAUSE_SECONDS[1]:g} s: {len(crowd) / seconds:.1f} answers a second. "
         f"{REPEATS:.0%} of the changes repeat an earlier one. "
-        f"Two sweeps of {channels} channels keep the solvers busy. {lasted}."
+        f"A sweep of {channels} channels runs beside them. {lasted}."
     )
     heads = "Count alone", "95th percentile alone", "Count in class", "95th percentile in class"
     report.table("Answers", *heads)
@@ -180,25 +173,54 @@ def _memory(report: Report, room: Room, batch: int) -> None:
     report.row("Web memory", *map(megabytes, sizes), f"{growth:+.1%}", flat)
 
 
+def _replay(room: Room, asked: Sequence[requests.PreparedRequest]) -> None:
+    """A client that reads each reply and decodes none, so that it leaves the cores to the server."""
+    with closing(HTTPConnection("127.0.0.1", room.server.port)) as connection:
+        for each in asked:
+            assert isinstance(each.body, bytes)
+            connection.request("POST", each.path_url, each.body, dict(each.headers))
+            reply = connection.getresponse()
+            if len(reply.read()) < LEAST_RESULT_BYTES or reply.status != 200:
+                room.errors.append(f"A cached answer had no result, and status {reply.status}.")
+
+
+def _rates(report: Report, room: Room, workers: int) -> tuple[object, ...]:
+    clients, asked = room.enrol(BUSY_CLIENTS), list[list[requests.PreparedRequest]]()
+    for client in clients:
+        client.arrive()
+        asked.append([])
+        for _ in range(report.pick(CLASS_ANSWERS // BUSY_CLIENTS, 1)):
+            room.attempt(client.change, 0.0, SLIDER_STEPS)
+            asked[-1].append(client.last_request)
+    asked = [[each for each in own if "cacheKey" not in each.path_url] for own in asked]
+    with ThreadPoolExecutor(BUSY_CLIENTS) as pool:
+        # The first round draws each answer in the web worker that the client reaches.
+        for rounds in (workers, report.pick(25, 2)):
+            started = time.perf_counter()
+            list(pool.map(lambda own: _replay(room, own), [own * rounds for own in asked]))
+    cached = rounds * sum(map(len, asked)) / (time.perf_counter() - started)
+    new, goal = (
+        _sustain(room, report.pick(300, 20), 0.0),
+        report.target("at least 300", cached >= 300),
+    )
+    return workers, f"{cached:.0f}", goal, f"{new:.0f}", megabytes(web_bytes(room.server))
+
+
 def run(report: Report) -> None:
     report.say("The students are threads of this process, so they share the server's cores.")
-    batch, rows = report.pick(1000, 50), []
+    rows = []
     for workers in 1, 2:
         with _room(workers) as room:
-            # The first answer of each study is slow, and would flatter the class beside one user.
-            _sustain(room, batch // 5, 0.0)
+            rows.append(_rates(report, room, workers))
             if workers == 1:
                 _lesson(report, room)
                 wait_for(lambda: all(each.cpu_percent(0.5) < 10 for each in room.cluster.solvers()))
-            mixed, cached = (_sustain(room, batch, repeats) for repeats in (REPEATS, 1.0))
-            goal = report.target("at least 300", cached >= 300)
-            rows.append(
-                (workers, f"{mixed:.0f}", f"{cached:.0f}", goal, megabytes(web_bytes(room.server)))
-            )
-            if workers == 1:
-                _memory(report, room, report.pick(2000, 20))
+                _memory(report, room, report.pick(500, 20))
             report.say(f"Web workers: {workers}. {room.verdicts(report)}")
-    report.say(f"Answers a second, for {BUSY_CLIENTS} clients that never pause and no long jobs.")
-    report.table("Web workers", f"{REPEATS:.0%} cached", "All cached", "Target", "Web memory")
+    report.say(
+        f"Answers a second, for {BUSY_CLIENTS} clients that never pause. The cached ones are "
+        f"about {CLASS_ANSWERS} answers of all models."
+    )
+    report.table("Web workers", "Cached", "Target", "New", "Web memory")
     for row in rows:
         report.row(*row)

@@ -10,6 +10,7 @@ from itertools import count
 from typing import Any
 from urllib.parse import urlsplit
 
+import orjson
 import requests
 
 from benchmarks.live import LIVE_INPUTS, LiveInput
@@ -34,6 +35,8 @@ class History:
 
 
 class Student:
+    last_request: requests.PreparedRequest
+
     def __init__(self, url: str, seed: int, history: History) -> None:
         self.chance = random.Random(seed)
         self.leaving = threading.Event()
@@ -46,6 +49,7 @@ class Student:
         method = "GET" if body is None else "POST"
         reply = self._session.request(method, self._url + path, query, json=body, timeout=120)
         reply.raise_for_status()
+        self.last_request = reply.request
         return reply
 
     def _call(self, source: str, target: str, message: dict[str, Any], **query: str) -> Any:
@@ -53,7 +57,7 @@ class Student:
         body = {"output": f"{target}.data", "outputs": {"id": target, "property": "data"}}
         changed = {"inputs": [wire], "changedPropIds": [f"{source}.data"]}
         reply = self._send("/_dash-update-component", body | changed, **self._query, **query)
-        return reply.json() if reply.content else {}
+        return orjson.loads(reply.content) if reply.content else {}
 
     def _relay(self, source: str, target: str, **message: Any) -> dict[str, Any]:
         reply = self._call(source, target, message | {"ticket": next(self._tickets)})
@@ -64,15 +68,15 @@ class Student:
         message = {"scenario": scenario, "ticket": next(self._tickets)}
         started = self._call("job", "job-reply", message)
         handles = {name: started[name] for name in ("cacheKey", "job")}
-        deadline, watcher = time.monotonic() + PATIENCE_SECONDS, None
-        while not self.leaving.wait(POLL_MILLISECONDS / 1000):
+        deadline, progress = time.monotonic() + PATIENCE_SECONDS, dict[str, Any]()
+        while not self.leaving.wait((POLL_MILLISECONDS + progress.get("pause", 0)) / 1000):
             reply = self._call("job", "job-reply", message, **handles)
             if news := reply.get("response", {}).get("job-reply"):
                 return news["data"]
             if time.monotonic() > deadline:
                 raise Unanswered("The job did not end.")
-            watcher = reply.get("progress", {}).get("job-progress.data", {}).get("watcher", watcher)
-        self._session.post(f"{self._url}/_leave", watcher, timeout=120)
+            progress = reply.get("progress", {}).get("job-progress.data", progress)
+        self._session.post(f"{self._url}/_leave", progress.get("watcher"), timeout=120)
         return None
 
     def _ask(self, scenario: Scenario, texts: Texts) -> None:

@@ -25,6 +25,8 @@ def _plain(value: Any) -> Any:
         return value.model_dump(mode="json")
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
+    if hasattr(value, "to_plotly_json"):
+        return value.to_plotly_json()
     raise TypeError(f"{type(value).__name__} has no JSON form")
 
 

@@ -7,14 +7,17 @@ callback.
 
 from typing import Annotated, Any, TypeVar
 
+import orjson
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, set_props
 from dash.exceptions import PreventUpdate
 from flask import Response, g, request
 from pydantic import Base64Bytes, BaseModel, Field
 
 from models.declaration import InputError
+from service.encoding import to_json
 from service.jobs.failure import Failure
 from service.jobs.jobs import Jobs, Pending
+from service.memo import Memo
 from service.scenario import Result, Scenario, find_study, read_json
 from service.settings import Settings
 from service.web.guards import current_client
@@ -139,6 +142,7 @@ def _follow(replies: Replies, jobs: Jobs, poll: Poll, asked: AboutResult) -> dic
     if not isinstance(answer, Pending):
         return {"ticket": asked.ticket} | replies.whole(answer)
     poll.progress = {"ticket": asked.ticket, "watcher": poll.watcher, "waiting": _waiting(answer)}
+    poll.progress["pause"] = round(1000 * answer.pause)
     if len(answer.entries) > poll.memory.get("drawn", 0):
         count, partial = replies.partial(answer)
         if count > poll.memory.get("drawn", 0):
@@ -148,6 +152,7 @@ def _follow(replies: Replies, jobs: Jobs, poll: Poll, asked: AboutResult) -> dic
 
 def _register_server(app: Dash, site: Site, jobs: Jobs, settings: Settings) -> None:
     router, replies = Router(site), Replies(site, settings)
+    pages = Memo[dict[str, Any]](32, 60)
     manager = JobManager(jobs, lambda message: {"failure": message, "isPassing": True})
 
     def relay(source: str, target: str, **options: Any) -> Any:
@@ -158,7 +163,13 @@ def _register_server(app: Dash, site: Site, jobs: Jobs, settings: Settings) -> N
     def route(message: Any) -> dict[str, Any]:
         address = read(Address, message)
         typed = (address.typed.study, address.typed.texts) if address.typed else None
-        return router.show(address.path, address.search, typed) | {"ticket": address.ticket}
+
+        def show() -> dict[str, Any]:
+            shown = router.show(address.path, address.search, typed)
+            return {name: orjson.Fragment(to_json(part)) for name, part in shown.items()}
+
+        page = show() if typed else pages.get((address.path, address.search), show)
+        return page | {"ticket": address.ticket}
 
     @relay("request", "reply")
     def answer(message: Any) -> dict[str, Any]:

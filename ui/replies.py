@@ -3,8 +3,8 @@
 from typing import Any
 
 import orjson
-from plotly.io.json import to_json_plotly
 
+from service.encoding import to_json
 from service.jobs.jobs import Pending
 from service.memo import REPLY_SECONDS, Memo, reply_room
 from service.scenario import Result, Scenario
@@ -18,11 +18,15 @@ PARTIAL_SECONDS = 0.25
 class Replies:
     def __init__(self, site: Site, settings: Settings) -> None:
         self._site = site
-        self._whole = Memo[str](reply_room(settings), REPLY_SECONDS, len)
+        self._whole = Memo[bytes](reply_room(settings), REPLY_SECONDS, len)
         self._partial = Memo[tuple[int, Any]](32, PARTIAL_SECONDS)
 
-    def _drawn(self, result: Result, complete: bool = True) -> str:
-        return to_json_plotly(present(self._site, result, complete))
+    def _drawn(self, result: Result, complete: bool = True) -> bytes:
+        drawn = to_json(present(self._site, result, complete))
+        # Dash would escape these in every reply, which is a third of the cost of a cached one.
+        for sign in b"<>/":
+            drawn = drawn.replace(bytes([sign]), b"\\u%04x" % sign)
+        return drawn
 
     def find(self, scenario: Scenario) -> dict[str, Any] | None:
         known = self._whole.find(scenario.id)

@@ -38,6 +38,13 @@ class Pending:
     seconds_left: float
     ahead: int | None
     """About how many jobs are before this one, or None once it is being solved."""
+    crowd: int
+    """How many clients wait for any job."""
+
+    @property
+    def pause(self) -> float:
+        """Extra seconds between polls, so that a crowd does not take the cores from its own jobs."""
+        return min(0.015 * max(self.crowd - 1, 0), 1.5)
 
     def so_far(self) -> Result | None:
         return self.plan.result(self.entries, cached=False)
@@ -165,10 +172,11 @@ class Jobs:
             left += part.seconds * (
                 1 - (lease.share or min(lease.seconds / part.seconds, 0.9) if lease else 0)
             )
+        owners = self.ledger.owners()
         if not entries and not any(leases.values()):
-            others = len({job for job, _ in self.ledger.owners()} - {plan.scenario.id})
+            others = len({job for job, _ in owners} - {plan.scenario.id})
             ahead = others if others or not solvers else None
         is_long = any(part.seconds > LONG_SECONDS for part in missing.values())
         side_by_side = max(min(solvers - is_long, len(missing)), 1)
         share = max(1 - left / sum(part.seconds for part in plan.parts.values()), 0.0)
-        return Pending(plan, entries, share, left / side_by_side, ahead)
+        return Pending(plan, entries, share, left / side_by_side, ahead, len(owners))

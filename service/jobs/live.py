@@ -1,7 +1,7 @@
 """Quick work is solved while the request waits, so that sliders stay live.
 
 It runs in solver processes of its own, which no long job can occupy. An estimate may be wrong, so
-what is not done in time is stopped, and becomes a job.
+what is not done in time becomes a job.
 """
 
 import logging
@@ -24,7 +24,10 @@ log = logging.getLogger("teletraffic")
 LIVE_SECONDS = 0.3
 """Work that is estimated below this is tried at once."""
 MOST_SECONDS = 0.9
-MOST_WAIT_SECONDS = 0.3
+MOST_WAIT_SECONDS = 0.7
+"""For a free process."""
+STOP_SECONDS = 3.0
+"""A late solve may go on until then, because a new process would slow a busy server further."""
 PROCESSES = 2
 
 
@@ -56,49 +59,65 @@ class LiveSolvers:
 
     def solve(self, plan: Plan, entries: dict[str, bytes]) -> None:
         """Add to `entries` what can be solved in time."""
-        missing, turn, started = plan.missing(entries), f"live:{plan.scenario.id}", time.monotonic()
+        missing, deadline = plan.missing(entries), time.monotonic() + MOST_SECONDS
         estimate = sum(part.seconds for part in missing.values())
         if not self.compiled.is_set() or estimate > LIVE_SECONDS:
             return
+        # Equal requests share one attempt, whichever web process they reach.
+        turn, found, is_over = f"live:{plan.scenario.id}", dict[str, bytes](), threading.Event()
         with suppress(StoreError):
-            # Equal requests take turns, so that all but the first find the answer in the cache.
-            while not self._store.add(turn, b"solving", 2 * MOST_SECONDS):
+            while not self._store.add(turn, b"solving", STOP_SECONDS + MOST_SECONDS):
                 entries |= self._cache.get(list(missing))
-                is_late = time.monotonic() > started + MOST_SECONDS
-                if is_late or not plan.missing(entries) or self._store.get([turn]) == [b"slow"]:
+                is_late = time.monotonic() > deadline or self._store.get([turn]) == [b"slow"]
+                if is_late or not plan.missing(entries):
                     return
-                time.sleep(0.01)
-        is_slow = False
-        try:
-            entries |= self._cache.get(list(missing))
-            is_slow = not self._solve(plan, entries, started)
-        finally:
-            with suppress(StoreError):
-                self._store.set(turn, b"slow", 600) if is_slow else self._store.delete(turn)
+                time.sleep(0.02)
+        entries |= self._cache.get(list(missing))
+        keys, failures = list(plan.missing(entries)), list[Failure]()
 
-    def _solve(self, plan: Plan, entries: dict[str, bytes], started: float) -> bool:
+        def attempt() -> None:
+            is_slow = False
+            try:
+                is_slow = bool(keys) and not self._solve(plan, keys, found)
+            except Failure as failure:
+                failures.append(failure)
+            finally:
+                is_over.set()
+                with suppress(StoreError):
+                    self._store.set(turn, b"slow", 600) if is_slow else self._store.delete(turn)
+
+        threading.Thread(target=attempt, daemon=True).start()
+        is_in_time = is_over.wait(deadline - time.monotonic())
+        entries |= found.copy()
+        if failures:
+            raise failures[0]
+        if keys and not plan.missing(entries):
+            seconds = time.monotonic() - deadline + MOST_SECONDS
+            details = plan.scenario.id, plan.scenario.title, len(keys), seconds
+            log.info("job=%s study=%s outcome=solved parts=%d seconds=%.2f", *details)
+        # The job leaves these parts alone for as long as the attempt may go on.
+        for key in () if is_in_time else plan.missing(entries):
+            self._store.add(f"queued:{key}", b"yes", STOP_SECONDS - MOST_SECONDS)
+
+    def _solve(self, plan: Plan, keys: list[str], found: dict[str, bytes]) -> bool:
         """Whether it did not run out of time."""
-        scenario, missing = plan.scenario, list(plan.missing(entries))
+        deadline = time.monotonic() + STOP_SECONDS
         try:
-            process = self._idle.get(timeout=MOST_WAIT_SECONDS) if missing else None
+            process = self._idle.get(timeout=MOST_WAIT_SECONDS)
         except queue.Empty:
-            process = None
-        if process is None:
             return True
         try:
-            for key in missing:
-                with process.solve(scenario.document, plan.places[key], key) as events:
+            for key in keys:
+                with process.solve(plan.scenario.document, plan.places[key], key) as events:
                     for event in events:
                         if isinstance(event, bytes):
-                            entries[key] = event
+                            found[key] = event
                             self._cache.put(key, event)
-                        elif time.monotonic() > started + MOST_SECONDS:
+                        elif time.monotonic() > deadline:
                             return False
         finally:
             if process.is_running:
                 self._idle.put(process)
             else:
                 threading.Thread(target=self._prepare, args=(process,), daemon=True).start()
-        details = scenario.id, scenario.title, len(missing), time.monotonic() - started
-        log.info("job=%s study=%s outcome=solved parts=%d seconds=%.2f", *details)
         return True

@@ -1,6 +1,7 @@
 """The production server: gunicorn, or waitress where there is no fork."""
 
 import atexit
+import ctypes
 import logging
 import os
 import pkgutil
@@ -10,6 +11,7 @@ import socket
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -56,6 +58,13 @@ def runtime_for_another_server() -> "Runtime":
     return runtime
 
 
+def _share_heaps() -> None:
+    """glibc gives threads heaps of their own, and each keeps the most that it has ever held."""
+    most_arenas = -8
+    with suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).mallopt(most_arenas, 2)
+
+
 def _check_port(host: str, port: int) -> None:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
@@ -84,6 +93,7 @@ def run_server(factory: str, settings: Settings, host: str, port: int) -> None:
         os.execve(
             sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | {_FORK_SAFETY: "YES"}
         )
+    _share_heaps()
     _check_port(host, port)
     run_folder, master, runtimes = _new_run_folder(settings), os.getpid(), list["Runtime"]()
 
