@@ -16,6 +16,7 @@ from service.web.guards import error_reply, install_guards
 from service.web.server import runtime_for_another_server
 from ui.callbacks import register_callbacks
 from ui.page import Site
+from ui.report import manual_page
 from ui.routing import PRODUCT
 from ui.shell import shell
 
@@ -49,6 +50,12 @@ def create_app(runtime: Runtime) -> dash.Dash:
     app.layout = shell(site)
     register_callbacks(app, site, runtime.jobs, runtime.settings)
     app.server.register_blueprint(api_routes(runtime))
+
+    @app.server.get("/manual/<model>")
+    def manual(model: str) -> str | Response:
+        page = site.page(model)
+        return manual_page(page) if page else error_reply(404, "No such model.")
+
     install_compression(app.server)
     install_guards(app.server, runtime.settings, app.csp_hashes)
 

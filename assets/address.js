@@ -53,6 +53,7 @@
     lastEdit = isEdit ? performance.now() : 0;
     query = newQuery;
     history[isNewStep ? "pushState" : "replaceState"](null, "", lab.addressWith(lab.page.options));
+    lab.remember(lab.addressWith({ figure: lab.page.options.figure }));
     markPreset();
   };
 
@@ -93,7 +94,7 @@
     if (!link || event.button || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
     if (link.hash) document.querySelector(link.hash).focus();
-    // A case of the user's own goes along to the model's other studies.
-    else lab.go(link.href, link.closest(".studies") && !lab.preset ? lab.texts : undefined);
+    // Any case but a study's opening example goes along to the model's other studies.
+    else lab.go(lab.recall(link.href), link.closest(".studies") && query !== lab.page.opening ? lab.texts : undefined);
   });
 }

@@ -3,6 +3,7 @@
   const MOST_SENT_BYTES = 500_000;
   let pinned = null;
   let opening = 0;
+  let comparing = 0;
 
   const faint = (trace) => ({
     ...trace,
@@ -31,17 +32,20 @@
 
   const listChanges = () => {
     if (!pinned) return;
-    const spoken = (texts) => texts.map((text) => text || "–").join("; ") || "none";
-    const changes = Object.entries(lab.page.labels)
-      .filter(([name]) => `${pinned.texts[name]}` !== `${lab.texts[name]}`)
-      .map(([name, label]) => `${label}: ${spoken(pinned.texts[name])} pinned, ${spoken(lab.texts[name])} now`);
-    const lines = changes.length ? changes : ["Change an input to compare with it."];
-    lab.byId("pinned-changes").replaceChildren(...lines.map((text) => lab.element("li", text)));
+    comparing = lab.ticket();
+    lab.set("pair", { data: { scenario: lab.shown.scenario, pinned: lab.pinnedScenario(), ticket: comparing } });
+  };
+  lab.pinnedScenario = () => pinned?.result.scenario;
+  lab.onPairReply = ({ rows, ticket }) => {
+    if (ticket !== comparing || !pinned) return;
+    const isSame = JSON.stringify(lab.shown?.scenario) === JSON.stringify(pinned.result.scenario);
+    const table = { head: ["Compared", "Pinned", "Now", "Difference"], body: rows };
+    lab.update("pinned-table", { data: isSame ? { body: [["Change an input to compare with it."]] } : table });
   };
 
   lab.actions.pin = () => {
     if (!lab.shown?.scenario || document.body.dataset.state) return;
-    pinned = { result: lab.shown, texts: lab.texts };
+    pinned = { result: lab.shown };
     lab.byId("pinned-answer").textContent = document.querySelector("#answer .sentence").textContent;
     lab.flag("pinned", "yes");
     listChanges();

@@ -1,5 +1,5 @@
 // Fits a figure from `ui/plot.py` to the theme and the width. The offline report uses this too.
-function styledFigure(plot, width) {
+function styledFigure(plot, width, fixedHeight) {
   const css = getComputedStyle(document.body);
   const hex = (name) => css.getPropertyValue(`--${name}`).trim();
   const channels = (name) => [1, 3, 5].map((at) => parseInt(hex(name).slice(at, at + 2), 16));
@@ -22,7 +22,7 @@ function styledFigure(plot, width) {
 
   const size = Number(css.getPropertyValue("--plot-font")) || 13;
   const { panels, height } = plot.layout.meta;
-  const stacked = panels > 1 && width < panels * 22 * size;
+  const stacked = !fixedHeight && panels > 1 && width < panels * 22 * size;
   const names = plot.data.filter((trace) => trace.showlegend).map((trace) => trace.name);
   const entry = Math.max(0, ...names.map((name) => name.length)) * 0.54 * size + 50;
   const legendRows = Math.ceil(names.length / Math.max(1, Math.floor((width - 10) / entry)));
@@ -51,7 +51,7 @@ function styledFigure(plot, width) {
     font: { family: css.fontFamily, size, color: "@ink" },
     paper_bgcolor: "@paper",
     plot_bgcolor: "@paper",
-    height: Math.round(body + legendRows * (1.3 * size + 6)),
+    height: fixedHeight ?? Math.round(body + legendRows * (1.3 * size + 6)),
     margin: { l: 10, r: 16, t: panels > 1 ? 2 * size : 12, b: 10 },
     showlegend: names.length > 0,
     legend: {

@@ -1,6 +1,7 @@
 // Puts a result in place: the answer, the chosen figure and its table.
 {
   const MOST_BUTTONS = 5;
+  const LEAST_HEIGHT = 260;
   let shown = null;
   let scenario = null; // Of the last complete result, which the downloads and tables refer to.
   let table = { name: null, page: 1, ticket: 0 };
@@ -34,11 +35,19 @@
     showRows(shown.tables[table.name], 1);
   };
 
+  // On a projector, the figure takes what the rest of the page leaves.
+  const roomOnScreen = () => {
+    if (!document.body.dataset.present || innerWidth <= 900) return undefined;
+    const frame = lab.byId("graph-frame").getBoundingClientRect();
+    const below = lab.byId("figure-tabs").getBoundingClientRect().bottom - frame.bottom;
+    return Math.max(Math.floor(innerHeight - (frame.top + scrollY) - below - 12), LEAST_HEIGHT);
+  };
+
   lab.draw = () => {
     if (!shown?.figures.length) return;
     const { figure, place } = chosen();
     const plot = lab.withPinned?.(figure, place) ?? figure.variants[place].plot;
-    const styled = styledFigure(plot, lab.byId("graph-frame").clientWidth);
+    const styled = styledFigure(plot, lab.byId("graph-frame").clientWidth, roomOnScreen());
     lab.set("graph", { figure: styled, style: { height: `${styled.layout.height}px` } });
   };
 
@@ -110,7 +119,9 @@
   };
 
   lab.actions.export = (kind) => {
-    if (scenario) lab.set("export", { data: { scenario, kind, table: table.name, ticket: lab.ticket() } });
+    const title = lab.byId("report-title").value.slice(0, 200);
+    const setting = kind === "report" ? { title, source: lab.source(), pinned: lab.pinnedScenario() } : {};
+    if (scenario) lab.set("export", { data: { scenario, kind, table: table.name, ...setting, ticket: lab.ticket() } });
   };
   lab.actions.image = (format) => {
     const graph = document.querySelector("#graph .js-plotly-plot");
@@ -125,9 +136,15 @@
     lab.update("method", { children: component("dash_core_components", "Markdown", markdown) });
   };
 
+  lab.on("page", () => {
+    const refit = () => document.body.dataset.present && requestAnimationFrame(lab.draw);
+    lab.fitting ??= new ResizeObserver(refit);
+    for (const id of ["answer", "lesson", "caption", "variants", "status", "pinned", "sharing"]) lab.fitting.observe(lab.byId(id));
+  });
+
   let width = innerWidth;
   addEventListener("resize", () => {
-    if (innerWidth !== width) lab.emit("restyle");
+    if (innerWidth !== width || document.body.dataset.present) lab.emit("restyle");
     width = innerWidth;
   });
   lab.on("restyle", lab.draw);

@@ -1,6 +1,7 @@
 // Presentation mode and lessons. Both are kept in the URL.
 {
   const SHOWN_AT_FIRST = 2;
+  const OWN_CASE = "These inputs are not the step's own, so its explanation is left out.";
   let asked = 0; // The step whose question is up, before its case is shown.
 
   const names = () => Object.keys(lab.page.labels ?? {});
@@ -56,12 +57,13 @@
     if (!step) return;
     lab.byId("lesson-title").textContent = `Lesson, step ${number} of ${steps.length}`;
     lab.update("lesson-question", { children: step.question });
-    lab.update("lesson-text", { children: text || (asked ? "Make a prediction first." : "") });
+    lab.update("lesson-text", { children: text || (asked ? "Make a prediction first." : lab.shown ? OWN_CASE : "") });
     lab.byId("lesson-back").disabled = number === 1;
     lab.byId("lesson-reveal").hidden = Boolean(text);
-    lab.byId("lesson-next").hidden = !text || number === steps.length;
+    lab.byId("lesson-reveal").textContent = asked ? "Show what happens" : "Back to the step's case";
+    lab.byId("lesson-next").hidden = Boolean(asked) || number === steps.length;
     if (document.activeElement.matches("body, #lesson [hidden]")) {
-      document.querySelector("#lesson .primary:not([hidden])")?.focus({ preventScroll: true });
+      document.querySelector(`#lesson-${asked ? "reveal" : "next"}:not([hidden])`)?.focus({ preventScroll: true });
     }
   };
 

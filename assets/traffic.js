@@ -6,6 +6,7 @@
   let wanted = 0;
   let plot = null;
   let isFillingIn = false;
+  let isNew = false; // The page has yet to show this estimate's answer.
 
   const status = (state, text) => {
     lab.flag("traffic", state);
@@ -72,6 +73,7 @@
       if (own.signal.aborted) return;
     }
     measured = last.result;
+    isNew = true;
     const columns = [...new Set([...(measured?.tables.columns.map((each) => each.column) ?? []), "none"])];
     for (const { name } of fields()) if (name.endsWith("_column")) lab.set(`option-${name}`, { data: columns });
     if (measured) offer();
@@ -110,7 +112,11 @@
     lab.update("traffic-details", { children: reply.details });
     plot = reply.plot;
     draw();
+    const address = isNew && (reply.addresses[lab.page.study] ?? Object.values(reply.addresses)[0]);
+    isNew = false;
+    if (address) lab.go(address);
   };
+  lab.source = () => measured && { name: files.map((each) => each.name).join(", ").slice(0, 2000), measured };
 
   // The offers carry the other inputs along, so they follow each result.
   lab.on("result", offer);

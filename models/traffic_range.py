@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, create_model
 
 from models.declaration import InputError, parameter, real, refusal
+from models.growth import scaled_by
 from models.study import Outcome, Part, Study
 from models.table import Table
 
@@ -18,12 +19,6 @@ def _around_one(factors: tuple[float, float]) -> tuple[float, float]:
     if not factors[0] <= 1 <= factors[1]:
         raise ValueError("Must run from at most 1 to at least 1, such as 0.95 to 1.05.")
     return factors
-
-
-def _scaled(value: Any, factor: float) -> Any:
-    if isinstance(value, list | tuple):
-        return [_scaled(each, factor) for each in value]
-    return value and float(f"{value * factor:.12g}")
 
 
 def with_traffic_range(study: Study[Any], *scaled: str) -> Study[Any]:
@@ -42,7 +37,7 @@ def with_traffic_range(study: Study[Any], *scaled: str) -> Study[Any]:
             try:
                 found.append(
                     study.parameters.parse(
-                        own | {name: _scaled(own[name], factor) for name in scaled}
+                        own | {name: scaled_by(own[name], factor) for name in scaled}
                     )
                 )
             except InputError as error:

@@ -23,13 +23,16 @@ from service.settings import Settings
 from service.web.guards import current_client
 from service.web.server import MOST_URL_BYTES
 from ui.background import JobManager, Poll
+from ui.comparison import comparison
 from ui.export import export
-from ui.measured import Measured
+from ui.measured import Measured, Source
 from ui.numbers import counted, duration
 from ui.page import Site
 from ui.presentation import table_page
 from ui.replies import Replies
+from ui.report import Setting
 from ui.routing import Router
+from ui.sharing import qr_code
 from ui.texts import address_of, is_relevant, query_of, read_texts
 from ui.traffic import present_traffic
 
@@ -60,6 +63,23 @@ class AboutResult(BaseModel):
     kind: str = ""
     table: str = ""
     page: int = Field(1, ge=1, le=10**7)
+    ticket: int
+
+
+class Export(AboutResult):
+    title: str = Field("", max_length=200)
+    source: Source | None = None
+    pinned: dict[str, Any] | None = None
+
+
+class Pair(BaseModel):
+    scenario: dict[str, Any]
+    pinned: dict[str, Any]
+    ticket: int
+
+
+class Link(BaseModel):
+    link: str
     ticket: int
 
 
@@ -101,8 +121,8 @@ def _waiting(pending: Pending) -> dict[str, Any]:
     return {"text": text, "share": pending.share}
 
 
-def _solved(jobs: Jobs, about: AboutResult) -> Result:
-    answer = jobs.ask(Scenario.from_document(about.scenario), current_client(), None)
+def _solved(jobs: Jobs, document: dict[str, Any]) -> Result:
+    answer = jobs.ask(Scenario.from_document(document), current_client(), None)
     if isinstance(answer, Pending):
         raise Failure("unavailable", "This result has left the cache. Solve it again first.")
     return answer
@@ -191,7 +211,7 @@ def _register_server(app: Dash, site: Site, jobs: Jobs, settings: Settings) -> N
     def turn_page(message: Any) -> dict[str, Any]:
         about = read(AboutResult, message)
         try:
-            table = _solved(jobs, about).outcome.tables.get(about.table)
+            table = _solved(jobs, about.scenario).outcome.tables.get(about.table)
         except (InputError, Failure) as error:
             return {"failure": str(error)}
         return {
@@ -202,12 +222,28 @@ def _register_server(app: Dash, site: Site, jobs: Jobs, settings: Settings) -> N
 
     @relay("export", "download")
     def download(message: Any) -> dict[str, Any]:
-        about = read(AboutResult, message)
+        about = read(Export, message)
         try:
-            return export(site, _solved(jobs, about), about.kind, about.table)
+            pinned = _solved(jobs, about.pinned) if about.pinned else None
+            setting = Setting(about.title, about.source, pinned)
+            return export(site, _solved(jobs, about.scenario), about.kind, about.table, setting)
         except (InputError, Failure) as error:
             set_props("table-reply", {"data": {"failure": str(error)}})
             raise PreventUpdate from None
+
+    @relay("pair", "pair-reply")
+    def compare(message: Any) -> dict[str, Any]:
+        pair = read(Pair, message)
+        try:
+            rows = comparison(site, _solved(jobs, pair.pinned), _solved(jobs, pair.scenario))
+        except (InputError, Failure):
+            rows = []
+        return {"rows": rows, "ticket": pair.ticket}
+
+    @relay("share", "share-reply")
+    def draw_link(message: Any) -> dict[str, Any]:
+        asked = read(Link, message)
+        return {"picture": qr_code(asked.link[:MOST_URL_BYTES]), "ticket": asked.ticket}
 
     @relay("saved", "saved-reply")
     def open_saved(message: Any) -> dict[str, Any]:
@@ -259,6 +295,8 @@ def _register_browser(app: Dash) -> None:
     listen("onTableReply", Input("table-reply", "data"))
     listen("onSavedReply", Input("saved-reply", "data"))
     listen("onUploadReply", Input("upload-reply", "data"))
+    listen("onPairReply", Input("pair-reply", "data"))
+    listen("onShareReply", Input("share-reply", "data"))
     listen("onSliders", Input({**fields, "type": "slider"}, "value"))
 
 

@@ -6,10 +6,12 @@ from models.declaration import refusal, unknown_name
 from service.encoding import to_csv, to_json
 from service.scenario import FORMAT, Result
 from ui.page import Site
-from ui.report import report
+from ui.report import Setting, report
 
 
-def export(site: Site, result: Result, kind: str, table: str) -> dict[str, Any]:
+def export(
+    site: Site, result: Result, kind: str, table: str, setting: Setting | None = None
+) -> dict[str, Any]:
     """The file as `dcc.Download` takes it. Its name holds nothing that a user typed."""
     stem = result.scenario.title.replace("/", "-")
     if kind == "csv":
@@ -21,7 +23,7 @@ def export(site: Site, result: Result, kind: str, table: str) -> dict[str, Any]:
     if kind == "report":
         return {
             "filename": f"{stem}-report.html",
-            "content": report(site, result),
+            "content": report(site, result, setting),
             "type": "text/html",
         }
     is_result = kind == "result"

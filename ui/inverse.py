@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from decimal import ROUND_FLOOR
 from typing import Any
 
-from models.declaration import Parameters, inputs
+from models.declaration import InputError, Parameters, inputs
 from models.study import Outcome, Study
+from service.scenario import Scenario, find_study
 from ui.numbers import chance, number
 from ui.page import Answer, Figure, Number, Preset, View
 from ui.plot import BLUE, GREEN, GREY, RED, Axis, Plot
@@ -40,6 +41,28 @@ class Measure:
 
     def is_missed_in(self, row: Mapping[str, Any]) -> bool:
         return self.target in (row["missed"] or "").split(", ")
+
+
+@dataclass(frozen=True)
+class Onward:
+    """The forward study of an advised size. It also gets the inputs that have the same names."""
+
+    label: str
+    study: str
+    inputs: Callable[[Any, dict[str, Any]], dict[str, Any]]
+
+    def link(
+        self, source: Study[Any], given: Any, values: dict[str, Any]
+    ) -> tuple[str, Scenario] | None:
+        """None where the forward study does not take that size."""
+        study = find_study(source.model, self.study)
+        shared = given.model_dump(include=source.inputs.keys() & study.inputs.keys())
+        try:
+            scenario = Scenario.of(study, shared | self.inputs(given, values))
+            study.plan(scenario.parameters)
+        except InputError:
+            return None
+        return self.label, scenario
 
 
 def _figure(given: Any, outcome: Outcome, axis: str, measures: Sequence[Measure]) -> Figure:
@@ -122,6 +145,7 @@ def inverse_view(
     measures: Sequence[Measure],
     say: Callable[[Any, dict[str, Any]], tuple[str, Sequence[Number]]],
     aside: Callable[[Any, dict[str, Any]], str] = lambda *_: "",
+    onward: Onward | None = None,
 ) -> View:
     """`say(given, values)` words an answer that was found, and `aside` what it compares with."""
 
@@ -143,7 +167,11 @@ def inverse_view(
         sentence += _what_else_holds(values, next(iter(outcome.tables["search"].columns)))
         sentence += _what_decided(given, outcome, measures)
         sentence += f" {CHECKS[values['check']]} {aside(given, values)}"
-        return Answer(sentence.strip(), [*numbers, *reached][:4])
+        return Answer(
+            sentence.strip(),
+            [*numbers, *reached][:4],
+            onward.link(study, given, values) if onward else None,
+        )
 
     label = "Capacity needed" if study.name == "dimension" else "Highest load"
     return View(

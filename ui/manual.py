@@ -1,13 +1,38 @@
-"""The manual's page on a model, which the dashboard and the report show as its method."""
+"""The manual's page on a model. From its assumptions on, it is the method of the page and the report."""
 
 import re
 from functools import cache
 
+from latex2mathml.converter import convert
+from markdown_it import MarkdownIt
+from markupsafe import Markup
+
 from service import ROOT
+
+_MATH = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
 
 
 @cache
-def method_text(model: str) -> str:
-    """Markdown, from the assumptions on. Links to other pages of the manual become plain text."""
+def manual_text(model: str) -> str:
+    """Markdown. Links to other pages of the manual become plain text."""
     text = (ROOT / "docs" / "models" / f"{model}.md").read_text(encoding="utf-8")
-    return re.sub(r"\[([^]]+)]\([^)]+\.md[^)]*\)", r"\1", text[text.index("## Assumptions") :])
+    return re.sub(r"\[([^]]+)]\([^)]+\.md[^)]*\)", r"\1", text)
+
+
+def method_text(model: str) -> str:
+    text = manual_text(model)
+    return text[text.index("## Assumptions") :]
+
+
+@cache
+def as_html(markdown: str) -> Markup:
+    """Browsers draw MathML themselves, so the equations need no script."""
+    formulas: list[str] = []
+
+    def set_aside(found: re.Match[str]) -> str:
+        display = "block" if found[1] else "inline"
+        formulas.append(convert((found[1] or found[2]).strip(), display=display))
+        return f"FORMULA{len(formulas) - 1}END"
+
+    text = MarkdownIt().enable("table").render(_MATH.sub(set_aside, markdown))
+    return Markup(re.sub(r"FORMULA(\d+)END", lambda found: formulas[int(found[1])], text))

@@ -81,6 +81,11 @@ class Measured(BaseModel):
         return self.values.mean_holding_seconds
 
 
+class Source(BaseModel):
+    name: str = Field(max_length=2000)
+    measured: Measured
+
+
 def listed(classes: list[Class]) -> str:
     return ", ".join(f"'{each.name[:40]}'" for each in classes[:4]) + (
         " and others" if len(classes) > 4 else ""

@@ -99,6 +99,8 @@ class Page:
     views: Sequence[View]
     traffic: TrafficUse
     lesson: Sequence[Step] = ()
+    groups: Mapping[int, str] = field(default_factory=dict)
+    """A heading for the studies from each of these places on, where there are many."""
 
     @property
     def model(self) -> str:

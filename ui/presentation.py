@@ -1,9 +1,11 @@
 """A result as the browser shows it. `assets/result.js` only puts these pieces in place."""
 
+from dataclasses import replace
 from typing import Any
 
 from dash import html
 
+from models.growth import grown
 from models.study import Outcome
 from models.table import Table
 from service.scenario import Result
@@ -58,7 +60,12 @@ def answer_block(answer: Answer, prefix: str) -> list[Any]:
     block = [html.P(explained(answer.sentence), className="sentence")]
     if answer.link:
         label, scenario = answer.link
-        block.append(html.P(html.A(label, href=address_of(prefix, scenario), className="route")))
+        block.append(
+            html.P(
+                html.A(label, href=address_of(prefix, scenario), className="route"),
+                className="onward",
+            )
+        )
     return [*block, html.Dl(numbers, className="numbers")]
 
 
@@ -66,12 +73,27 @@ def notes_block(notes: list[str]) -> list[Any]:
     return [html.Li(explained(note)) for note in notes]
 
 
+def answer_of(site: Site, result: Result) -> Answer:
+    given = result.scenario.parameters
+    answer = site.view(result.scenario).answer(grown(given), result.outcome)
+    if growth := getattr(given, "growth", 0):
+        change = f"{abs(growth):g}% {'more' if growth > 0 else 'less'}"
+        return replace(
+            answer, sentence=f"{answer.sentence} This is for {change} traffic than was entered."
+        )
+    return answer
+
+
 def answers_at_ends(view: View, result: Result) -> list[tuple[str, str]]:
-    """What the answer is at each end of the traffic's interval."""
+    """The answer's first sentence at each end of the traffic's interval."""
     factors = getattr(result.scenario.parameters, "traffic_range", None) or ()
     return [
-        (f"With {number(100 * factor)}% of the traffic:", view.answer(*end).sentence)
-        for factor, end in dict(zip(factors, result.outcome.ends, strict=True)).items()
+        (
+            f"If the traffic is {number(100 * abs(factor - 1), 2)}% {'lower' if factor < 1 else 'higher'}:",
+            view.answer(grown(given), outcome).sentence.partition(". ")[0].rstrip(".") + ".",
+        )
+        for factor, (given, outcome) in zip(factors, result.outcome.ends, strict=True)
+        if factor != 1
     ]
 
 
@@ -90,7 +112,11 @@ def _lesson_texts(site: Site, result: Result) -> dict[int, list[Any]]:
 
 def present(site: Site, result: Result, complete: bool = True) -> dict[str, Any]:
     """An unfinished sweep has figures and tables, but no answer yet."""
-    view, given, outcome = site.view(result.scenario), result.scenario.parameters, result.outcome
+    view, given, outcome = (
+        site.view(result.scenario),
+        grown(result.scenario.parameters),
+        result.outcome,
+    )
     shown: dict[str, Any] = {
         "figures": [figure_data(figure) for figure in view.figures(given, outcome)],
         "tables": {name: table_page(table) for name, table in outcome.tables.items()},
@@ -104,7 +130,7 @@ def present(site: Site, result: Result, complete: bool = True) -> dict[str, Any]
             "scene": view.scene and view.scene(given, outcome),
             "lesson": {str(place): text for place, text in _lesson_texts(site, result).items()},
             "scenario": result.scenario.document,
-            "answer": answer_block(view.answer(given, outcome), site.prefix) + ends,
+            "answer": answer_block(answer_of(site, result), site.prefix) + ends,
             "notes": notes_block(outcome.notes),
             "provenance": provenance_line(outcome, result.seconds, cached=False),
         }

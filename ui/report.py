@@ -1,46 +1,47 @@
-"""A result as one HTML file that opens offline."""
+"""Pages to read and print: a result as one HTML file that opens offline, and a model's manual."""
 
-import re
+from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache
 from pathlib import Path
+from typing import Any
 
-from jinja2 import Environment
-from latex2mathml.converter import convert
-from markdown_it import MarkdownIt
+from jinja2 import Environment, FileSystemLoader
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from models.growth import grown
 from service import ROOT, VERSION
 from service.encoding import to_json
-from service.scenario import Result
-from ui.manual import method_text
-from ui.page import Figure, Site
+from service.scenario import Result, Scenario
+from ui.comparison import comparison, spoken_inputs
+from ui.manual import as_html, manual_text, method_text
+from ui.measured import Source
+from ui.numbers import chance, number
+from ui.page import Figure, Page, Site
 from ui.plot import Plot
-from ui.presentation import answers_at_ends, provenance_line, table_page
-from ui.texts import is_relevant, texts_of
+from ui.presentation import answer_of, answers_at_ends, provenance_line, table_page
+from ui.traffic import busy_hour, is_filled_from, profile, warnings_for
 
 MOST_ROWS = 200
-_MATH = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
+_TEMPLATES = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
 
 
-@cache
-def _method_html(model: str) -> Markup:
-    """Browsers draw MathML themselves, so the file needs no script for its equations."""
-    formulas: list[str] = []
+@dataclass(frozen=True)
+class Setting:
+    """What a report knows beyond its result."""
 
-    def set_aside(found: re.Match[str]) -> str:
-        formulas.append(
-            convert((found[1] or found[2]).strip(), display="block" if found[1] else "inline")
-        )
-        return f"FORMULA{len(formulas) - 1}END"
+    title: str = ""
+    source: Source | None = None
+    pinned: Result | None = None
 
-    text = MarkdownIt().enable("table").render(_MATH.sub(set_aside, method_text(model)))
-    return Markup(
-        re.sub(r"FORMULA(\d+)END", lambda found: formulas[int(found[1])], text).replace(
-            "h2>", "h3>"
-        )
-    )
+
+def _render(template: str, **values: Any) -> str:
+    colours = Markup((ROOT / "assets" / "colours.css").read_text(encoding="utf-8"))
+    return _TEMPLATES.get_template(template).render(colours=colours, **values)
+
+
+def manual_page(page: Page) -> str:
+    return _render("document.html", title=page.title, text=as_html(manual_text(page.model)))
 
 
 def _plots(figure: Figure) -> dict[str, Plot]:
@@ -54,38 +55,65 @@ def _plots(figure: Figure) -> dict[str, Plot]:
     return {label: figure.plots[label] for label in kept}
 
 
-def report(site: Site, result: Result) -> str:
-    scenario, outcome = result.scenario, result.outcome
-    view, texts = site.view(scenario), texts_of(scenario)
-    figures = [(figure, _plots(figure)) for figure in view.figures(scenario.parameters, outcome)]
-    data = {"plots": [plot.figure() for _, plots in figures for plot in plots.values()]}
-    template = Environment(autoescape=True).from_string(
-        Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
-    )
-    return template.render(
-        page=site.page(scenario.study.model),
+def _targets(scenario: Scenario) -> list[str]:
+    given, found = grown(scenario.parameters), []
+    for name, each in scenario.study.inputs.items():
+        is_target = name.endswith("target") or name in ("blocking", "throughput")
+        if is_target and (value := getattr(given, name)) is not None:
+            said = number(value, 6) if name == "throughput" else chance(value)
+            found.append(f"{each.wording.label}: {said}")
+    return found
+
+
+def _about_traffic(page: Page, result: Result, source: Source | None) -> dict[str, Any]:
+    if source is None:
+        return {"notes": result.outcome.notes}
+    measured = source.measured
+    warnings = warnings_for(page, measured)
+    if not is_filled_from(page, measured, result.scenario):
+        warnings.insert(0, "The traffic under Inputs is not the one that this file gives.")
+    notes = [each for each in measured.notes if each != measured.values.reading]
+    return {
+        "busy_hour": busy_hour(measured),
+        "warnings": warnings,
+        "notes": notes + result.outcome.notes,
+    }
+
+
+def report(site: Site, result: Result, setting: Setting | None = None) -> str:
+    scenario, outcome, setting = result.scenario, result.outcome, setting or Setting()
+    page, view, source = site.page(scenario.study.model), site.view(scenario), setting.source
+    assert page is not None
+    figures = [(each, _plots(each)) for each in view.figures(grown(scenario.parameters), outcome)]
+    plots = [profile(source.measured)] if source else []
+    plots += [plot for _, variants in figures for plot in variants.values()]
+    data = to_json({"plots": [plot.figure() for plot in plots]}).decode()
+    return _render(
+        "report.html",
+        title=setting.title.strip() or f"{page.title}: {view.label}",
+        page=page,
         view=view,
-        answer=view.answer(scenario.parameters, outcome),
+        answer=answer_of(site, result),
+        targets=_targets(scenario),
         ends=answers_at_ends(view, result),
-        inputs=[
-            (each.wording, texts[name])
-            for name, each in scenario.study.inputs.items()
-            if is_relevant(each, texts) and "".join(texts[name])
-        ],
+        source=source,
+        **_about_traffic(page, result, source),
+        growth=getattr(scenario.parameters, "growth", None),
+        pinned=setting.pinned and answer_of(site, setting.pinned).sentence,
+        comparison=setting.pinned and comparison(site, setting.pinned, result),
+        inputs=spoken_inputs(scenario).values(),
         figures=figures,
-        notes=outcome.notes,
         tables=[
             (name, len(table), table_page(table, size=MOST_ROWS))
             for name, table in outcome.tables.items()
             if len(table)
         ],
-        method=_method_html(scenario.study.model),
+        method=as_html("\n".join(("", method_text(page.model))).replace("\n## ", "\n### ")),
         provenance=provenance_line(outcome, result.seconds, result.cached),
         version=VERSION,
         date=datetime.now(UTC).date(),
         scenario=to_json(scenario.document).decode(),
-        data=Markup(to_json(data).decode().replace("<", "\\u003c")),
-        colours=Markup((ROOT / "assets" / "colours.css").read_text(encoding="utf-8")),
+        data=Markup(data.replace("<", "\\u003c")),
         scripts=[
             Markup(get_plotlyjs()),
             Markup((ROOT / "assets" / "figure.js").read_text(encoding="utf-8")),

@@ -48,6 +48,18 @@ def figures_section() -> Any:
     )
 
 
+def report_section() -> Any:
+    title = dmc.TextInput(
+        id="report-title",
+        placeholder="A title for the report",
+        inputProps={"maxLength": 200},
+        **labelled("Title of the report"),
+    )
+    return html.Div(
+        [title, button("Report", "export report", "primary")], id="reporting", className="card"
+    )
+
+
 def table_section() -> Any:
     downloads = [
         ("CSV", "export csv"),
@@ -55,7 +67,6 @@ def table_section() -> Any:
         ("Result", "export result"),
         ("SVG", "image svg"),
         ("PNG", "image png"),
-        ("Report", "export report"),
     ]
     return html.Section(
         [

@@ -7,15 +7,15 @@ from urllib.parse import parse_qsl
 
 from dash import html
 
-from models.declaration import InputError, unknown_name
-from models.study import Study
+from models.declaration import unknown_name
 from service.scenario import Scenario
+from ui.carrying import carried_over
 from ui.controls import labelled
 from ui.form import form
 from ui.glossary import explained
 from ui.manual import method_text
 from ui.page import Page, Site, View
-from ui.texts import VIEW_OPTIONS, Texts, address_of, read_texts, texts_from_query, texts_of
+from ui.texts import VIEW_OPTIONS, Texts, address_of, query_of, texts_from_query, texts_of
 
 PRODUCT = "Teletraffic Lab"
 _TRACKING = re.compile(r"utm_\w+|fbclid|gclid")
@@ -57,37 +57,19 @@ def _not_found(site: Site, name: str) -> list[Any]:
 
 
 def _heading(site: Site, page: Page, view: View, complaints: list[str]) -> list[Any]:
-    links = [
-        html.A(
-            each.label,
-            href=f"{site.prefix}/{page.model}?study={each.study.name}",
-            className="route",
-            **({"aria-current": "page"} if each is view else {}),  # type: ignore[arg-type]
-        )
-        for each in page.views
-    ]
+    groups: list[list[Any]] = []
+    for place, each in enumerate(page.views):
+        if place in page.groups or not groups:
+            groups.append([html.Span(page.groups[place])] if place in page.groups else [])
+        current: Any = {"aria-current": "page"} if each is view else {}
+        address = f"{site.prefix}/{page.model}?study={each.study.name}"
+        groups[-1].append(html.A(each.label, href=address, className="route", **current))
+    links = [html.Div(each) for each in groups]
     return [
         html.Div([html.H1(page.title), html.P(explained(page.question))], className="title"),
         html.Nav(links, className="studies", **labelled("Studies")),
         *(html.P(text, className="complaint", role="alert") for text in complaints),
     ]
-
-
-def _carried_over(source: Study[Any], typed: Texts, target: Study[Any], texts: Texts) -> Texts:
-    """The inputs that mean the same in both studies, unless they make no sense in the new one."""
-    shared = [
-        name
-        for name, each in source.inputs.items()
-        if name in texts
-        and typed.get(name)
-        and each.wording.help == target.inputs[name].wording.help
-    ]
-    merged = texts | {name: typed[name] for name in shared}
-    try:
-        read_texts(target, merged)
-    except InputError:
-        return merged if source is target else texts
-    return merged
 
 
 class Router:
@@ -133,7 +115,7 @@ class Router:
             texts = texts_of(view.opening)
             options.setdefault("figure", view.presets[0].figure)
         if typed and (source := page.view(typed[0])):
-            texts = _carried_over(source.study, typed[1], view.study, texts)
+            texts = carried_over(source.study, typed[1], view.study, texts)
         return {
             "title": f"{page.title} · {PRODUCT}",
             "heading": _heading(site, page, view, complaints),
@@ -142,6 +124,7 @@ class Router:
             "options": {key: value for key, value in options.items() if key != "study"},
             "texts": texts,
             "form": form(view.study, texts),
+            "opening": query_of(view.opening),
             "presets": self._presets[page.model],
             "method": method_text(page.model),
             "labels": {name: each.wording.label for name, each in view.study.inputs.items()},

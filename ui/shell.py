@@ -5,10 +5,17 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from ui.controls import labelled
+from ui.controls import button, labelled
 from ui.page import Site
-from ui.result_sections import figures_section, status_section, table_section
-from ui.tool_sections import panels_section, player_section, tools_section
+from ui.result_sections import figures_section, report_section, status_section, table_section
+from ui.tool_sections import (
+    lesson_panel,
+    pinned_panel,
+    player_section,
+    share_panel,
+    tools_section,
+    traffic_panel,
+)
 
 STORES = (
     "address",
@@ -26,6 +33,10 @@ STORES = (
     "saved-reply",
     "upload",
     "upload-reply",
+    "pair",
+    "pair-reply",
+    "share",
+    "share-reply",
 )
 THEME = {
     "fontFamily": "var(--font)",
@@ -71,6 +82,7 @@ def _workbench() -> Any:
                 maxDropdownHeight=420,
             ),
             html.Div(id="form"),
+            button("Reset the inputs", "startOver", id="start-over"),
             html.Details([html.Summary("Choose inputs"), html.Div(id="choices")], id="chooser"),
         ],
         id="inputs",
@@ -81,12 +93,16 @@ def _workbench() -> Any:
         [
             tools_section(),
             status_section(),
-            *panels_section(),
+            share_panel(),
+            lesson_panel(),
             html.Div(id="answer", className="card", **{"aria-live": "polite"}),  # type: ignore[arg-type]
+            pinned_panel(),
+            traffic_panel(),
             player_section(),
             figures_section(),
             html.Ul(id="notes"),
             html.P(id="provenance"),
+            report_section(),
             table_section(),
             html.Details(
                 [html.Summary("Method", **{"data-action": "method"}), html.Div(id="method")],  # type: ignore[arg-type]
@@ -97,7 +113,8 @@ def _workbench() -> Any:
         id="results",
         **labelled("Results"),
     )
-    return html.Div([inputs, results], id="workbench")
+    jumps = [button("Answer", "jump answer"), button("Change the inputs", "jump inputs", "primary")]
+    return html.Div([inputs, results, html.Div(jumps, id="jumps")], id="workbench")
 
 
 def shell(site: Site) -> Any:

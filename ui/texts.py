@@ -50,6 +50,7 @@ def _read_value(declared: Input, texts: Sequence[str]) -> Any:
             if declared.entries_optional and not text.strip():
                 entries.append(None)
             else:
+                text = text.strip().removesuffix("%") if declared.wording.unit == "%" else text
                 entries.append(read_number(text) if declared.is_number else text.strip())
         except Unreadable as error:
             raise InputError(Problem(declared.name, str(error), index)) from None

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import dash_mantine_components as dmc
 from dash import dcc, html
 
 from ui.controls import GRAPH_CONFIG, button, labelled
@@ -14,24 +15,29 @@ def tools_section() -> Any:
         ("Open saved", "open"),
         ("Pin to compare", "pin"),
         ("Lesson", "lesson"),
+        ("Share", "share"),
         ("Present", "present"),
     ]
     return html.Div(
-        [*(button(*each) for each in tools), button("Leave presentation", "leave")],
+        [
+            *(button(*each) for each in tools),
+            button("Leave presentation", "leave"),
+            html.A("Manual", id="manual", target="_blank", className="button plain", href="#"),
+        ],
         id="tools",
         className="buttons",
     )
 
 
 def _panel(name: str, title: Any, closing: str, *body: Any) -> Any:
+    """Hidden until its tool is used."""
     top = html.Div(
         [html.H2(title, id=f"{name}-title"), button("Close", closing, "quiet")], className="toolbar"
     )
     return html.Section([top, *body], id=name, className="card panel")
 
 
-def panels_section() -> list[Any]:
-    """Hidden until their tool is used."""
+def traffic_panel() -> Any:
     options = html.Details(
         [
             html.Summary("Reading options"),
@@ -39,47 +45,64 @@ def panels_section() -> list[Any]:
             button("Read the file again", "reread"),
         ]
     )
-    return [
-        _panel(
-            "traffic",
-            "Measured traffic",
-            "closeTraffic",
-            html.P(id="traffic-status", role="status"),
-            html.Progress(id="traffic-bar", **labelled("Progress of the upload")),
-            html.Div(id="traffic-choices", className="buttons"),
-            html.Div(
-                [
-                    html.Div(id="traffic-summary"),
-                    dcc.Graph(id="traffic-graph", config=GRAPH_CONFIG),
-                    html.Div(id="traffic-details"),
-                ],
-                id="traffic-result",
-            ),
-            options,
+    return _panel(
+        "traffic",
+        "Measured traffic",
+        "closeTraffic",
+        html.P(id="traffic-status", role="status"),
+        html.Progress(id="traffic-bar", **labelled("Progress of the upload")),
+        html.Div(id="traffic-choices", className="buttons"),
+        html.Div(
+            [
+                html.Div(id="traffic-summary"),
+                dcc.Graph(id="traffic-graph", config=GRAPH_CONFIG),
+                html.Div(id="traffic-details"),
+            ],
+            id="traffic-result",
         ),
-        _panel(
-            "lesson",
-            "Lesson",
-            "closeLesson",
-            html.P(id="lesson-question", className="sentence"),
-            html.P(id="lesson-text", role="status"),
-            html.Div(
-                [
-                    button("Back", "lessonStep -1", id="lesson-back"),
-                    button("Show what happens", "reveal", "primary", id="lesson-reveal"),
-                    button("Next question", "lessonStep 1", "primary", id="lesson-next"),
-                ],
-                className="buttons",
-            ),
+        options,
+    )
+
+
+def lesson_panel() -> Any:
+    return _panel(
+        "lesson",
+        "Lesson",
+        "closeLesson",
+        html.P(id="lesson-question", className="sentence"),
+        html.P(id="lesson-text", role="status"),
+        html.Div(
+            [
+                button("Back", "lessonStep -1", id="lesson-back"),
+                button("Show what happens", "reveal", "primary", id="lesson-reveal"),
+                button("Next question", "lessonStep 1", "primary", id="lesson-next"),
+            ],
+            className="buttons",
         ),
-        _panel(
-            "pinned",
-            "Pinned, and drawn faintly",
-            "unpin",
-            html.P(id="pinned-answer"),
-            html.Ul(id="pinned-changes"),
-        ),
+    )
+
+
+def pinned_panel() -> Any:
+    table = html.Div(
+        dmc.Table(id="pinned-table", tabularNums=True, verticalSpacing=3),
+        className="scroller",
+        tabIndex=0,
+    )
+    return _panel("pinned", "Pinned, and drawn faintly", "unpin", html.P(id="pinned-answer"), table)
+
+
+def share_panel() -> Any:
+    copying = [
+        button("Copy link", "copyLink", "primary"),
+        html.Span(id="share-status", role="status"),
     ]
+    beside = html.Div([html.P(id="share-link"), html.Div(copying, className="buttons")])
+    return _panel(
+        "sharing",
+        "Share this case",
+        "closeShare",
+        html.Div([html.Div(id="share-code"), beside], className="sides"),
+    )
 
 
 def player_section() -> Any:

@@ -6,8 +6,9 @@ import dash_mantine_components as dmc
 from dash import html
 
 from models.declaration import InputError, inputs
+from models.study import Study
 from models.table import Table
-from service.scenario import find_study
+from service.scenario import Scenario, find_study
 from traffic.options import TrafficOptions
 from ui.controls import button
 from ui.glossary import explained
@@ -16,7 +17,9 @@ from ui.numbers import counted, number, number_range
 from ui.page import Answer, Number, Page, Site
 from ui.plot import BLUE, Axis, Plot
 from ui.presentation import answer_block, notes_block, table_page
-from ui.texts import Texts, address_of, read_texts, write_value
+from ui.texts import Texts, address_of, read_texts, texts_of, write_value
+
+_TRAFFIC_INPUTS = {"load", "loads", "wide_ratio", "arrival", "arrivals", "dedicated", "flexible"}
 
 
 def reading_options() -> list[Any]:
@@ -42,7 +45,7 @@ def reading_options() -> list[Any]:
     return controls
 
 
-def _profile(measured: Measured) -> Plot:
+def profile(measured: Measured) -> Plot:
     table, hours = Table.from_rows(measured.tables.profile), [(k + 0.5) / 4 for k in range(96)]
     plot = Plot(
         Axis("Time of day (hours)", span=(0, 24)), Axis("Load (E)", from_zero=True), height=240
@@ -71,7 +74,7 @@ def _profile(measured: Measured) -> Plot:
     return plot
 
 
-def _summary(measured: Measured) -> Answer:
+def busy_hour(measured: Measured) -> Answer:
     values, holding = measured.values, measured.values.mean_holding_seconds
     return Answer(
         f"The busy hour starts at {values.busy_hour_start}, and its load is {number(values.load)} E.",
@@ -87,27 +90,43 @@ def _summary(measured: Measured) -> Answer:
     )
 
 
-def _offers(site: Site, page: Page, measured: Measured, typed: dict[str, Texts]) -> list[Any]:
-    """A link for each study. Inputs that the user has set in it are kept where they still fit."""
-    given, how = page.traffic.inputs(measured)
-    given["traffic_range"] = measured.traffic_range
-    links: list[Any] = []
-    for name, label in page.traffic.studies.items():
+def _filled(page: Page, measured: Measured, study: Study[Any]) -> Texts:
+    given = page.traffic.inputs(measured)[0] | {"traffic_range": measured.traffic_range}
+    return {
+        name: write_value(study.inputs[name], value)
+        for name, value in given.items()
+        if name in study.inputs
+    }
+
+
+def is_filled_from(page: Page, measured: Measured, scenario: Scenario) -> bool:
+    """Whether the scenario has the file's traffic. Targets and sizes are the user's own."""
+    try:
+        filled = _filled(page, measured, scenario.study)
+    except InputError:
+        return False
+    texts, traffic = texts_of(scenario), filled.keys() & _TRAFFIC_INPUTS
+    return bool(traffic) and all(texts[name] == filled[name] for name in traffic)
+
+
+def _offers(site: Site, page: Page, measured: Measured, typed: dict[str, Texts]) -> dict[str, str]:
+    """An address for each study. Inputs that the user has set in it are kept where they still fit."""
+    addresses = {}
+    for name in page.traffic.studies:
         study = find_study(page.model, name)
-        filled = {
-            key: write_value(study.inputs[key], value)
-            for key, value in given.items()
-            if key in study.inputs
-        }
+        filled = _filled(page, measured, study)
         try:
             scenario = read_texts(study, typed.get(name, {}) | filled)
         except InputError:
             scenario = read_texts(study, filled)
-        kind = "plain" if links else "primary"
-        links.append(
-            html.A(label, href=address_of(site.prefix, scenario), className=f"route button {kind}")
-        )
-    return [html.P(explained(how)), html.Div(links, className="buttons")]
+        addresses[name] = address_of(site.prefix, scenario)
+    return addresses
+
+
+def warnings_for(page: Page, measured: Measured) -> list[str]:
+    values, use = measured.values, page.traffic
+    cases = (values.bursty, use.if_bursty), (values.non_exponential, use.if_not_exponential)
+    return [meaning for holds, meaning in cases if holds]
 
 
 def _folded_table(title: str, rows: list[dict[str, Any]]) -> list[Any]:
@@ -121,12 +140,17 @@ def _folded_table(title: str, rows: list[dict[str, Any]]) -> list[Any]:
 def present_traffic(
     site: Site, page: Page, measured: Measured, typed: dict[str, Texts]
 ) -> dict[str, Any]:
-    values, use = measured.values, page.traffic
-    meanings = [use.if_bursty] * bool(values.bursty) + [use.if_not_exponential] * bool(
-        values.non_exponential
-    )
+    values, addresses = measured.values, {}
     try:
-        offers = _offers(site, page, measured, typed)
+        addresses = _offers(site, page, measured, typed)
+        links = [
+            html.A(label, href=addresses[name], className="route button plain")
+            for name, label in page.traffic.studies.items()
+        ]
+        offers = [
+            html.P(explained(page.traffic.inputs(measured)[1])),
+            html.Div(links, className="buttons"),
+        ]
     except InputError as error:
         offers = [
             html.P(
@@ -136,16 +160,21 @@ def present_traffic(
     tables = measured.tables
     classes = [each.model_dump(by_alias=True) for each in tables.classes]
     return {
+        "addresses": addresses,
         "summary": [
-            *answer_block(_summary(measured), site.prefix),
+            *answer_block(busy_hour(measured), site.prefix),
             html.P(
                 [values.reading, " ", button("Correct this", "correctReading", "link")],
                 id="reading",
             ),
         ],
-        "plot": _profile(measured).figure(),
+        "plot": profile(measured).figure(),
         "details": [
-            *(html.P(explained(text), className="complaint") for text in meanings),
+            html.Div(offers, className="offers"),
+            *(
+                html.P(explained(text), className="complaint")
+                for text in warnings_for(page, measured)
+            ),
             html.Ul(notes_block([each for each in measured.notes if each != values.reading])),
             *_folded_table("The first rows, as they were read", tables.preview),
             *_folded_table(
@@ -155,6 +184,5 @@ def present_traffic(
             *_folded_table("Days that were left out", tables.days_left_out),
             *_folded_table("Rows that were skipped", tables.skipped),
             *_folded_table("The daily profile", tables.profile),
-            html.Div(offers, className="offers"),
         ],
     }

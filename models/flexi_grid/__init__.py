@@ -3,12 +3,13 @@
 from typing import Any
 
 from models.flexi_grid import blocking, dimension, state_counts, watch
+from models.growth import with_growth
 from models.study import Study
 from models.traffic_range import with_traffic_range
 
 STUDIES: list[Study[Any]] = [
     with_traffic_range(blocking.STUDY, "loads"),
-    with_traffic_range(dimension.STUDY, "load"),
+    with_traffic_range(with_growth(dimension.STUDY, "load"), "load"),
     dimension.MAX_LOAD_STUDY,
     watch.STUDY,
     state_counts.STUDY,

@@ -3,6 +3,12 @@
 from typing import Any
 
 from models.geo_queue import bounds, dimension, watch
+from models.growth import with_growth
 from models.study import Study
 
-STUDIES: list[Study[Any]] = [bounds.STUDY, dimension.STUDY, dimension.MAX_LOAD_STUDY, watch.STUDY]
+STUDIES: list[Study[Any]] = [
+    bounds.STUDY,
+    with_growth(dimension.STUDY, "arrival"),
+    dimension.MAX_LOAD_STUDY,
+    watch.STUDY,
+]

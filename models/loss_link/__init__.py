@@ -2,13 +2,14 @@
 
 from typing import Any
 
+from models.growth import with_growth
 from models.loss_link import dimension, erlang, multirate
 from models.study import Study
 from models.traffic_range import with_traffic_range
 
 STUDIES: list[Study[Any]] = [
-    with_traffic_range(erlang.STUDY, "load"),
+    with_traffic_range(with_growth(erlang.STUDY, "load"), "load"),
     with_traffic_range(multirate.STUDY, "loads"),
-    with_traffic_range(dimension.STUDY, "loads"),
+    with_traffic_range(with_growth(dimension.STUDY, "loads"), "loads"),
     dimension.MAX_LOAD_STUDY,
 ]

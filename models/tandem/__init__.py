@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from models.growth import with_growth
 from models.study import Study
 from models.tandem import coupling, dimension, relation, theorems, throughput, watch
 from models.traffic_range import with_traffic_range
@@ -9,7 +10,9 @@ from models.traffic_range import with_traffic_range
 STUDIES: list[Study[Any]] = [
     with_traffic_range(throughput.STUDY, "arrival"),
     throughput.SWEEP_STUDY,
-    with_traffic_range(dimension.STUDY, "arrival", "throughput"),
+    with_traffic_range(
+        with_growth(dimension.STUDY, "arrival", "throughput"), "arrival", "throughput"
+    ),
     dimension.MAX_LOAD_STUDY,
     watch.STUDY,
     relation.STUDY,

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from models.growth import with_growth
 from models.study import Study
 from models.traffic_range import with_traffic_range
 from models.two_cell import (
@@ -18,7 +19,9 @@ from models.two_cell import (
 STUDIES: list[Study[Any]] = [
     with_traffic_range(policies.STUDY, "dedicated", "flexible"),
     sweep.STUDY,
-    with_traffic_range(dimension.STUDY, "dedicated", "flexible"),
+    with_traffic_range(
+        with_growth(dimension.STUDY, "dedicated", "flexible"), "dedicated", "flexible"
+    ),
     dimension.MAX_LOAD_STUDY,
     watch.STUDY,
     surface.STUDY,

@@ -3,7 +3,7 @@
 from typing import Any
 
 from models.downgrading.dimension import MAX_LOAD_STUDY, STUDY, MaxLoad, Targets
-from ui.inverse import Measure, inverse_view, say_highest_load
+from ui.inverse import Measure, Onward, inverse_view, say_highest_load
 from ui.measured import Measured, listed, tidy
 from ui.numbers import chance, number
 from ui.page import Number, Preset, TrafficUse
@@ -88,6 +88,11 @@ VIEWS = [
         "Capacity (units)",
         MEASURES,
         _say_capacity,
+        onward=Onward(
+            "See this link",
+            "finite",
+            lambda _, values: {name: values[name] for name in ("capacity", "threshold")},
+        ),
     ),
     inverse_view(
         MAX_LOAD_STUDY,

@@ -4,7 +4,7 @@ from typing import Any
 
 from models.flexi_grid.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad, Targets
 from models.flexi_grid.parameters import POLICY_NAMES
-from ui.inverse import Measure, at_most, inverse_view
+from ui.inverse import Measure, Onward, at_most, inverse_view
 from ui.measured import Measured, listed, tidy
 from ui.numbers import chance, number
 from ui.page import Number, Preset, TrafficUse
@@ -93,6 +93,16 @@ VIEWS = [
         "Channels",
         MEASURES,
         _say_channels,
+        onward=Onward(
+            "See this link",
+            "blocking",
+            lambda given, values: {
+                "channels": values["channels"],
+                "loads": [given.load],
+                "policies": [given.policy],
+                "methods": ["bounds"],
+            },
+        ),
     ),
     inverse_view(
         MAX_LOAD_STUDY,

@@ -3,7 +3,7 @@
 from typing import Any
 
 from models.geo_queue.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
-from ui.inverse import Measure, inverse_view
+from ui.inverse import Measure, Onward, inverse_view
 from ui.measured import Measured, tidy
 from ui.numbers import chance, counted, number
 from ui.page import Number, Preset, TrafficUse
@@ -57,6 +57,9 @@ VIEWS = [
         "Capacity (jobs)",
         MEASURES,
         _say_capacity,
+        onward=Onward(
+            "See this queue", "bounds", lambda _, values: {"capacity": values["capacity"]}
+        ),
     ),
     inverse_view(
         MAX_LOAD_STUDY,

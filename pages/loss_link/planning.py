@@ -4,7 +4,7 @@ from typing import Any
 
 from models.loss_link.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
 from models.loss_link.multirate import MOST_CLASSES
-from ui.inverse import Measure, inverse_view, say_highest_load
+from ui.inverse import Measure, Onward, inverse_view, say_highest_load
 from ui.measured import Measured, tidy
 from ui.numbers import chance, counted
 from ui.page import Number, Preset, TrafficUse
@@ -64,6 +64,9 @@ VIEWS = [
         MEASURES,
         _say_capacity,
         _idle_classes,
+        onward=Onward(
+            "See this link", "multirate", lambda _, values: {"capacity": values["capacity"]}
+        ),
     ),
     inverse_view(
         MAX_LOAD_STUDY,

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from models.tandem.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
-from ui.inverse import Measure, at_most, inverse_view
+from ui.inverse import Measure, Onward, at_most, inverse_view
 from ui.measured import Measured, tidy
 from ui.numbers import chance, number
 from ui.page import Number, Preset, TrafficUse
@@ -78,6 +78,11 @@ VIEWS = [
         ],
         _say_buffers,
         _safe_buffers,
+        onward=Onward(
+            "See this line",
+            "throughput",
+            lambda _, values: {"buffers": [values["buffer_1"], values["buffer_2"]]},
+        ),
     ),
     inverse_view(
         MAX_LOAD_STUDY,

@@ -4,7 +4,7 @@ from typing import Any
 
 from models.two_cell.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
 from models.two_cell.routing import POLICY_NAMES
-from ui.inverse import Measure, inverse_view, say_highest_load
+from ui.inverse import Measure, Onward, inverse_view, say_highest_load
 from ui.measured import Measured, listed, tidy
 from ui.numbers import chance, counted, number
 from ui.page import Number, Preset, TrafficUse
@@ -36,6 +36,8 @@ def _saving(given: Dimension, values: dict[str, Any]) -> str:
     saved = values["saved"]
     if saved is None or given.policy == "random":
         return ""
+    if not saved:
+        return "The best random split needs as many."
     change = (
         f"saves {counted(saved, 'channel')} over" if saved >= 0 else f"needs {-saved} more than"
     )
@@ -76,6 +78,11 @@ VIEWS = [
         MEASURES,
         _say_channels,
         _saving,
+        onward=Onward(
+            "See these cells",
+            "policies",
+            lambda _, values: {"channels": [values["channels_1"], values["channels_2"]]},
+        ),
     ),
     inverse_view(
         MAX_LOAD_STUDY,

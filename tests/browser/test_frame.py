@@ -108,7 +108,7 @@ def test_a_preset_and_a_slider_set_the_inputs(tab):
 def test_a_case_of_ones_own_goes_along_to_another_study(tab):
     tab.open("/two-cell?channels=9,7&flexible=3")
     tab.click("Highest load", "link")
-    tab.says("The target is met up to")
+    tab.says("blocking stays within 1% up to a total load of")
     expect(tab.field("Channels, cell 1")).to_have_value("9")
 
 

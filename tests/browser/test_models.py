@@ -42,7 +42,8 @@ def test_downgrading_rows_regime_and_the_finite_link(tab):
     for row in (6, 5, 4):
         tab.click(f"Remove row {row}")
         expect(tab.field(f"Bit rate, row {row}")).to_have_count(0)
-    tab.says("56.9%")
+    # All 0.25 of the lowest rate, and 0.37 / 0.65 of the other 0.35.
+    tab.says("74.9%")
     tab.field("Arrivals, row 1").fill("2")
     tab.says("overloaded even at the lowest rate")
     tab.click("Solve it as a finite link of 1,000 units", "link")

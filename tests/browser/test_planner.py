@@ -8,24 +8,72 @@ from tests.browser.tab import PLOT
 CALLS = ROOT / "examples" / "traffic" / "generated-calls.csv"
 
 
-def test_from_upload_to_report(tab, new_tab, tmp_path):
+def test_the_planners_walk(tab, new_tab, tmp_path):
+    """Upload, size, try growth, compare, and send a report."""
     tab.open("/loss-link").choose_file("Use measured traffic", CALLS)
     tab.says("The busy hour starts at 10:15, and its load is 8.41 E", "#traffic")
-    tab.click("Find the channels needed", "link")
     tab.says("you need 16 channels")
-    tab.says("With 106% of the traffic")
-    tab.click("Pin to compare")
-    tab.field("Blocking").fill("0.1%")
-    tab.says("Blocking: 0.01 pinned, 0.1% now", "#pinned")
+    tab.says("If the traffic is 6.2% higher")
+    expect(tab.page.locator("#answer .sentence")).to_be_in_viewport()
+    tab.settled().click("Pin to compare")
+    tab.field("Growth").fill("50%")
+    tab.says("you need 21 channels. This is for 50% more traffic")
+    expect(tab.page.locator("#pinned tr", has_text="Channels").locator("td")).to_have_text(
+        ["Channels", "16", "21", "+5"]
+    )
     assert tab.traces("Pinned: The answer")[0]["x"] == [16]
-    assert tab.traces("The answer")[0]["x"] == [19]
     expect(new_tab().open("/loss-link").page.locator("#traffic")).to_be_hidden()
+    tab.field("Title of the report").fill("Trunks for <b>2027</b>")
     saved = tmp_path / "report.html"
     saved.write_bytes(tab.download("Report").read_bytes())
     offline = new_tab(url=saved.as_uri(), offline=True)
     offline.page.goto(saved.as_uri())
-    offline.says("you need 19 channels", ".answer")
-    expect(offline.page.locator(".plot .scatterlayer")).to_have_count(2)
+    offline.says("Trunks for <b>2027</b>", "h1")
+    offline.says("you need 21 channels", ".answer")
+    for words in (
+        "Blocking: 1%",
+        CALLS.name,
+        "Each row is a call",
+        "starts at 10:15",
+        "+50%",
+        "+5",
+    ):
+        offline.says(words, "main")
+    expect(offline.page.locator("main")).not_to_contain_text("not the one that this file gives")
+    expect(offline.page.locator(".plot .scatterlayer")).to_have_count(3)
+    tab.field("Load").fill("20")
+    tab.says("To carry 30 E")
+    assert "not the one that this file gives" in tab.download("Report").read_text()
+
+
+def test_a_reading_can_be_corrected(tab, tmp_path):
+    rows = [f"2025-03-17 {h}:{m:02}:00,30,90" for h in range(10, 14) for m in range(60)]
+    path = tmp_path / "calls.csv"
+    path.write_text("\n".join(["Start,Ring time,Talk time", *rows]))
+    tab.open("/loss-link").choose_file("Use measured traffic", path)
+    tab.says("To carry 2 E")
+    tab.click("Correct this")
+    tab.page.keyboard.type("Talk time")
+    tab.page.keyboard.press("Tab")
+    tab.click("Read the file again")
+    tab.says("To carry 1.5 E")
+
+
+def test_a_case_lasts_across_studies_and_models_until_it_is_reset(tab):
+    tab.open("/flexi-grid?channels=24&loads=3&policies=random&methods=bounds")
+    tab.click("Capacity needed", "link")
+    tab.says("to carry 3 E")
+    tab.click("Blocking", "link")
+    tab.says("At 3 E on 24 channels")
+    tab.click("Loss link", "link")
+    tab.says("To carry 90 E")
+    tab.click("Flexi-grid", "link")
+    tab.says("At 3 E on 24 channels")
+    tab.click("Capacity needed", "link")
+    tab.click("See this link", "link")
+    tab.says("At 3 E on 32 channels")
+    tab.click("Reset the inputs")
+    expect(tab.field("Channels")).to_have_value("80")
 
 
 def test_an_ambiguous_file_asks_and_its_text_stays_text(tab, tmp_path):

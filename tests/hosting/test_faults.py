@@ -179,7 +179,7 @@ def test_quick_work_that_overruns_becomes_a_job(server):
     for each in stuck:
         each.suspend()
     assert server.post(document).status_code == 202
-    (spared,) = alive(stuck)
+    (spared,) = wait_for(lambda: len(left := alive(stuck)) == 1 and left)
     spared.resume()
     assert_right(server.solve(document), document)
     assert_right(server.post(LIVE), LIVE)

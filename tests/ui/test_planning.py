@@ -53,7 +53,7 @@ def test_one_click_gives_an_answer_that_covers_the_interval(page, name):
                 traffic.values.arrival_rate_upper / traffic.values.arrival_rate_lower, rel=2e-3
             )
         else:
-            assert shown.count("of the traffic:") == 2
+            assert shown.count("If the traffic is ") == 2
 
 
 def test_the_users_own_target_is_kept():

@@ -1,0 +1,38 @@
+// Inputs last: each model and each study remembers its last case, for as long as the tab is open.
+{
+  const read = () => {
+    try {
+      return JSON.parse(sessionStorage.getItem("cases")) ?? {};
+    } catch {
+      return {};
+    }
+  };
+  const cases = read();
+  const save = () => {
+    try {
+      sessionStorage.setItem("cases", JSON.stringify(cases));
+    } catch {} // Storage may be forbidden. The cases then last until a reload.
+  };
+
+  lab.remember = (address) => {
+    const own = (cases[location.pathname] ??= { studies: {} });
+    own.last = own.studies[lab.page.study] = address;
+    save();
+  };
+
+  // Where a link that names no inputs leads.
+  lab.recall = (href) => {
+    const { pathname, searchParams } = new URL(href);
+    const own = cases[pathname];
+    if ([...searchParams.keys()].some((name) => name !== "study")) return href;
+    return (searchParams.has("study") ? own?.studies[searchParams.get("study")] : own?.last) ?? href;
+  };
+
+  lab.actions.startOver = () => {
+    delete cases[location.pathname];
+    save();
+    lab.goKeepingPresentation(`${location.pathname}?study=${lab.page.study}`);
+  };
+
+  lab.actions.jump = (id) => lab.byId(id).scrollIntoView();
+}

@@ -1,0 +1,12 @@
+"""A link as a QR code, for a class to scan."""
+
+import segno
+
+
+def qr_code(link: str) -> str | None:
+    """A data address of the picture, or None for a link that is too long for one."""
+    try:
+        code = segno.make_qr(link, error="l")
+    except segno.DataOverflowError:
+        return None
+    return code.svg_data_uri(light="#fff", omitsize=True)
