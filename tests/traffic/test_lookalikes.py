@@ -80,6 +80,14 @@ def test_rarer_spellings_of_a_time(tmp_path, header, spell):
     assert_busy(estimate(tmp_path, table(f"{header},Erlangs", rows)))
 
 
+def test_intervals_that_lost_their_counts_are_not_taken_for_calls(tmp_path):
+    content = table("Time,Calls", [(moment(900 * n), "") for n in range(96)])
+    with pytest.raises(NeedsChoice, match="Is each row one call"):
+        estimate(tmp_path, content, holding_seconds=180)
+    outcome = estimate(tmp_path, content, holding_seconds=180, rows="calls")
+    assert outcome.values["load"] == pytest.approx(0.2)
+
+
 def test_statistics_of_one_interval_are_not_added(tmp_path):
     kinds = enumerate(["Minimum", "Average", "Maximum"])
     rows = [(moment(3600 * h), kind, n + erlangs(h)) for (n, kind), h in product(kinds, HOURS)]

@@ -9,7 +9,7 @@ from models.declaration import quoted, refusal
 from models.study import report_progress
 from solvers.arrays import Floats
 from traffic.observations import DAY, HOUR, Calls
-from traffic.options import NO_COLUMN, UNIT_SECONDS, NeedsChoice
+from traffic.options import NO_COLUMN, UNIT_SECONDS, NeedsChoice, TrafficOptions
 from traffic.reading import names
 from traffic.reading.durations import Durations, agree, skip_bad_durations
 from traffic.reading.exports import places_of
@@ -273,6 +273,14 @@ def read_calls(fields: Fields, moments: Moments) -> tuple[Calls, Rows, str, bool
             "start_column", f"A start or an end is needed, so it cannot be {quoted(NO_COLUMN)}."
         )
     is_lasting = bool(layout.parts or (layout.start and layout.end))
+    steps = np.diff(anchor.sample[np.isfinite(anchor.sample)])
+    is_even = len(steps) > 10 and steps[0] >= 60 and np.mean(steps == steps[0]) > 0.9
+    if is_even and not (is_lasting or fields.options.rows):
+        raise TrafficOptions.asking(
+            "rows",
+            f"The times in {anchor.field} are {steps[0] / 60:g} minutes apart, as those of intervals "
+            "are, but no column holds their traffic. Is each row one call?",
+        )
     if not is_lasting and fields.options.holding_seconds is None:
         raise NeedsChoice(
             "holding_seconds",
