@@ -87,14 +87,17 @@ def answer_of(site: Site, result: Result) -> Answer:
 def answers_at_ends(view: View, result: Result) -> list[tuple[str, str]]:
     """The answer's first sentence at each end of the traffic's interval."""
     factors = getattr(result.scenario.parameters, "traffic_range", None) or ()
+    ends = dict(zip(factors, result.outcome.ends, strict=True))
+    sentences = (view.answer(grown(given), outcome).sentence for given, outcome in ends.values())
     return [
-        (
-            f"If the traffic is {number(100 * abs(factor - 1), 2)}% {'lower' if factor < 1 else 'higher'}:",
-            view.answer(grown(given), outcome).sentence.partition(". ")[0].rstrip(".") + ".",
-        )
-        for factor, (given, outcome) in zip(factors, result.outcome.ends, strict=True)
-        if factor != 1
+        (_end_label(factor), sentence.partition(". ")[0].rstrip(".") + ".")
+        for factor, sentence in zip(ends, sentences, strict=True)
     ]
+
+
+def _end_label(factor: float) -> str:
+    change = f"{number(100 * abs(factor - 1), 2)}% {'lower' if factor < 1 else 'higher'}"
+    return f"If the traffic is {'as entered' if factor == 1 else change}:"
 
 
 def _lesson_texts(site: Site, result: Result) -> dict[int, list[Any]]:

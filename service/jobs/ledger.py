@@ -69,6 +69,7 @@ class Ledger:
     def open(self, job: str, scenario: dict[str, Any], parts: int) -> None:
         entry = {"scenario": scenario, "parts": parts, "since": time.time()}
         self.store.set(f"job:{job}", to_json(entry), KEPT_SECONDS)
+        self.store.renew("open", [job], KEPT_SECONDS)
 
     def watchers(self, job: str) -> dict[str, float]:
         """With the seconds for which each still counts."""
@@ -99,6 +100,7 @@ class Ledger:
             self.store.set(f"failure:{job}:{watcher}", told, self._settings.abandon_seconds)
         if watchers:
             self.unwatch(job, watchers)
+        self.store.drop("open", [job])
         if entry and self.store.delete(f"job:{job}"):
             scenario, reason = entry["scenario"], f" reason={failure.message!r}" if failure else ""
             log.info(
@@ -106,6 +108,12 @@ class Ledger:
                 *(job, scenario["model"], scenario["study"], outcome, entry["parts"]),
                 *(time.time() - entry["since"], reason),
             )
+
+    def close_abandoned(self) -> None:
+        """A job with no task under way is met by no worker. A new one has yet to get its watcher."""
+        for job, left in self.store.members("open").items():
+            if KEPT_SECONDS - left > 2 and not self.watchers(job):
+                self.close(job, "abandoned")
 
     def collect_failure(self, job: str, watcher: str) -> Failure | None:
         name = f"failure:{job}:{watcher}"

@@ -42,6 +42,7 @@ class Worker:
             with suppress(StoreError):
                 self._store.renew("workers", [self._name], LEASE_SECONDS)
                 self._store.set("staffed", b"yes", 2 * LEASE_SECONDS)
+                self._ledger.close_abandoned()
 
         def keep_renewing() -> None:
             while not self.stopping.wait(1.0):

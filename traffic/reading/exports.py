@@ -1,7 +1,7 @@
 """The layouts of well-known exports. To add one, add an entry to `EXPORTS`.
 
 Names are matched without case, spaces or punctuation. Where a role lists several, the first that
-the file has is used. Each entry was checked against the field list that its comment names.
+the file has is used. Each entry's comment names the source of its fields.
 """
 
 import re
