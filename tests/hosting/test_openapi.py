@@ -45,7 +45,8 @@ def test_the_result_of_every_study_and_of_an_upload_fits_the_document(server, ap
         assert server.solve(document).status_code == 200
         assert check(api["/api/v1/solve"]["POST"].Case(body=document)).status_code == 200
     calls = (ROOT / "examples" / "traffic" / "generated-calls.csv").read_bytes()
-    assert check(api["/api/v1/traffic"]["POST"].Case(body=calls)).status_code == 200
+    upload = api["/api/v1/traffic"]["POST"].Case(body=calls, media_type="application/octet-stream")
+    assert check(upload).status_code == 200
     assert check(api["/healthz"]["GET"].Case()).json()["status"] == "ok"
 
 
