@@ -1,9 +1,14 @@
 """Builds the Dash app. `python app.py` serves it, and so does `gunicorn app:server`."""
 
+import os
 import sys
+from contextlib import redirect_stdout
 from functools import cache
 
-import dash
+# Mantine needs React 19. Dash reads this as it is imported, and announces it on standard output.
+os.environ["REACT_VERSION"] = "19.2.4"
+with redirect_stdout(None):
+    import dash
 from dash.exceptions import DependencyException
 from flask import Flask, Response, request
 
@@ -14,10 +19,11 @@ from service.web.api import api_routes
 from service.web.compression import install_compression
 from service.web.guards import error_reply, install_guards
 from service.web.server import runtime_for_another_server
+from ui.addresses import PRODUCT, register_pages
 from ui.callbacks import register_callbacks
+from ui.grid import grid_routes
 from ui.page import Site
 from ui.report import manual_page
-from ui.routing import PRODUCT
 from ui.shell import shell
 
 INDEX = """<!DOCTYPE html>
@@ -32,7 +38,6 @@ INDEX = """<!DOCTYPE html>
 
 def create_app(runtime: Runtime) -> dash.Dash:
     site = Site(PAGES, runtime.settings.path_prefix.rstrip("/"))
-    dash._dash_renderer._set_react_version("19.2.4")
     app = dash.Dash(
         "teletraffic",
         server=Flask("teletraffic", static_folder=None),  # type: ignore[arg-type]
@@ -42,14 +47,18 @@ def create_app(runtime: Runtime) -> dash.Dash:
         assets_folder=str(service.ROOT / "assets"),
         assets_path_ignore=["early"],
         requests_pathname_prefix=f"{site.prefix}/",
-        use_pages=False,
+        use_pages=True,
+        pages_folder="",
+        suppress_callback_exceptions=True,
         add_log_handler=False,
         shared_storage=None,
         enable_mcp=False,
     )
+    register_pages(site)
     app.layout = shell(site)
     register_callbacks(app, site, runtime.jobs, runtime.settings)
     app.server.register_blueprint(api_routes(runtime))
+    app.server.register_blueprint(grid_routes)
 
     @app.server.get("/manual/<model>")
     def manual(model: str) -> str | Response:
@@ -76,7 +85,7 @@ def create_app(runtime: Runtime) -> dash.Dash:
 
 def create_server(runtime: Runtime) -> Flask:
     server: Flask = create_app(runtime).server
-    runtime.examples = [page.views[0].opening for page in PAGES]
+    runtime.examples = (page.views[0].opening for page in PAGES)
     return server
 
 

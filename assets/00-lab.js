@@ -13,6 +13,30 @@ const lab = (window.dash_clientside.teletraffic = {
     }),
   set: (id, properties) => window.dash_clientside.set_props(id, properties),
 
+  // Renders what `later` in ui/controls.py held back, once.
+  mounted: new Set(),
+  mount(id) {
+    if (!lab.mounted.has(id)) lab.set(id, { children: JSON.parse(lab.byId(id).dataset.later) });
+    lab.mounted.add(id);
+  },
+  component: (namespace, type, props) => ({ namespace, type, props }),
+
+  // Storage may be forbidden. What is kept then lasts until a reload.
+  recalled(name) {
+    try {
+      return JSON.parse(sessionStorage.getItem(name));
+    } catch {
+      return null;
+    }
+  },
+  keep(name, value) {
+    try {
+      sessionStorage.setItem(name, JSON.stringify(value));
+    } catch {
+      // As above.
+    }
+  },
+
   // Like `set`, but skips what the component already has. Each change costs a React render.
   sent: new Map(),
   update(id, properties) {

@@ -14,7 +14,9 @@
   };
 
   lab.go = (address, texts) => {
+    const before = location.pathname;
     history.pushState(null, "", address);
+    if (location.pathname !== before) dispatchEvent(new PopStateEvent("popstate")); // For Dash Pages.
     lab.route(texts);
   };
 
@@ -51,7 +53,7 @@
     const isEdit = query !== null && query !== newQuery;
     const isNewStep = isEdit && performance.now() > lastEdit + SAME_STEP_MS;
     lastEdit = isEdit ? performance.now() : 0;
-    query = newQuery;
+    query = lab.query = newQuery;
     history[isNewStep ? "pushState" : "replaceState"](null, "", lab.addressWith(lab.page.options));
     lab.remember(lab.addressWith({ figure: lab.page.options.figure }));
     markPreset();
@@ -71,13 +73,12 @@
     const isNewModel = page.model !== lab.page.model;
     lab.page = page;
     query = null;
-    document.title = page.title;
     lab.flag("model", page.model);
     for (const link of document.querySelectorAll("header nav a")) {
       if (link.pathname.endsWith(`/${page.model}`)) link.setAttribute("aria-current", "page");
       else link.removeAttribute("aria-current");
     }
-    lab.update("heading", { children: page.heading });
+    lab.update("studies", { children: page.heading });
     if (isNewModel) {
       lab.preset = null;
       lab.set("preset", { data: page.presets ?? [], value: null });
@@ -87,7 +88,7 @@
     return page.form ?? [];
   };
 
-  addEventListener("popstate", () => location.hash || lab.route());
+  addEventListener("popstate", (event) => event.isTrusted && !location.hash && lab.route());
 
   document.addEventListener("click", (event) => {
     const link = event.target.closest("a.route, a.skip");

@@ -63,7 +63,8 @@
   const scenarioIn = async (file) => {
     if (file.size <= MOST_SENT_BYTES) return file;
     try {
-      const { format, scenario } = JSON.parse(await file.text());
+      const { format, scenario, steps } = JSON.parse(await file.text());
+      if (steps) return lab.fail("This lesson is larger than the limit of 500 kB.");
       return new Blob([JSON.stringify({ format, scenario })]);
     } catch {
       return file.slice(0, MOST_SENT_BYTES);
@@ -76,11 +77,13 @@
       opening = lab.ticket();
       lab.set("saved", { data: { content: reader.result.split(",")[1] ?? "", ticket: opening } });
     };
-    reader.readAsDataURL(await scenarioIn((await lab.chooseFiles(".json"))[0]));
+    const content = await scenarioIn((await lab.chooseFiles(".json"))[0]);
+    if (content) reader.readAsDataURL(content);
   };
   lab.onSavedReply = (reply) => {
     if (reply.ticket !== opening) return;
     if (reply.address) lab.go(reply.address);
+    else if (reply.lesson) lab.openLesson(reply.lesson);
     else lab.fail(reply.failure);
   };
 }

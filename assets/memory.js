@@ -1,18 +1,7 @@
 // Inputs last: each model and each study remembers its last case, for as long as the tab is open.
 {
-  const read = () => {
-    try {
-      return JSON.parse(sessionStorage.getItem("cases")) ?? {};
-    } catch {
-      return {};
-    }
-  };
-  const cases = read();
-  const save = () => {
-    try {
-      sessionStorage.setItem("cases", JSON.stringify(cases));
-    } catch {} // Storage may be forbidden. The cases then last until a reload.
-  };
+  const cases = lab.recalled("cases") ?? {};
+  const save = () => lab.keep("cases", cases);
 
   lab.remember = (address) => {
     const own = (cases[location.pathname] ??= { studies: {} });

@@ -39,6 +39,15 @@
         for (const point of points) context.lineTo(...point);
         context.stroke();
       },
+      // What `draw` puts above `top` is left out.
+      clipped(top, draw) {
+        context.save();
+        context.beginPath();
+        context.rect(0, top, width, height);
+        context.clip();
+        draw();
+        context.restore();
+      },
       frame(x, y, w, h, colour, thickness) {
         this.line([[x, y], [x + w, y], [x + w, y + h], [x, y + h], [x, y], [x + w, y]], colour, thickness);
       },
@@ -56,20 +65,24 @@
     const [left, top, bottom] = [4 * g.size, 2.4 * g.size, g.height - (1.5 * scene.series.length + 2) * g.size];
     const reach = Math.min(Math.max(2 ** Math.ceil(Math.log2(frame + 1)), 64), scene.count);
     const x = (at) => left + ((g.width - left - 4) * (at + 1)) / reach;
-    const y = (value) => bottom - (bottom - top) * Math.min(value / scene.top, 1);
+    const y = (value) => bottom - (bottom - top) * (value / scene.top);
     g.text(`${scene.estimate} so far`, 0, 0.8 * g.size, "left", "ink", 600);
     g.line([[left, top], [left, bottom], [g.width, bottom]], "line", 1);
     const unit = 10 ** Math.floor(Math.log10(scene.top / 2));
     const spacing = unit * [1, 2, 5].find((each) => scene.top / (each * unit) <= 5);
     for (let tick = 0; tick <= scene.top * 1.001; tick += spacing) g.text(spoken(tick), left - 6, y(tick), "right", "muted");
     g.text(`${scene.frame} ${reach.toLocaleString("en")}`, g.width, bottom + g.size, "right", "muted");
-    scene.series.forEach(({ name, colour, dashed, values, lower, upper }, place) => {
+    scene.series.forEach(({ name, colour, dashed, values, errors, lower, upper }, place) => {
       g.box(left, y(upper) - 1.5, g.width - left, y(lower) - y(upper) + 3, colour, 0.3);
       const points = values.slice(0, frame + 1).flatMap((value, at) => (value === null ? [] : [[x(at), y(value)]]));
-      g.line(points, colour, 2, dashed);
+      g.clipped(top - 2, () => g.line(points, colour, 2, dashed));
+      const [value, error] = [values[frame], errors[frame]];
+      const hasError = value !== null && error !== null;
+      const whisker = [value + error, Math.max(value - error, 0)].map((end) => [x(frame) - 4 * place, y(end)]);
+      if (hasError) g.clipped(top - 2, () => g.line(whisker, colour, 3));
       const row = bottom + (2.6 + 1.5 * place) * g.size;
       g.line([[0, row], [22, row]], colour, 2.5, dashed);
-      g.text(`${name}: ${values[frame] === null ? "–" : spoken(values[frame])}`, 28, row);
+      g.text(`${name}: ${value === null ? "–" : spoken(value)}${hasError ? ` ± ${spoken(+error.toPrecision(2))} by chance` : ""}`, 28, row);
     });
   };
 

@@ -3,36 +3,13 @@
   const MOST_BUTTONS = 5;
   const LEAST_HEIGHT = 260;
   let shown = null;
-  let scenario = null; // Of the last complete result, which the downloads and tables refer to.
-  let table = { name: null, page: 1, ticket: 0 };
-
-  const component = (namespace, type, props) => ({ namespace, type, props });
+  let scenario = null; // Of the last complete result, which the downloads refer to.
 
   const chosen = () => {
     const [name, label] = (lab.page.options?.figure ?? "").split(":");
     const figure = shown.figures.find((each) => each.name === name) ?? shown.figures[0];
     const place = Math.max(figure?.variants.findIndex((each) => each.label === label), 0);
     return { figure, place };
-  };
-
-  const showRows = (rows, page) => {
-    table.page = page;
-    lab.update("table", { data: { head: rows.head, body: rows.body } });
-    lab.byId("pager").hidden = rows.pages < 2;
-    lab.byId("table-place").textContent = `Page ${page} of ${rows.pages.toLocaleString("en")}`;
-    lab.byId("previous-page").disabled = page === 1;
-    lab.byId("next-page").disabled = page >= rows.pages || !shown.scenario;
-  };
-
-  const showTable = (wanted) => {
-    const names = Object.keys(shown.tables);
-    table = { name: names.includes(wanted) ? wanted : names[0], ticket: 0 };
-    const data = names.map((value) => ({ value, label: `Table: ${value.replaceAll("_", " ")}` }));
-    if (JSON.stringify([data, table.name]) !== lab.tableChoice) {
-      lab.tableChoice = JSON.stringify([data, table.name]);
-      lab.set("table-name", { data, value: table.name });
-    }
-    showRows(shown.tables[table.name], 1);
   };
 
   // On a projector, the figure takes what the rest of the page leaves.
@@ -54,7 +31,7 @@
   const showFigure = () => {
     const { figure, place } = chosen();
     lab.flag("figure", figure?.name);
-    if (!figure) return showTable();
+    if (!figure) return lab.showTable();
     const labels = figure.variants.map((each) => each.label);
     const isSteps = labels.length > MOST_BUTTONS || /^Step /.test(labels[0]);
     lab.byId("variants").dataset.kind = labels.length < 2 ? "none" : isSteps ? "slider" : "buttons";
@@ -66,14 +43,14 @@
     lab.update("variant", { data: labels, value: labels[place] });
     lab.update("variant-slider", { max: Math.max(labels.length - 1, 1), value: place });
     lab.update("caption", { children: figure.caption });
-    showTable(figure.table);
+    lab.showTable(figure.table);
   };
 
   lab.showResult = (result, isCached) => {
     shown = lab.shown = result;
     lab.flag("result", result.scenario ? "complete" : "partial");
     const tabs = result.figures.map(({ name, title }) =>
-      component("dash_mantine_components", "TabsTab", { value: name, children: title, "aria-controls": "figure-panel" }),
+      lab.component("dash_mantine_components", "TabsTab", { value: name, children: title, "aria-controls": "figure-panel" }),
     );
     lab.update("figure-list", { children: tabs });
     showFigure();
@@ -107,21 +84,10 @@
     lab.onVariantSlider(shown && chosen().figure?.variants.findIndex((each) => each.label === label));
   };
 
-  lab.onTableName = (name) => void (shown && name && name !== table.name && showTable(name));
-  lab.actions.turn = (step) => {
-    table.ticket = lab.ticket();
-    const page = table.page + Number(step);
-    lab.set("table-request", { data: { scenario, table: table.name, page, ticket: table.ticket } });
-  };
-  lab.onTableReply = (reply) => {
-    if (reply.failure) lab.fail(reply.failure);
-    else if (reply.ticket === table.ticket) showRows(reply.rows, reply.page);
-  };
-
   lab.actions.export = (kind) => {
     const title = lab.byId("report-title").value.slice(0, 200);
     const setting = kind === "report" ? { title, source: lab.source(), pinned: lab.pinnedScenario() } : {};
-    if (scenario) lab.set("export", { data: { scenario, kind, table: table.name, ...setting, ticket: lab.ticket() } });
+    if (scenario) lab.set("export", { data: { scenario, kind, table: lab.tableName(), ...setting, ticket: lab.ticket() } });
   };
   lab.actions.image = (format) => {
     const graph = document.querySelector("#graph .js-plotly-plot");
@@ -133,7 +99,7 @@
   // MathJax is 2 MB, so the method is rendered only when it is opened.
   lab.actions.method = () => {
     const markdown = { children: lab.page.method, mathjax: true };
-    lab.update("method", { children: component("dash_core_components", "Markdown", markdown) });
+    lab.update("method", { children: lab.component("dash_core_components", "Markdown", markdown) });
   };
 
   lab.on("page", () => {

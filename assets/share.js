@@ -18,9 +18,7 @@
 
   lab.actions.copyLink = async () => {
     getSelection().selectAllChildren(lab.byId("share-link"));
-    // The clipboard's own interface needs HTTPS, which a classroom server may lack.
-    const isCopied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false);
-    const isDone = isCopied || document.execCommand("copy");
+    const isDone = await lab.copy(location.href);
     lab.byId("share-status").textContent = isDone ? "Copied." : "The link is selected. Copy it by hand.";
   };
 

@@ -87,6 +87,7 @@
   };
 
   lab.actions.upload = async () => {
+    for (const id of ["traffic-options", "traffic-figure"]) lab.mount(id);
     files = await lab.chooseFiles(".csv,.tsv,.txt,.log,.json,.xlsx,.xls,.ods,.gz,.zip", true);
     // What was chosen for the last file says nothing about this one.
     const cleared = Object.fromEntries(fields().map(({ name }) => [name, ""]));

@@ -86,6 +86,8 @@ class Wording:
     unit: str = ""
     first: bool = False
     """Shown before the inputs that the declaration inherits."""
+    after: str = ""
+    """Shown straight after this inherited input."""
     rare: bool = False
     """Folded away on the page."""
     slider: tuple[float, float, float] | None = None
@@ -139,7 +141,7 @@ class Input:
 
 
 class Parameters(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:
@@ -197,7 +199,12 @@ def inputs(parameters: type[Parameters]) -> dict[str, Input]:
             default=declared["default"],
             longest=schema.get("maxItems", 0),
         )
-    return dict(sorted(found.items(), key=lambda item: not item[1].wording.first))
+    names = list(found)
+
+    def place(name: str) -> tuple[bool, int]:
+        return not found[name].wording.first, names.index(found[name].wording.after or name)
+
+    return {name: found[name] for name in sorted(names, key=place)}
 
 
 _LIMITS = {

@@ -5,7 +5,7 @@ import math
 import os
 import shutil
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -78,7 +78,7 @@ class Runtime:
             )
             queue = self._pool = LocalPool(self._worker, ledger.store)
         self.jobs = Jobs(settings, ledger, cache, queue)
-        self.examples: Sequence[Scenario] = ()
+        self.examples: Iterable[Scenario] = ()
 
     def start(self) -> None:
         """Once in each process, since threads do not survive a fork. It does not delay the server."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from solvers.arrays import Floats
 
@@ -23,7 +23,11 @@ class Estimate:
 def mean_interval(samples: Floats, confidence: float = 0.95) -> Estimate:
     """Student's interval for the mean of independent samples."""
     count, mean = len(samples), float(samples.mean())
-    half = float(stdtrit(count - 1, (1 + confidence) / 2) * samples.std(ddof=1) / np.sqrt(count))
+    half = float(
+        scipy.special.stdtrit(count - 1, (1 + confidence) / 2)
+        * samples.std(ddof=1)
+        / np.sqrt(count)
+    )
     return Estimate(mean, mean - half, mean + half)
 
 

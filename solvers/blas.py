@@ -7,21 +7,22 @@ callers can stay in numba's disk cache.
 from typing import Any
 
 import numpy as np
-from llvmlite import binding
-from numba import types
-from numba.extending import get_cython_function_address
 
-from solvers.arrays import Floats, Integers, kernel
+from solvers.arrays import Deferred, Floats, Integers, kernel
 
 
 def _bind(name: str, arguments: int) -> Any:
+    from llvmlite import binding
+    from numba import types
+    from numba.extending import get_cython_function_address
+
     symbol = f"teletraffic_{name}"
     binding.add_symbol(symbol, get_cython_function_address("scipy.linalg.cython_blas", name))
     return types.ExternalFunction(symbol, types.void(*[types.intp] * arguments))
 
 
-_dgemm = _bind("dgemm", 13)
-_dtrsm = _bind("dtrsm", 11)
+_dgemm = Deferred(lambda: _bind("dgemm", 13))
+_dtrsm = Deferred(lambda: _bind("dtrsm", 11))
 
 _LEFT, _RIGHT, _UPPER, _LOWER, _PLAIN, _UNIT = (ord(letter) for letter in "LRULNU")
 

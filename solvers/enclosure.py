@@ -9,13 +9,12 @@ and f + Q h is evaluated in twice the working precision, with a bound on what is
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
 from solvers.arrays import EPSILON, Floats, Integers, compiled
+from solvers.instructions import fused_multiply_add
 
 
 @dataclass(frozen=True)
@@ -56,14 +55,6 @@ class RelativeCosts(NamedTuple):
         return RelativeCosts(*_add(self.high, self.low, correction))
 
 
-@intrinsic
-def _fused_multiply_add(_context: Any, _a: Any, _b: Any, _c: Any) -> Any:
-    def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.fma(*arguments)
-
-    return types.float64(types.float64, types.float64, types.float64), generate
-
-
 @compiled
 def _two_sum(a: float, b: float) -> tuple[float, float]:
     """The rounded sum and, exactly, what the rounding lost (Knuth)."""
@@ -95,7 +86,7 @@ def _drift(
             gap, gap_lost = _two_sum(high[target], -high[state])
             low_gap = low[target] - low[state]
             term = rate * gap
-            term_lost: float = _fused_multiply_add(rate, gap, -term)  # type: ignore[call-arg]
+            term_lost: float = fused_multiply_add(rate, gap, -term)
             total, sum_lost = _two_sum(total, term)
             small += sum_lost + term_lost + rate * (gap_lost + low_gap)
             magnitude += abs(sum_lost) + abs(term_lost) + rate * (abs(gap_lost) + abs(low_gap))

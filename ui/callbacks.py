@@ -25,10 +25,11 @@ from service.web.server import MOST_URL_BYTES
 from ui.background import JobManager, Poll
 from ui.comparison import comparison
 from ui.export import export
+from ui.grid import grid_data
+from ui.lessons import is_lesson, own_lesson
 from ui.measured import Measured, Source
 from ui.numbers import counted, duration
 from ui.page import Site
-from ui.presentation import table_page
 from ui.replies import Replies
 from ui.report import Setting
 from ui.routing import Router
@@ -62,7 +63,6 @@ class AboutResult(BaseModel):
     scenario: dict[str, Any]
     kind: str = ""
     table: str = ""
-    page: int = Field(1, ge=1, le=10**7)
     ticket: int
 
 
@@ -208,17 +208,13 @@ def _register_server(app: Dash, site: Site, jobs: Jobs, settings: Settings) -> N
         return _follow(replies, jobs, poll, read(AboutResult, message))
 
     @relay("table-request", "table-reply")
-    def turn_page(message: Any) -> dict[str, Any]:
+    def list_rows(message: Any) -> dict[str, Any]:
         about = read(AboutResult, message)
         try:
             table = _solved(jobs, about.scenario).outcome.tables.get(about.table)
         except (InputError, Failure) as error:
             return {"failure": str(error)}
-        return {
-            "ticket": about.ticket,
-            "page": about.page,
-            "rows": table and table_page(table, about.page),
-        }
+        return {"ticket": about.ticket, "rows": table is not None and grid_data(table)}
 
     @relay("export", "download")
     def download(message: Any) -> dict[str, Any]:
@@ -249,12 +245,10 @@ def _register_server(app: Dash, site: Site, jobs: Jobs, settings: Settings) -> N
     def open_saved(message: Any) -> dict[str, Any]:
         saved = read(SavedFile, message)
         try:
-            return {
-                "address": address_of(
-                    site.prefix, Scenario.from_document(read_json(saved.content))
-                ),
-                "ticket": saved.ticket,
-            }
+            if is_lesson(document := read_json(saved.content)):
+                return {"lesson": own_lesson(site.prefix, document), "ticket": saved.ticket}
+            address = address_of(site.prefix, Scenario.from_document(document))
+            return {"address": address, "ticket": saved.ticket}
         except InputError as error:
             return {"failure": f"This file cannot be opened. {error}", "ticket": saved.ticket}
 

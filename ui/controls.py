@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from dash import html
+from dash import dcc, html
+
+from service.encoding import to_json
 
 GRAPH_CONFIG: Any = {
     "displayModeBar": False,
@@ -19,3 +21,13 @@ def button(label: str, action: str, kind: str = "plain", **properties: Any) -> A
 
 def labelled(label: str) -> dict[str, Any]:
     return {"aria-label": label}
+
+
+def later(name: str, children: Any, **properties: Any) -> Any:
+    """An empty place, which `lab.mount(name)` fills. Rendering unseen controls delays the start."""
+    held: Any = {"data-later": to_json(children).decode()}
+    return html.Div(id=name, **held, **properties)
+
+
+def graph(name: str) -> Any:
+    return dcc.Graph(id=name, config=GRAPH_CONFIG)

@@ -3,8 +3,6 @@
 import re
 from functools import cache
 
-from latex2mathml.converter import convert
-from markdown_it import MarkdownIt
 from markupsafe import Markup
 
 from service import ROOT
@@ -27,6 +25,9 @@ def method_text(model: str) -> str:
 @cache
 def as_html(markdown: str) -> Markup:
     """Browsers draw MathML themselves, so the equations need no script."""
+    from latex2mathml.converter import convert
+    from markdown_it import MarkdownIt
+
     formulas: list[str] = []
 
     def set_aside(found: re.Match[str]) -> str:

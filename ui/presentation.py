@@ -15,18 +15,15 @@ from ui.page import Answer, Figure, Site, View
 from ui.plot import Plot
 from ui.texts import address_of
 
-PAGE_ROWS = 12
 
-
-def table_page(table: Table, page: int = 1, size: int = PAGE_ROWS) -> dict[str, Any]:
-    rows = table.take(slice((page - 1) * size, page * size)).rows()
+def spoken_rows(table: Table, most: int | None = None) -> dict[str, Any]:
+    rows = table.take(slice(most)).rows()
     return {
         "head": [name.replace("_", " ") for name in table.columns],
         "body": [
             [cell(value, 2 if "error" in name else 6) for name, value in row.items()]
             for row in rows
         ],
-        "pages": -(-len(table) // size),
     }
 
 
@@ -122,7 +119,7 @@ def present(site: Site, result: Result, complete: bool = True) -> dict[str, Any]
     )
     shown: dict[str, Any] = {
         "figures": [figure_data(figure) for figure in view.figures(given, outcome)],
-        "tables": {name: table_page(table) for name, table in outcome.tables.items()},
+        "tables": list(outcome.tables),
     }
     if complete:
         ends = [
@@ -133,6 +130,7 @@ def present(site: Site, result: Result, complete: bool = True) -> dict[str, Any]
             "scene": view.scene and view.scene(given, outcome),
             "lesson": {str(place): text for place, text in _lesson_texts(site, result).items()},
             "scenario": result.scenario.document,
+            "values": outcome.values,
             "answer": answer_block(answer_of(site, result), site.prefix) + ends,
             "notes": notes_block(outcome.notes),
             "provenance": provenance_line(outcome, result.seconds, cached=False),

@@ -19,7 +19,7 @@ from ui.measured import Source
 from ui.numbers import chance, number
 from ui.page import Figure, Page, Site
 from ui.plot import Plot
-from ui.presentation import answer_of, answers_at_ends, provenance_line, table_page
+from ui.presentation import answer_of, answers_at_ends, provenance_line, spoken_rows
 from ui.traffic import busy_hour, is_filled_from, profile, warnings_for
 
 MOST_ROWS = 200
@@ -104,7 +104,7 @@ def report(site: Site, result: Result, setting: Setting | None = None) -> str:
         inputs=spoken_inputs(scenario).values(),
         figures=figures,
         tables=[
-            (name, len(table), table_page(table, size=MOST_ROWS))
+            (name, len(table), spoken_rows(table, MOST_ROWS))
             for name, table in outcome.tables.items()
             if len(table)
         ],

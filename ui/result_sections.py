@@ -3,9 +3,10 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import html
 
-from ui.controls import GRAPH_CONFIG, button, labelled
+from ui.controls import button, graph, labelled
+from ui.grid import grid_place
 
 
 def status_section() -> Any:
@@ -37,7 +38,7 @@ def figures_section() -> Any:
             ],
             id="variants",
         ),
-        html.Div(dcc.Graph(id="graph", config=GRAPH_CONFIG), id="graph-frame", role="img"),
+        html.Div(graph("graph"), id="graph-frame", role="img"),
         html.P(id="caption"),
     ]
     return dmc.Tabs(
@@ -86,22 +87,7 @@ def table_section() -> Any:
                 ],
                 className="toolbar",
             ),
-            html.Div(
-                dmc.Table(id="table", tabularNums=True, verticalSpacing=4),
-                className="scroller",
-                tabIndex=0,
-                role="region",
-                **labelled("The numbers"),
-            ),
-            html.Div(
-                [
-                    button("Previous", "turn -1", id="previous-page"),
-                    html.Span(id="table-place"),
-                    button("Next", "turn 1", id="next-page"),
-                ],
-                id="pager",
-                className="buttons",
-            ),
+            grid_place("table"),
         ],
         id="data",
         className="card",

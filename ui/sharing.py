@@ -1,10 +1,10 @@
 """A link as a QR code, for a class to scan."""
 
-import segno
-
 
 def qr_code(link: str) -> str | None:
     """A data address of the picture, or None for a link that is too long for one."""
+    import segno
+
     try:
         code = segno.make_qr(link, error="l")
     except segno.DataOverflowError:

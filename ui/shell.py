@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import dash
 import dash_mantine_components as dmc
 from dash import dcc, html
 
@@ -118,7 +119,8 @@ def _workbench() -> Any:
 
 
 def shell(site: Site) -> Any:
-    main = html.Main([html.Div(id="heading"), _workbench()], id="content", tabIndex=-1)
+    heading = html.Div([dash.page_container, html.Div(id="studies")], id="heading")
+    main = html.Main([heading, _workbench()], id="content", tabIndex=-1)
     stores = [dcc.Store(id=name) for name in STORES]
     return dmc.MantineProvider(
         html.Div([_header(site), main, *stores, dcc.Download(id="download")], id="app"),

@@ -3,9 +3,9 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import html
 
-from ui.controls import GRAPH_CONFIG, button, labelled
+from ui.controls import button, graph, labelled, later
 from ui.traffic import reading_options
 
 
@@ -41,7 +41,7 @@ def traffic_panel() -> Any:
     options = html.Details(
         [
             html.Summary("Reading options"),
-            html.Div(reading_options(), id="traffic-options"),
+            later("traffic-options", reading_options()),
             button("Read the file again", "reread"),
         ]
     )
@@ -55,7 +55,7 @@ def traffic_panel() -> Any:
         html.Div(
             [
                 html.Div(id="traffic-summary"),
-                dcc.Graph(id="traffic-graph", config=GRAPH_CONFIG),
+                later("traffic-figure", graph("traffic-graph")),
                 html.Div(id="traffic-details"),
             ],
             id="traffic-result",

@@ -16,10 +16,10 @@ from ui.measured import Measured
 from ui.numbers import counted, number, number_range
 from ui.page import Answer, Number, Page, Site
 from ui.plot import BLUE, Axis, Plot
-from ui.presentation import answer_block, notes_block, table_page
+from ui.presentation import answer_block, notes_block, spoken_rows
 from ui.texts import Texts, address_of, read_texts, texts_of, write_value
 
-_TRAFFIC_INPUTS = {"load", "loads", "wide_ratio", "arrival", "arrivals", "dedicated", "flexible"}
+_TRAFFIC_INPUTS = {"load", "loads", "wide_load", "arrival", "arrivals", "dedicated", "flexible"}
 
 
 def reading_options() -> list[Any]:
@@ -132,8 +132,8 @@ def warnings_for(page: Page, measured: Measured) -> list[str]:
 def _folded_table(title: str, rows: list[dict[str, Any]]) -> list[Any]:
     if not rows:
         return []
-    page = table_page(Table.from_rows(rows), size=len(rows))
-    table = dmc.Table(data={"head": page["head"], "body": page["body"]}, verticalSpacing=3)
+    page = spoken_rows(Table.from_rows(rows))
+    table = dmc.Table(data=page, verticalSpacing=3)
     return [html.Details([html.Summary(title), html.Div(table, className="scroller", tabIndex=0)])]
 
 

@@ -11,6 +11,11 @@ from ui.numbers import chance, chance_range, number, number_range
 from ui.page import Answer, Figure, Number, Preset, View
 from ui.plot import Axis, Plot, Style
 
+_STRAYS = (
+    " This path ends further from the solved value than its sampling error. Chance does that to "
+    "one path in twenty, and the empty start to a short one."
+)
+
 
 def watch_view(
     study: Study[Any],
@@ -22,6 +27,7 @@ def watch_view(
     sentence: str,
     scene: Callable[[Any, Outcome], dict[str, Any]],
     is_chance: bool = True,
+    starts_at_one: bool = False,
 ) -> View:
     """`frame` names one step of the animation, and `scene` gives what `assets/scenes.js` draws."""
     spoken, spoken_range = (chance, chance_range) if is_chance else (number, number_range)
@@ -37,15 +43,18 @@ def watch_view(
     def top(outcome: Outcome) -> float:
         """Room for all but the wild start."""
         table = Table.stacked([rows for *_, rows in each_series(outcome)])
-        late = table["estimate"][table["frame"] > table["frame"].max() / 10]
-        greatest = 1.3 * float(np.nanmax([*late, table["upper"].max(), 1e-9]))
-        return min(greatest, 1.0) if is_chance else greatest
+        late = table.take(table["frame"] > table["frame"].max() / 10)
+        greatest = 1.3 * float(np.nanmax([*late["estimate"], table["upper"].max(), 1e-9]))
+        return 1.0 if starts_at_one else min(greatest, 1.0) if is_chance else greatest
 
     def answer(_: Any, outcome: Outcome) -> Answer:
-        numbers = []
+        numbers, gaps = [], [0.0]
         for name, _style, rows in each_series(outcome):
-            last = rows.take(slice(-1, None)).rows()[0]
-            ending = "nothing" if last["estimate"] is None else spoken(last["estimate"])
+            last, ending = rows.take(slice(-1, None)).rows()[0], "nothing"
+            if (reached := last["estimate"]) is not None:
+                error = last["sampling_error"]
+                ending = f"{spoken(reached)} ± {spoken(float(f'{error:.2g}'))}"
+                gaps.append(max(last["lower"] - reached, reached - last["upper"]) / error)
             numbers.append(
                 Number(
                     f"{estimate}: {name.lower()}",
@@ -53,7 +62,7 @@ def watch_view(
                     f"Solved. This path ends at {ending}",
                 )
             )
-        return Answer(sentence, numbers)
+        return Answer(sentence + (_STRAYS if max(gaps) > 1 else ""), numbers)
 
     def figures(_: Any, outcome: Outcome) -> list[Figure]:
         plot = Plot(Axis(frame), Axis(estimate, span=(0, top(outcome))), height=300)
@@ -67,9 +76,13 @@ def watch_view(
                 style.but(dash="dot"),
             )
             plot.line(name, rows["frame"], rows["estimate"], style)
+            marks = rows.take(np.arange(1, 6) * len(rows) // 5 - 1)
+            middle, error = marks["estimate"], marks["sampling_error"]
+            whiskers = np.maximum(middle - error, 0), middle + error
+            plot.intervals(name, marks["frame"], *whiskers, style.but(width=1.3), middle=middle)
         caption = (
             "The whole path at once. An estimate from one path wanders, and settles only slowly "
-            "on the solved value."
+            "on the solved value. Whiskers are its own 95% sampling error."
         )
         return [Figure("estimate", "Running estimate", caption, "estimates", plot)]
 
@@ -80,6 +93,7 @@ def watch_view(
                 "colour": style.colour[1:],
                 "dashed": style.dash != "solid",
                 "values": rows["estimate"].round(5),
+                "errors": rows["sampling_error"].round(5),
                 "lower": rows["lower"][0],
                 "upper": rows["upper"][0],
             }

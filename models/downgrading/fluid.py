@@ -7,9 +7,8 @@ exactly. A phase ends where one of its linear guards turns negative.
 from typing import Annotated, NamedTuple, Self
 
 import numpy as np
+import scipy
 from pydantic import model_validator
-from scipy.linalg import expm
-from scipy.optimize import brentq
 
 from models.declaration import RateOrZero, Seed, parameter, real, refusal, seed_parameter, whole
 from models.downgrading.link import Link, regime_note
@@ -64,8 +63,8 @@ def _first_exit(
 ) -> tuple[float, str] | None:
     exits = [
         (
-            brentq(
-                lambda t, guard=guard: guard @ expm(phase.drift * t) @ state,
+            scipy.optimize.brentq(
+                lambda t, guard=guard: guard @ scipy.linalg.expm(phase.drift * t) @ state,
                 0,
                 span,
                 xtol=1e-14 * span,
@@ -88,15 +87,17 @@ def fluid_path(
     # Short steps keep a brief visit to the threshold from going unseen.
     substeps = int(np.clip(np.ceil(10 * spacing * max(link.service_rates)), 1, 40))
     name = "below" if start @ link.bit_rates < link.threshold else "above"
-    whole_step = {key: expm(phase.drift * spacing / substeps) for key, phase in phases.items()}
+    whole_step = {
+        key: scipy.linalg.expm(phase.drift * spacing / substeps) for key, phase in phases.items()
+    }
     changes, jobs, shares = [(0.0, name)], [start], [phases[name].share @ state]
     for step in range(1, (len(times) - 1) * substeps + 1):
         left = spacing / substeps
         after = whole_step[name] @ state
         while leaving := _first_exit(phases[name], state, after, left):
-            state = expm(phases[name].drift * leaving[0]) @ state
+            state = scipy.linalg.expm(phases[name].drift * leaving[0]) @ state
             left, name = left - leaving[0], leaving[1]
-            after = expm(phases[name].drift * left) @ state
+            after = scipy.linalg.expm(phases[name].drift * left) @ state
             changes.append((step * spacing / substeps - left, name))
             if len(changes) > 200:
                 raise NotConverged("The fluid path keeps changing phase. Move the start a little.")

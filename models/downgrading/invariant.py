@@ -16,7 +16,7 @@ from functools import lru_cache
 from math import comb
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from models.downgrading.link import Link
 from solvers.arrays import Floats, Integers, compiled
@@ -133,7 +133,9 @@ class InvariantLaw:
             spare * (link.full_demand - link.threshold) / (link.full_demand - link.least_demand)
         )
         tails, steps = _tails(self._down), np.arange(1, size + 1)
-        self._decay = brentq(lambda x: tails @ -np.expm1(-steps * x) - falling, 0, 50, xtol=1e-300)
+        self._decay = scipy.optimize.brentq(
+            lambda x: tails @ -np.expm1(-steps * x) - falling, 0, 50, xtol=1e-300
+        )
         self._w = np.exp([-self._decay])
         self._t, self._g = _factor_below(self._up, self._down)
         self._u = _backwards(tails, self._w)

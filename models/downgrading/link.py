@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from solvers.arrays import Floats, Integers
 
@@ -123,7 +123,9 @@ class Link:
             return 1.0
         rates = np.array(self.bit_rates)
         return float(
-            brentq(lambda b: (rates * self.loads) @ b**rates - self.capacity, 0, 1, xtol=1e-300)
+            scipy.optimize.brentq(
+                lambda b: (rates * self.loads) @ b**rates - self.capacity, 0, 1, xtol=1e-300
+            )
         )
 
     def pure_loss_accepted(self) -> float:

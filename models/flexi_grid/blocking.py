@@ -14,8 +14,8 @@ from models.flexi_grid.parameters import (
     MOST_GIGABYTES,
     POLICY_NAMES,
     Channels,
+    GivenTraffic,
     Load,
-    Traffic,
     channels_parameter,
 )
 from models.search import first_true
@@ -61,7 +61,7 @@ def most_channels(method: Method, size: int) -> int:
     return size * (too_many - 1 if too_many else most)
 
 
-class Blocking(Traffic):
+class Blocking(GivenTraffic):
     channels: Channels = channels_parameter(80, unless="slices", first=True)
     loads: list[Load] = parameter(
         PAPER_LOADS,
@@ -70,6 +70,13 @@ class Blocking(Traffic):
         symbol="ρ₁",
         unit="E",
         most=200,
+    )
+    headline_load: Load | None = parameter(
+        None,
+        "Headline load",
+        "The narrow load that the answer speaks of. It is solved too.",
+        unit="E",
+        blank="the middle one",
     )
     policies: list[Policy] = parameter(
         list(POLICY_NAMES),
@@ -171,8 +178,12 @@ class Blocking(Traffic):
             )
         object.__setattr__(self, "channels", channels)
 
+    @property
+    def solved_loads(self) -> list[float]:
+        return list(dict.fromkeys([*self.loads, self.headline_load or self.loads[0]]))
+
     def cases(self) -> Iterator[tuple[float, Policy, Method]]:
-        for load in dict.fromkeys(self.loads):
+        for load in self.solved_loads:
             for policy in dict.fromkeys(self.policies):
                 for method in dict.fromkeys(self.methods):
                     if policy != "any" or method in ("bounds", "limit-bounds"):

@@ -7,7 +7,7 @@ non-decreasing sequences of cuts. They are numbered in the combinatorial number 
 """
 
 import numpy as np
-from scipy.special import comb
+import scipy
 
 from models.flexi_grid.link import ALLOCATIONS, Allocation, Link, detailed_states
 from solvers.arrays import Floats, Integers, compiled
@@ -72,7 +72,9 @@ def detailed_chain(link: Link, allocation: Allocation) -> tuple[Chain, Floats]:
     size, superchannels = link.superchannel_size, link.superchannels
     states = detailed_states(link.channels, size)
     kinds = np.arange(size + 1)[:, None]
-    strides = np.rint(comb(np.arange(superchannels + 1) + kinds, kinds)).astype(np.int64)
+    strides = np.rint(scipy.special.comb(np.arange(superchannels + 1) + kinds, kinds)).astype(
+        np.int64
+    )
     width = 2 * min(size + 1, superchannels)
     cuts = np.empty((states, size + 1), np.int16)
     targets, rates = np.empty((states, width), np.int32), np.zeros((states, width))

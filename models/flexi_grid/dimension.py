@@ -9,8 +9,8 @@ from functools import cache
 from typing import Self
 
 import numpy as np
+import scipy
 from pydantic import model_validator
-from scipy.special import gammaincinv
 
 from models.declaration import parameter, refusal
 from models.flexi_grid.blocking import most_channels
@@ -19,6 +19,7 @@ from models.flexi_grid.methods import NARROW, WIDE, LongRunBounds, elimination_s
 from models.flexi_grid.parameters import (
     POLICY_NAMES,
     Channels,
+    GivenTraffic,
     Load,
     Traffic,
     channels_parameter,
@@ -50,7 +51,7 @@ class Targets(Traffic):
     )
 
 
-class Dimension(Targets):
+class Dimension(GivenTraffic, Targets):
     load: Load = load_parameter(8, first=True)
 
 
@@ -81,7 +82,7 @@ class _Bounds:
 
     def __init__(self, given: Targets) -> None:
         # Wide flows that never arrive ask for nothing.
-        self.targets = given.narrow_target, given.wide_target if given.wide_ratio else 1.0
+        self.targets = given.narrow_target, given.wide_target if given.wide_at(1) else 1.0
         self.upper = cache(lambda link, flow: LongRunBounds(link, given.policy).extreme(flow, True))
 
     def meets_wide(self, link: Link) -> bool:
@@ -178,7 +179,9 @@ def solve_max_load(given: MaxLoad) -> Outcome:
 
     trials = Trials("load", lambda x: bounds.row(link(x)), 40, lambda x: bounds.meets(link(x)))
     # Nothing is blocked until there is a flow for every superchannel, and the flows are at most Poisson.
-    safe = gammaincinv(given.channels // size, min(bounds.targets)) / (1 + given.wide_ratio)
+    safe = scipy.special.gammaincinv(given.channels // size, min(bounds.targets)) / (
+        1 + given.wide_ratio
+    )
     hopeless = highest_load(lambda x: bounds.is_possible(link(x)), LEAST_LOAD, MOST_LOAD, safe)
     is_cheap = elimination_size(given.channels, size)[0] < 1
     load = trials.scan_load(LEAST_LOAD, MOST_LOAD, safe, hopeless or 0, 40 if is_cheap else 16)
@@ -201,7 +204,7 @@ def solve_max_load(given: MaxLoad) -> Outcome:
 
 def _dimension_seconds(given: Dimension) -> float:
     size = given.superchannel_size
-    demand = given.load * (1 + given.wide_ratio * size)
+    demand = given.load + given.wide_at(given.load) * size
     channels = min(
         int(1.1 * demand + 3 * np.sqrt(demand * size)) + size, most_channels("bounds", size)
     )

@@ -36,7 +36,11 @@ class Traffic(Parameters):
         4, "Superchannel size", "The adjacent channels that a wide flow takes.", symbol="n₂"
     )
     wide_ratio: Annotated[float, *real(ge=0, le=1e6)] = parameter(
-        1, "Wide load ratio", "The wide load over the narrow load.", symbol="ρ₂/ρ₁"
+        1,
+        "Wide load ratio",
+        "The wide load over the narrow load.",
+        symbol="ρ₂/ρ₁",
+        unless="wide_load",
     )
     narrow_service_rate: Rate = parameter(
         1,
@@ -63,9 +67,12 @@ class Traffic(Parameters):
             )
         return self
 
+    def wide_at(self, load: float) -> float:
+        return load * self.wide_ratio
+
     def link(self, channels: int, load: float) -> Link:
         rates = self.narrow_service_rate, self.wide_service_rate
-        return Link(channels, self.superchannel_size, load, load * self.wide_ratio, *rates)
+        return Link(channels, self.superchannel_size, load, self.wide_at(load), *rates)
 
     def require_whole_superchannels(
         self, channels: int, name: str = "channels", unit: int = 1
@@ -79,3 +86,20 @@ class Traffic(Parameters):
                 name,
                 f"Must fill whole superchannels, so be a multiple of {size * unit}. Try {nearest}.",
             )
+
+
+class GivenTraffic(Traffic):
+    """For studies in which the narrow load is given, so that the wide load can be too."""
+
+    wide_load: Annotated[float, *real(ge=0, le=1e6)] | None = parameter(
+        None,
+        "Wide load",
+        "In place of the ratio. It stays the same at every narrow load.",
+        symbol="ρ₂",
+        unit="E",
+        blank="by the ratio",
+        after="wide_ratio",
+    )
+
+    def wide_at(self, load: float) -> float:
+        return super().wide_at(load) if self.wide_load is None else self.wide_load

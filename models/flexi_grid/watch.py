@@ -10,8 +10,8 @@ from models.flexi_grid.link import Allocation
 from models.flexi_grid.methods import WIDE, LongRunBounds, elimination_size
 from models.flexi_grid.parameters import (
     POLICY_NAMES,
+    GivenTraffic,
     Load,
-    Traffic,
     channels_parameter,
     load_parameter,
 )
@@ -31,7 +31,7 @@ def _policy_parameter(default: Allocation, place: str) -> Any:
     )
 
 
-class Watch(Traffic):
+class Watch(GivenTraffic):
     channels: Annotated[int, *whole(2, 128)] = channels_parameter(32, first=True)
     load: Load = load_parameter(5, first=True, slider=(1, 30, 0.5))
     first_policy: Allocation = _policy_parameter("random", "First")

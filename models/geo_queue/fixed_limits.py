@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, log_expit, logit
+import scipy
 
 from models.geo_queue.queue import Queue, measure_costs, stationary_laws
 from solvers.arrays import Floats
@@ -49,17 +49,23 @@ def _log_chance(capacity: int, lengths: Floats, a: Floats, d: Floats) -> Floats:
     t = a - d
     size = np.maximum(np.abs(t), 1e-300)
     log_sum = np.maximum(t, capacity * t) + np.log(np.expm1(-capacity * size) / np.expm1(-size))
-    return np.where(lengths > 0, lengths * t, log_expit(-d)) - np.logaddexp(log_expit(-d), log_sum)
+    return np.where(lengths > 0, lengths * t, scipy.special.log_expit(-d)) - np.logaddexp(
+        scipy.special.log_expit(-d), log_sum
+    )
 
 
 def _edge_peaks(queue: Queue) -> list[tuple[Floats, Floats]]:
     """For two edges, the peak values and their rates. Column 0 is for switching on."""
     box = np.array([queue.arrival, queue.departure], dtype=float)
-    (a_low, a_high), (d_low, d_high) = np.clip(logit(box), -LARGEST_LOGIT, LARGEST_LOGIT)
+    (a_low, a_high), (d_low, d_high) = np.clip(
+        scipy.special.logit(box), -LARGEST_LOGIT, LARGEST_LOGIT
+    )
     lengths = np.arange(queue.capacity + 1.0)
 
     def log_value(a: Floats, d: Floats) -> Floats:
-        return _log_chance(queue.capacity, lengths, a, d) + (lengths == 0) * log_expit(a)
+        return _log_chance(queue.capacity, lengths, a, d) + (
+            lengths == 0
+        ) * scipy.special.log_expit(a)
 
     top, right = np.full(len(lengths), d_high), np.full(len(lengths), a_high)
     edges = []
@@ -73,7 +79,10 @@ def _edge_peaks(queue: Queue) -> list[tuple[Floats, Floats]]:
         rates = np.tile([half, queue.departure[1]], (len(lengths), 1))
         return [((lengths == 0) * half * (1 - half) * (queue.departure[0] == 1), rates)]
     return [
-        (np.exp(log_value(a, d)), np.clip(expit(np.column_stack((a, d))), box[:, 0], box[:, 1]))
+        (
+            np.exp(log_value(a, d)),
+            np.clip(scipy.special.expit(np.column_stack((a, d))), box[:, 0], box[:, 1]),
+        )
         for a, d in edges
     ]
 

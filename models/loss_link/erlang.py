@@ -3,8 +3,8 @@
 from typing import Annotated, Any, Self
 
 import numpy as np
+import scipy
 from pydantic import model_validator
-from scipy.optimize import brentq
 
 from models.declaration import Parameters, parameter, real, refusal, whole
 from models.study import Outcome, single_part_study
@@ -72,7 +72,7 @@ def fewest_channels(load: float, target: float) -> int:
 def highest_load(channels: int, target: float) -> float:
     """The carried load is below the channels, and B(c) is below load^c, which brackets it."""
     low, high = np.log(target) / channels - 1, np.log(channels / (1 - target)) + 1
-    found = brentq(
+    found = scipy.optimize.brentq(
         lambda x: log_blocking(channels, np.exp(x)) - np.log(target), low, high, xtol=1e-15
     )
     return float(np.exp(found))

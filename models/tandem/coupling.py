@@ -7,9 +7,8 @@ from dataclasses import replace
 from typing import Annotated, Self
 
 import numpy as np
+import scipy
 from pydantic import model_validator
-from scipy import sparse
-from scipy.special import gammaln, xlogy
 
 from models.declaration import Seed, parameter, real, refusal, seed_parameter
 from models.study import Outcome, report_progress, single_part_study
@@ -33,7 +32,7 @@ def _poisson_reach(mean: float) -> int:
 
 def _poisson_weights(mean: float, count: int) -> Floats:
     steps = np.arange(count)
-    weights = np.exp(xlogy(steps, mean) - mean - gammaln(steps + 1))
+    weights = np.exp(scipy.special.xlogy(steps, mean) - mean - scipy.special.gammaln(steps + 1))
     return weights / weights.sum()
 
 
@@ -78,8 +77,8 @@ class Coupling(TwoNodes):
         return self.steps * self.line.states * self.departures
 
 
-def _step_matrix(chain: Chain, rate: float) -> sparse.csr_array:
-    return sparse.eye_array(chain.size, format="csr") + chain.generator() / rate
+def _step_matrix(chain: Chain, rate: float) -> "scipy.sparse.csr_array":
+    return scipy.sparse.eye_array(chain.size, format="csr") + chain.generator() / rate
 
 
 def _rewards(original: Chain, balanced: Chain, rate: float, steps: int) -> tuple[Floats, Floats]:
@@ -104,7 +103,9 @@ def _rewards(original: Chain, balanced: Chain, rate: float, steps: int) -> tuple
 
 def _departure_law(chain: Chain, rate: float, weights: Floats, most: int) -> Floats:
     leaving = np.where(np.arange(3) == DEPARTURES, chain.rates, 0.0)
-    counted = replace(chain, rates=leaving).generator() + sparse.diags_array(leaving.sum(axis=1))
+    counted = replace(chain, rates=leaving).generator() + scipy.sparse.diags_array(
+        leaving.sum(axis=1)
+    )
     counting, silent = (
         (counted.T / rate).tocsr(),
         (_step_matrix(chain, rate) - counted / rate).T.tocsr(),

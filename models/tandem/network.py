@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse.csgraph import breadth_first_order
+import scipy
 
 from solvers.arrays import Floats, Integers
 from solvers.chain import Chain, lattice_chain
@@ -44,7 +44,9 @@ class Network:
             rates[:, ends.index(link.ends)] = self._rates(link, points)
         start = int(np.ravel_multi_index(self.start, np.add(self.buffers, 1)))
         whole = lattice_chain(points, steps, rates).generator()
-        reached = np.sort(breadth_first_order(whole, start, return_predecessors=False))
+        reached = np.sort(
+            scipy.sparse.csgraph.breadth_first_order(whole, start, return_predecessors=False)
+        )
         return lattice_chain(points[reached], steps, rates[reached]), int(
             np.searchsorted(reached, start)
         )

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import logsumexp
+import scipy
 
 from models.two_cell.cells import Blocking, Cells
 from solvers.chain import Chain
@@ -20,7 +19,9 @@ def _log_marginal_loss(channels: int, load: float) -> float:
     logs = log_erlang_b(channels, load)
     # With j channels idle, the weight relative to a full cell is c (c - 1) ... / load^j.
     weights = logs[-1] + np.log(np.arange(channels, 0, -1) / load).cumsum()
-    return float(logs[-1] + np.log1p(np.exp(logsumexp(weights, b=np.arange(1, channels + 1)))))
+    return float(
+        logs[-1] + np.log1p(np.exp(scipy.special.logsumexp(weights, b=np.arange(1, channels + 1))))
+    )
 
 
 def best_split(cells: Cells) -> float:
@@ -40,7 +41,7 @@ def best_split(cells: Cells) -> float:
     low, high = imbalance(0.0), imbalance(1.0)
     if low >= 0 or high <= 0:
         return 0.5 if low == high == 0 else float(high <= 0)
-    return float(brentq(imbalance, 0, 1, xtol=1e-15))
+    return float(scipy.optimize.brentq(imbalance, 0, 1, xtol=1e-15))
 
 
 def random_blocking(cells: Cells, split: float) -> Blocking:

@@ -6,8 +6,11 @@ from models.downgrading.watch import STUDY, Watch
 from models.study import Outcome
 from ui.numbers import chance, number
 from ui.page import Preset, Step
-from ui.plot import BLUE, nth_style
+from ui.plot import OLIVE
 from ui.watching import watch_view
+
+_COLOURS = ("blue", "orange", "green", "purple", "sky", "grey")
+"""Red marks a rejection, and olive is the estimate."""
 
 
 def _scene(given: Watch, outcome: Outcome) -> dict[str, Any]:
@@ -15,7 +18,7 @@ def _scene(given: Watch, outcome: Outcome) -> dict[str, Any]:
     classes = [
         {
             "name": f"Rate {rate}",
-            "colour": nth_style(j).colour[1:],
+            "colour": _COLOURS[j % len(_COLOURS)],
             "units": frames[f"units_at_rate_{rate}"],
         }
         for j, rate in enumerate(given.bit_rates)
@@ -40,7 +43,8 @@ VIEW = watch_view(
     ],
     frame="Frame",
     estimate="Own-rate share",
-    series={"own rate": ("This link", BLUE)},
+    series={"own rate": ("This link", OLIVE.but(dash="solid"))},
+    starts_at_one=True,
     sentence=(
         "The link fills, and then hovers at the threshold. Each time it is above, new streams "
         "are downgraded to the lowest rate."

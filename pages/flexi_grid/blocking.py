@@ -24,6 +24,23 @@ SHORT_NAMES = {
 }
 """In the order of drawing."""
 BLOCKING = "Blocking probability"
+_AGAINST_LOAD = {
+    ("bounds", "limit-bounds"): "Bands are guaranteed bounds on blocking.",
+    ("approximate", "exact"): "Each curve comes from one chain.",
+    ("simulation",): "Points are simulated, each with its confidence interval.",
+}
+_AT_ONE_LOAD = {
+    ("bounds", "limit-bounds"): "Plain whiskers span guaranteed bounds.",
+    ("approximate", "exact"): "Each square or circle comes from one chain.",
+    ("simulation",): "Diamonds are simulated, each with its confidence interval.",
+}
+_PACKING = (
+    " Packing narrow flows together helps wide flows, which then leave narrow ones less room."
+)
+
+
+def _how_to_read(given: Blocking, sentences: dict[Any, str]) -> list[str]:
+    return [text for methods, text in sentences.items() if {*methods} & {*given.methods}]
 
 
 def _series(table: Table, methods: Sequence[str]) -> Iterator[tuple[str, str, str, Table]]:
@@ -58,7 +75,7 @@ def _draw(
 
 
 def _against_load(given: Blocking, table: Table, methods: Sequence[str], log: bool) -> Plot:
-    loads = Axis("Narrow load (E)", log, (min(given.loads), max(given.loads)))
+    loads = Axis("Narrow load (E)", log, (min(given.solved_loads), max(given.solved_loads)))
     plot = Plot(loads, Axis(BLOCKING, log, from_zero=True), PANELS)
     for name, policy, method, rows in _series(table, methods):
         for panel, flow in enumerate(FLOWS):
@@ -94,19 +111,18 @@ def _at_one_load(table: Table, log: bool) -> Plot:
 
 def _headline_load(given: Blocking) -> float:
     loads = sorted(set(given.loads))
-    return loads[(len(loads) - 1) // 2]
+    return given.headline_load or loads[(len(loads) - 1) // 2]
 
 
 def figures(given: Blocking, outcome: Outcome) -> list[Figure]:
     table, load = outcome.tables["blocking"], _headline_load(given)
-    drawn = []
-    if len(set(given.loads)) > 1:
+    drawn, compares_packing = [], {"random", "most-filled"} <= {*given.policies}
+    if len(given.solved_loads) > 1:
         drawn.append(
             Figure(
                 "load",
                 "Against load",
-                "Lower is better. Bands are guaranteed bounds on blocking, curves come from one "
-                "chain, and points are simulated, each with its confidence interval.",
+                " ".join(["Lower is better.", *_how_to_read(given, _AGAINST_LOAD)]),
                 "blocking",
                 linear_and_log(lambda log: _against_load(given, table, given.methods, log), True),
             )
@@ -131,8 +147,7 @@ def figures(given: Blocking, outcome: Outcome) -> list[Figure]:
         Figure(
             "policies",
             f"Policies at {number(load)} E",
-            "Whiskers span guaranteed bounds, or a confidence interval. Packing narrow flows "
-            "together helps wide flows, which then leave narrow ones less room.",
+            " ".join(_how_to_read(given, _AT_ONE_LOAD)) + _PACKING * compares_packing,
             "blocking",
             linear_and_log(lambda log: _at_one_load(table.where(load=load), log), True),
         )
@@ -163,8 +178,9 @@ def answer(given: Blocking, outcome: Outcome) -> Answer:
             detail = f"{POLICY_NAMES[policy]}, {SHORT_NAMES[method]}"
             numbers.append(Number(f"{label} blocked", spoken, detail))
     under = "any policy" if policies[0] == "any" else f"{policies[0]} allocation"
+    wide = "" if given.wide_load is None else f", and {number(given.wide_load)} E of wide flows,"
     return Answer(
-        f"At {number(load)} E on {given.channels} channels under {under}, blocking is "
+        f"At {number(load)} E{wide} on {given.channels} channels under {under}, blocking is "
         f"{numbers[1].value} for wide flows and {numbers[0].value} for narrow flows.",
         numbers,
     )

@@ -29,9 +29,9 @@ def _under(given: Targets) -> str:
 
 def _traffic(given: Targets, load: float) -> str:
     narrow = f"{number(load, 4)} E of narrow flows within {chance(given.narrow_target)} blocking"
-    if not given.wide_ratio:
+    if not given.wide_at(load):
         return f"{narrow}, with no wide flows"
-    wide = at_most(load * given.wide_ratio)
+    wide = at_most(given.wide_at(load))
     return f"{narrow} and {wide} E of wide flows within {chance(given.wide_target)}"
 
 
@@ -64,13 +64,13 @@ def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
     wide = wide if 0 < len(wide) < len(measured.classes) else measured.classes[1:]
     narrow = [each for each in measured.classes if each not in wide]
     load = sum(each.load for each in narrow)
-    given: dict[str, Any] = {"load": tidy(load), "loads": [tidy(load)]}
+    given: dict[str, Any] = {"load": tidy(load), "loads": [tidy(load)], "headline_load": None}
     if not wide:
         return (
             given,
-            "The file has one class, which is taken as the narrow flows. Set the wide load ratio yourself.",
+            "The file has one class, which is taken as the narrow flows. Set the wide load yourself.",
         )
-    given["wide_ratio"] = tidy(sum(each.load for each in wide) / load)
+    given["wide_load"] = tidy(sum(each.load for each in wide))
     for name, classes in (("narrow", narrow), ("wide", wide)):
         rate = sum(
             each.load / (each.mean_holding_seconds or measured.values.mean_holding_seconds or 1)

@@ -4,9 +4,10 @@ from typing import Any
 
 from models.study import Outcome
 from models.two_cell.watch import STUDY, Watch
-from pages.two_cell.curves import NAMES, STYLES
+from pages.two_cell.curves import NAMES
 from ui.numbers import chance, number
 from ui.page import Preset, Step
+from ui.plot import INK
 from ui.watching import watch_view
 
 
@@ -27,7 +28,7 @@ VIEW = watch_view(
     ],
     frame="Event",
     estimate="Calls blocked",
-    series={policy: (NAMES[policy], style) for policy, style in STYLES.items()},
+    series={policy: (name, INK) for policy, name in NAMES.items()},
     sentence=(
         "The dot is the state of both cells. Flexible calls push it towards the switch curve, "
         "and calls are lost only at the top and right edges."

@@ -7,21 +7,22 @@ import numpy as np
 
 from models.table import Table
 from models.two_cell.routing import POLICY_NAMES
-from ui.plot import BLUE, GREEN, GREY, INK, OLIVE, ORANGE, PURPLE, RED, SKY, Axis, Plot, Style
+from ui.plot import GREEN, GREY, INK, OLIVE, PURPLE, RED, SKY, Axis, Plot, Style
 
 NAMES = POLICY_NAMES | {"own-one-step": "Your one-step"}
 STYLES = {
     "random": GREY,
     "round-robin": OLIVE,
     "overflow": SKY,
-    "greedy-random": BLUE.but(dash="longdash"),
-    "least-loaded": ORANGE,
+    "greedy-random": GREY.but(dash="longdash", symbol="triangle-down"),
+    "least-loaded": OLIVE.but(dash="dash", symbol="square"),
     "least-ratio": PURPLE,
     "one-step": RED,
     "one-step-dedicated": GREEN,
-    "own-one-step": OLIVE,
+    "own-one-step": RED.but(dash="dot", symbol="star"),
     "optimal": INK,
 }
+"""Blue and orange stand for the two cells."""
 
 
 def grid_plot(channels: tuple[int, int]) -> Plot:

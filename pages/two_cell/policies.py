@@ -8,7 +8,7 @@ from models.two_cell.policies import STUDY, Policies
 from pages.two_cell.curves import NAMES, STYLES, draw_curve, draw_curves, grid_plot
 from ui.numbers import chance, number
 from ui.page import Answer, Figure, Number, Preset, View
-from ui.plot import BLUE, GREEN, INK, ORANGE, RED, Axis, Plot
+from ui.plot import BLUE, GREY, INK, ORANGE, RED, Axis, Plot
 
 TO_FIRST, TO_SECOND = "@blue/0.25", "@orange/0.25"
 
@@ -41,7 +41,7 @@ def _layer(given: Policies, grid: Table, layer: str) -> Plot:
             "Loss rate if routed wrongly",
         )
     plot.heatmap(
-        title, x, y, values.reshape(len(x), len(y)), colorscale=[[0, "@pale"], [1, "@blue"]]
+        title, x, y, values.reshape(len(x), len(y)), colorscale=[[0, "@pale"], [1, "@line"]]
     )
     return plot
 
@@ -103,12 +103,16 @@ def _steps(given: Policies, outcome: Outcome) -> list[Figure]:
 def _ranking(table: Table) -> Figure:
     ranked = table.sorted_by("blocking")
     places = np.arange(len(ranked))[::-1]
-    names = [NAMES[policy] for policy in ranked["policy"]][::-1]
+    spoken = [chance(each) for each in ranked["blocking"]]
+    names = [
+        NAMES[policy] + " (tie)" * (spoken.count(blocking) > 1)
+        for policy, blocking in zip(ranked["policy"], spoken, strict=True)
+    ][::-1]
     plot = Plot(Axis("Blocking probability", log=True), Axis("", names=names))
     streams = (
         ("blocking_1", "Calls of cell 1", BLUE.but(symbol="triangle-up")),
         ("blocking_2", "Calls of cell 2", ORANGE),
-        ("blocking_flexible", "Flexible calls", GREEN),
+        ("blocking_flexible", "Flexible calls", GREY.but(symbol="diamond")),
         ("blocking", "All calls", INK),
     )
     for column, name, style in streams:
@@ -126,8 +130,10 @@ def _ranking(table: Table) -> Figure:
             hovertemplate="<b>%{text}</b><br>%{fullData.name}: %{x:.4~g}<extra></extra>",
         )
     caption = (
-        "The best policy is at the top. Good routing spares the busy cell, at some cost to the "
-        "calls of the other."
+        "The best policy is at the top."
+        + " Those marked as a tie block the same, to three digits."
+        * (len(set(spoken)) < len(spoken))
+        + " Triangles and squares show what each cell's own calls pay for it."
     )
     return Figure("ranking", "Ranking", caption, "policies", plot)
 

@@ -3,7 +3,7 @@
 from flask import Flask, request
 from flask_compress import Compress
 
-_SCRIPTS = "/_dash-component-suites/"
+_SCRIPTS = ("/_dash-component-suites/", "/_grid/")
 _MOST_KEPT = 200
 
 

@@ -2,6 +2,7 @@
 
 import atexit
 import ctypes
+import gc
 import logging
 import os
 import pkgutil
@@ -98,10 +99,13 @@ def run_server(factory: str, settings: Settings, host: str, port: int) -> None:
     run_folder, master, runtimes = _new_run_folder(settings), os.getpid(), list["Runtime"]()
 
     def load() -> Any:
+        gc.disable()  # Importing makes many objects that last, and searching them only takes time.
         from service.runtime import Runtime
 
         runtimes.append(Runtime(settings, run_folder))
         server = pkgutil.resolve_name(factory)(runtimes[-1])
+        gc.freeze()
+        gc.enable()
         runtimes[-1].start()
         return server
 
