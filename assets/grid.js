@@ -71,6 +71,6 @@
     if (!api) return;
     const rows = [names];
     api.forEachNodeAfterFilterAndSort(({ data }) => rows.push(names.map((_, place) => data[`c${place}`])));
-    count(id, (await lab.copy(lab.text.tabbed(rows))) ? `Copied ${(rows.length - 1).toLocaleString("en")} rows.` : "The browser refused to copy.");
+    count(id, (await lab.copy(lab.text.tabbed(rows))) ? `Copied ${(rows.length - 1).toLocaleString("en")} row${rows.length === 2 ? "" : "s"}.` : "The browser refused to copy.");
   };
 }

@@ -27,6 +27,7 @@ SECTIONS = {
 
 def _level_environment() -> None:
     """Every child gets the BLAS kernels of its processor, one thread, and default settings."""
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     for name in list(os.environ):
         if name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE") or name.startswith("TELETRAFFIC_"):
             del os.environ[name]

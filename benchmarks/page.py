@@ -3,6 +3,7 @@
 import json
 import os
 import statistics
+import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
@@ -13,15 +14,17 @@ from unittest.mock import patch
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.live import LIVE_INPUTS, wait_until_warm, web_bytes
-from benchmarks.report import Report, duration, megabytes
+from benchmarks.report import Report, duration, megabytes, spoken_ratio
+from service import ROOT
 from benchmarks.studies import scenario_of
 from service.scenario import Scenario
 from tests.browser.tab import PLOT, Tab
 from tests.prerequisites import launch_browser
-from tests.servers import Server, serving
+from tests.servers import Server, free_port, is_listening, serving, wait_for
 from ui.texts import address_of
 
 TARGET_SECONDS = 0.15
+FIRST_FIGURE = "#graph .cartesianlayer .trace"
 PATIENCE_MILLISECONDS = 900_000
 STOPWATCH = f"""() => {{
   const lab = window.dash_clientside.teletraffic, plot = {PLOT}, before = lab.shown;
@@ -52,7 +55,7 @@ def _visit(report: Report, browser: Browser, url: str) -> Iterator[Tab]:
 def _await_figure(tab: Tab) -> list[float]:
     """The times at which the figure has its first points, and all of them."""
     marks = []
-    for sign in "#graph .cartesianlayer .trace", "body[data-result=complete]":
+    for sign in FIRST_FIGURE, "body[data-result=complete]":
         tab.page.wait_for_selector(sign, state="attached", timeout=PATIENCE_MILLISECONDS)
         marks.append(time.perf_counter())
     return marks
@@ -89,6 +92,34 @@ def _start(report: Report, browser: Browser, folder: Path, label: str) -> Iterat
         times = (duration(mark - started) for mark in marks)
         report.row(label, *times, megabytes(web_bytes(server)))
         yield server
+
+
+def _first_figure_seconds(report: Report, browser: Browser, folder: Path, is_bare: bool) -> float:
+    port = free_port()
+    bare = [sys.executable, "-m", "gunicorn", "-b", f"127.0.0.1:{port}", "benchmarks.bare_dash:server"]
+    options = {"command": bare, "arguments": []} if is_bare else {"warm_up": True}
+    with _visit(report, browser, f"http://127.0.0.1:{port}") as tab:
+        started, server = time.perf_counter(), Server(folder, cwd=ROOT, port=port, **options)
+        try:
+            wait_for(lambda: is_listening(port))
+            tab.page.goto(f"{server.url}/flexi-grid")
+            tab.page.wait_for_selector(FIRST_FIGURE, state="attached")
+            return time.perf_counter() - started
+        finally:
+            server.stop()
+
+
+def _beside_bare_dash(report: Report, browser: Browser, folder: Path) -> None:
+    report.say("From a later launch to the first figure, in turns with a bare Dash app of one figure.")
+    report.table("Ours", "Bare Dash", "Ratio", "Target")
+    turns = [
+        [_first_figure_seconds(report, browser, folder, is_bare) for is_bare in (False, True)]
+        for _ in range(report.pick(5, 1))
+    ]
+    ours, bare = (statistics.median(each) for each in zip(*turns, strict=True))
+    ratios = [first / second for first, second in turns]
+    is_met = ours <= 3 or statistics.median(ratios) <= 1.5
+    report.row(duration(ours), duration(bare), spoken_ratio(ratios), report.target("3 s, or 1.5×", is_met))
 
 
 def _changes(report: Report, browser: Browser, server: Server) -> None:
@@ -142,3 +173,4 @@ def run(report: Report) -> None:
             with _start(report, browser, folder, report.pick("Later", "Nothing cached")) as server:
                 _changes(report, browser, server)
                 _sweeps(report, browser, server)
+            _beside_bare_dash(report, browser, folder)

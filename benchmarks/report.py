@@ -63,6 +63,15 @@ def duration(seconds: float) -> str:
     return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:,.2f} s"
 
 
+def spoken_ratio(ratios: Sequence[float]) -> str:
+    """The median, and the range."""
+    middle, least, most = (
+        f"{each:,.0f}" if each >= 100 else f"{each:.3g}"
+        for each in (np.median(ratios), min(ratios), max(ratios))
+    )
+    return f"{middle}×" + f" ({least} to {most})" * (len(ratios) > 1)
+
+
 def megabytes(size: float) -> str:
     return f"{size / 1e6:,.0f} MB"
 

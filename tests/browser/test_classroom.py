@@ -1,7 +1,10 @@
+import json
+
 import pytest
 from playwright.sync_api import expect
 
 from pages import PAGES
+from service import ROOT
 
 MODELS = [page.model for page in PAGES if page.lesson]
 PICTURE = "document.querySelector('#scene').toDataURL()"
@@ -108,3 +111,46 @@ def test_a_term_explains_itself_on_focus(tab):
     expect(tab.page.get_by_role("tooltip")).to_contain_text("product form")
     tab.page.keyboard.press("Escape")
     expect(tab.page.get_by_role("tooltip")).to_be_hidden()
+
+
+def test_the_teachers_walk(new_tab, tmp_path):
+    """Open a lesson of one's own, project it, and hand a case out."""
+    lesson = json.loads((ROOT / "examples" / "lesson.json").read_text())
+    lesson["title"], lesson["steps"][1]["question"] = "<b>Trunks</b>", "<img src=x> *And now?*"
+    (tmp_path / "lesson.json").write_text(json.dumps(lesson))
+    tab = new_tab(width=1280, height=720).open("/tandem")
+    tab.choose_file("Open saved", tmp_path / "lesson.json")
+    tab.says("How many do 50 E need?", "#lesson")
+    tab.click("Present")
+    expect(tab.page.locator("#graph")).to_be_hidden()
+    tab.click("Show what happens")
+    tab.says("Only 64, and they block 0.844%.", "#lesson")
+    assert not tab.when_steady("document.documentElement.scrollHeight - innerHeight")
+    tab.field("Load").fill("51")
+    tab.says("not the step's own", "#lesson")
+    tab.click("Next question")
+    tab.says("<img src=x> *And now?*", "#lesson")
+    expect(tab.page.locator("#lesson :is(b, img, em)")).to_have_count(0)
+    tab.click("Show what happens")
+    tab.says("It rises to 2.", "#lesson")
+    tab.click("Share")
+    expect(tab.page.get_by_alt_text("A QR code of the link")).to_be_visible()
+    student = new_tab(width=390, height=740).open(tab.page.url.removeprefix(tab.url))
+    student.says("With 55 E on 64 channels")
+
+
+def test_the_students_walk(new_tab):
+    """On a phone: find a model, read its answer, change an input, and go on to another study."""
+    tab = new_tab(width=390, height=740, has_touch=True)
+    tab.page.goto(tab.url)
+    tab.page.locator(".cards a", has_text="Two cells").tap()
+    before = tab.settled().page.locator("#answer .sentence").inner_text()
+    expect(tab.page.locator(".studies span")).to_have_text(["Understand", "Compare", "Size"])
+    tab.click("Change the inputs")
+    tab.field("Channels, cell 1").fill("9")
+    tab.click("Answer")
+    expect(tab.page.locator("#answer .sentence")).not_to_have_text(before)
+    expect(tab.page.locator("#answer .sentence")).to_be_in_viewport()
+    tab.click("Highest load", "link")
+    tab.says("up to a total load of")
+    expect(tab.field("Channels, cell 1")).to_have_value("9")

@@ -4,6 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from pages import PAGES
+from tests.browser.test_planner import CALLS
 
 CLIPPED_OR_COVERED = """() => {
   const box = (node) => node.getBoundingClientRect();
@@ -53,6 +54,14 @@ def test_home_and_the_open_tools_pass_axe(new_tab, theme):
     tab.click("Pin to compare")
     tab.page.get_by_text("Method", exact=True).click()
     tab.page.wait_for_selector("#method mjx-container")
+    tab.click("Share")
+    tab.page.locator("#table").scroll_into_view_if_needed()
+    tab.page.wait_for_selector("#table .ag-row")
     tab.field("Threshold").fill("2")
     tab.says("Correct the marked input", "#status")
+    assert not serious_violations(tab.page)
+    tab.open("/loss-link").choose_file("Use measured traffic", CALLS)
+    tab.says("If the traffic is")
+    assert not serious_violations(tab.settled().page)
+    tab.page.goto(f"{tab.url}/manual/two-cell")
     assert not serious_violations(tab.page)

@@ -82,8 +82,8 @@ def test_downloads_table_and_method(tab):
     assert len(tab.download("CSV").read_text("utf-8-sig").splitlines()) == 17
     assert "Wide flows" in tab.download("SVG").read_text()
     assert tab.download("PNG").read_bytes().startswith(b"\x89PNG")
-    tab.click("Next")
-    expect(tab.page.locator("#table tbody tr")).to_have_count(4)
+    tab.page.locator("#table").scroll_into_view_if_needed()
+    tab.says("16 rows.", "#table-count")
     tab.page.get_by_text("Method", exact=True).click()
     expect(tab.page.locator("#method mjx-container").first).to_be_visible()
 
@@ -125,3 +125,36 @@ def test_a_wrong_address_gets_a_helpful_page(tab):
     assert tab.page.goto(tab.url + "/flexigrid").status == 404
     tab.says("Did you mean /flexi-grid?", "#heading")
     tab.complaints = [each for each in tab.complaints if "404" not in each]
+
+
+def test_ten_thousand_rows_sort_filter_and_copy(new_tab):
+    tab = new_tab(permissions=["clipboard-read", "clipboard-write"])
+    tab.open("/loss-link?study=multirate&capacity=9999&sizes=1&loads=9000")
+    tab.page.locator("#table").scroll_into_view_if_needed()
+    tab.says("10,000 rows.", "#table-count")
+    assert tab.page.locator("#table .ag-row").count() < 60
+    header = tab.page.locator("#table .ag-header-cell", has_text="occupancy")
+    for order in ("ascending", "descending"):
+        header.get_by_text("occupancy").click()
+        expect(header).to_have_attribute("aria-sort", order)
+    tab.says("9,999", "#table [row-index='0'] [col-id=c0]")
+    header.locator(".ag-header-cell-filter-button").click()
+    tab.page.get_by_label("Filter Value").first.fill("9000")
+    tab.says("1 of 10,000 rows.", "#table-count")
+    tab.page.keyboard.press("Escape")
+    tab.click("Copy rows")
+    tab.says("Copied 1 row", "#table-count")
+    head, row = tab.page.evaluate("navigator.clipboard.readText()").splitlines()
+    assert head == "occupancy\tprobability"
+    assert list(map(float, row.split())) == pytest.approx([9000, 0.0042052], rel=1e-4)
+
+
+def test_dash_pages_knows_every_address(tab, server):
+    tab.open("/tandem")
+    expect(tab.page).to_have_title("Tandem lines · Teletraffic Lab")
+    tab.click("Two cells", "link")
+    expect(tab.page).to_have_title("Two cells · Teletraffic Lab")
+    tab.page.go_back()
+    tab.says("Tandem lines", "h1")
+    tab.says("0.7758")
+    assert "<b>x" not in server.get('/tandem?a="><b>x').text + server.get('/"><b>x').text

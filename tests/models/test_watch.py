@@ -38,3 +38,16 @@ def test_both_policies_meet_the_same_requests_and_fragmentation_is_marked():
         assert row["fragmented"] == (is_blocked_wide and row["spectrum"].count(".") >= 4)
         assert not (is_blocked_wide and "...." in blocks)
     assert first["fragmented"].sum() > second["fragmented"].sum() > 0
+
+
+@pytest.mark.parametrize("model", ["flexi-grid", "two-cell", "tandem"])
+def test_the_sampling_error_covers_the_solved_value_about_as_often_as_it_says(model):
+    ends = [
+        outcome(f"{model}/watch", **CASES[model], frames=3000, seed=seed)
+        .tables["estimates"]
+        .row(frame=3000)
+        for seed in range(40)
+    ]
+    gaps = np.array([abs(end["estimate"] - end["upper"]) / end["sampling_error"] for end in ends])
+    assert np.mean(gaps <= 1) >= 0.85
+    assert np.mean(gaps <= 0.2) <= 0.6

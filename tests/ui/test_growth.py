@@ -6,6 +6,7 @@ from models.declaration import InputError
 from pages import PAGES
 from service.scenario import Scenario
 from service.solve import solve
+from tests.support import sentence
 from tests.ui.test_pages import SITE
 from ui.comparison import difference
 from ui.presentation import answer_of
@@ -66,3 +67,14 @@ def test_differences_are_given_only_between_like_amounts(before, after, expected
 def test_a_link_too_long_for_a_qr_code_gets_none():
     assert qr_code("http://localhost/tandem").startswith("data:image/svg+xml")
     assert qr_code("x" * 4000) is None
+
+
+def test_a_wide_load_in_erlangs_is_its_ratio_and_grows_too():
+    page = SITE.page("flexi-grid")
+    by_ratio = sized(page, {"load": 5, "wide_ratio": 0.25}).outcome.values
+    assert sized(page, {"load": 4, "wide_load": 1, "growth": 25}).outcome.values == by_ratio
+
+
+def test_the_headline_load_is_solved_and_spoken_of():
+    said = sentence("flexi-grid/blocking", channels=16, loads=[1, 2, 9], headline_load=3.5)
+    assert said.startswith("At 3.5 E on 16 channels")
