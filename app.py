@@ -19,10 +19,12 @@ from service.web.api import api_routes
 from service.web.compression import install_compression
 from service.web.guards import error_reply, install_guards
 from service.web.server import runtime_for_another_server
+from service.web.upload import Uploads
 from ui.addresses import PRODUCT, register_pages
 from ui.callbacks import register_callbacks
 from ui.grid import grid_routes
 from ui.page import Site
+from ui.plan.routes import plan_routes
 from ui.report import manual_page
 from ui.shell import shell
 
@@ -57,13 +59,15 @@ def create_app(runtime: Runtime) -> dash.Dash:
     register_pages(site)
     app.layout = shell(site)
     register_callbacks(app, site, runtime.jobs, runtime.settings)
-    app.server.register_blueprint(api_routes(runtime))
+    uploads = Uploads(runtime)
+    app.server.register_blueprint(api_routes(runtime, uploads))
+    app.server.register_blueprint(plan_routes(site, uploads))
     app.server.register_blueprint(grid_routes)
 
-    @app.server.get("/manual/<model>")
-    def manual(model: str) -> str | Response:
-        page = site.page(model)
-        return manual_page(page) if page else error_reply(404, "No such model.")
+    @app.server.get("/manual/<name>")
+    def manual(name: str) -> str | Response:
+        entry = site.entry(name)
+        return manual_page(entry) if entry else error_reply(404, "No such model.")
 
     install_compression(app.server)
     install_guards(app.server, runtime.settings, app.csp_hashes)
@@ -72,7 +76,7 @@ def create_app(runtime: Runtime) -> dash.Dash:
     def mark_missing_page(reply: Response) -> Response:
         """Dash answers every address with the app, which then explains a wrong one."""
         name = (request.view_args or {}).get("path", "").strip("/")
-        if reply.status_code == 200 and request.endpoint == "/<path:path>" and not site.page(name):
+        if reply.status_code == 200 and request.endpoint == "/<path:path>" and not site.entry(name):
             reply.status_code = 404
         return reply
 

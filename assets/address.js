@@ -75,7 +75,7 @@
     query = null;
     lab.flag("model", page.model);
     for (const link of document.querySelectorAll("header nav a")) {
-      if (link.pathname.endsWith(`/${page.model}`)) link.setAttribute("aria-current", "page");
+      if (link.pathname.endsWith(`/${page.name}`)) link.setAttribute("aria-current", "page");
       else link.removeAttribute("aria-current");
     }
     lab.update("studies", { children: page.heading });

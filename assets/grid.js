@@ -39,7 +39,7 @@
   };
 
   // `own` may give a column, by its name, a `headerName`, a function `spoken`, and AG Grid's `options`.
-  lab.showGrid = async (id, { names, columns, count: all }, own = {}) => {
+  lab.showGrid = async (id, { names, columns, count: all }, own = {}, gridOptions = {}) => {
     const rows = (columns[0] ?? []).map((_, row) => Object.fromEntries([["row", row], ...columns.map((each, place) => [`c${place}`, each[row]])]));
     const table = { api: tables.get(id)?.api, names, rows, count: all };
     tables.set(id, table);
@@ -58,7 +58,7 @@
       rowData: rows,
       columnDefs: names.map((name, place) => column(name, columns[place], place, own[name])),
       defaultColDef: { flex: 1, cellDataType: false, wrapHeaderText: true, autoHeaderHeight: true },
-      dashGridOptions: { rowHeight: ROW_HEIGHT, headerHeight: 34, animateRows: false, enableCellTextSelection: true, ensureDomOrder: true, onModelUpdated },
+      dashGridOptions: { rowHeight: ROW_HEIGHT, headerHeight: 34, animateRows: false, enableCellTextSelection: true, ensureDomOrder: true, tooltipShowDelay: 400, onModelUpdated, ...gridOptions },
       style: { height: `${ROW_HEIGHT * Math.min(Math.max(rows.length, 3), MOST_ROWS_IN_SIGHT) + 72}px` },
     };
     if (lab.mounted.has(id)) lab.set(props.id, props);

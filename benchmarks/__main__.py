@@ -20,6 +20,7 @@ SECTIONS = {
     "simulation": "simulation:run",
     "sizes": "studies:sizes",
     "files": "files:run",
+    "plan": "files:plan",
     "page": "page:run",
     "load": "load:run",
 }

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.report import Report, duration, growth_exponent, megabytes
+from benchmarks.report import Report, duration, growth_exponent, megabytes, spoken_ratio
 from service import ROOT
 
 MOST_RATIO = 3
@@ -22,10 +22,11 @@ _PEAK = (
     "atexit.register(lambda: print(peak_bytes(), file=sys.stderr))"
 )
 _OURS = "from service.cli import app; app(['traffic', sys.argv[1]])"
+_PLAN = "from service.cli import app; app(['plan', *sys.argv[1:]])"
 _PANDAS = "import pandas; pandas.read_csv(sys.argv[1], parse_dates=[int(sys.argv[2])], header={})"
 
 
-def write_records(path: Path, count: int, asterisk: bool = False) -> float:
+def write_records(path: Path, count: int, asterisk: bool = False, groups: int = 3) -> float:
     """Two weeks of calls at a steady rate. Returns their load."""
     chances, span = np.random.default_rng(count), 14 * 86400
     start = pd.to_datetime(1741564800 + np.sort(chances.integers(span, size=count)), unit="s")
@@ -33,7 +34,7 @@ def write_records(path: Path, count: int, asterisk: bool = False) -> float:
     columns = {
         "start": start,
         "duration": seconds,
-        "cell": chances.choice(["North", "South", "East"], count),
+        "cell": chances.choice([f"Cell{n}" for n in range(groups)], count),
     }
     if asterisk:
         end = start + pd.to_timedelta(seconds, unit="s")
@@ -97,3 +98,34 @@ def run(report: Report) -> None:
         costs += [(seconds, peak)] * (not asterisk)
     powers = (f"{growth_exponent(counts, each):.2f}" for each in zip(*costs, strict=True))
     report.say("Time and memory grow with the rows to the powers {} and {}.".format(*powers))
+
+
+def plan(report: Report) -> None:
+    count, groups = report.pick((1_000_000, 1000), (20_000, 60))
+    report.say(
+        f"`teletraffic plan` on {count:,} calls in {groups:,} groups, in turns with `teletraffic traffic`."
+    )
+    report.table("Plan", "Its time", "Reading", "Ratio", "Memory", "Groups")
+    with tempfile.TemporaryDirectory() as folder:
+        path, table = Path(folder, "calls.csv"), Path(folder, "installed.csv")
+        write_records(path, count, groups=groups)
+        table.write_text("".join(f"Cell{n},{3 + n % 3}\n" for n in range(groups)))
+        cases = {
+            "Plain": [],
+            "With installed channels and growth": ["--installed", table, "--growth", "20"],
+        }
+        for name, flags in cases.items():
+            pairs = [
+                (_run(_PLAN, path, *flags), _run(_OURS, path)) for _ in range(report.pick(5, 1))
+            ]
+            (seconds, peak), (reading, _) = map(_median, zip(*pairs, strict=True))
+            ratios = [ours[0] / read[0] for ours, read in pairs]
+            verdict = report.target(
+                f"{spoken_ratio(ratios)}, at most 2", statistics.median(ratios) <= 2
+            )
+            complete = report.check(
+                "all there", len(json.loads(pairs[0][0][2])["tables"]["groups"]) == groups
+            )
+            report.row(
+                name, duration(seconds), duration(reading), verdict, megabytes(peak), complete
+            )

@@ -15,8 +15,8 @@ from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.live import LIVE_INPUTS, wait_until_warm, web_bytes
 from benchmarks.report import Report, duration, megabytes, spoken_ratio
-from service import ROOT
 from benchmarks.studies import scenario_of
+from service import ROOT
 from service.scenario import Scenario
 from tests.browser.tab import PLOT, Tab
 from tests.prerequisites import launch_browser
@@ -96,7 +96,14 @@ def _start(report: Report, browser: Browser, folder: Path, label: str) -> Iterat
 
 def _first_figure_seconds(report: Report, browser: Browser, folder: Path, is_bare: bool) -> float:
     port = free_port()
-    bare = [sys.executable, "-m", "gunicorn", "-b", f"127.0.0.1:{port}", "benchmarks.bare_dash:server"]
+    bare = [
+        sys.executable,
+        "-m",
+        "gunicorn",
+        "-b",
+        f"127.0.0.1:{port}",
+        "benchmarks.bare_dash:server",
+    ]
     options = {"command": bare, "arguments": []} if is_bare else {"warm_up": True}
     with _visit(report, browser, f"http://127.0.0.1:{port}") as tab:
         started, server = time.perf_counter(), Server(folder, cwd=ROOT, port=port, **options)
@@ -110,7 +117,9 @@ def _first_figure_seconds(report: Report, browser: Browser, folder: Path, is_bar
 
 
 def _beside_bare_dash(report: Report, browser: Browser, folder: Path) -> None:
-    report.say("From a later launch to the first figure, in turns with a bare Dash app of one figure.")
+    report.say(
+        "From a later launch to the first figure, in turns with a bare Dash app of one figure."
+    )
     report.table("Ours", "Bare Dash", "Ratio", "Target")
     turns = [
         [_first_figure_seconds(report, browser, folder, is_bare) for is_bare in (False, True)]
@@ -119,7 +128,9 @@ def _beside_bare_dash(report: Report, browser: Browser, folder: Path) -> None:
     ours, bare = (statistics.median(each) for each in zip(*turns, strict=True))
     ratios = [first / second for first, second in turns]
     is_met = ours <= 3 or statistics.median(ratios) <= 1.5
-    report.row(duration(ours), duration(bare), spoken_ratio(ratios), report.target("3 s, or 1.5×", is_met))
+    report.row(
+        duration(ours), duration(bare), spoken_ratio(ratios), report.target("3 s, or 1.5×", is_met)
+    )
 
 
 def _changes(report: Report, browser: Browser, server: Server) -> None:

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from models.catalogue import STUDIES
 from models.declaration import Input, allowed_range
-from ui.parsing import write_list
+from models.parsing import write_list
+from traffic.planning.columns import COLUMNS
 from ui.texts import is_typed_list
 
 PATH = Path(__file__).with_name("reference.md")
@@ -61,6 +62,12 @@ def reference() -> str:
                 else []
             )
             listed |= rows
+    lines += ["## plan\n", "The columns of the table `groups`. What does not apply is null.\n"]
+    lines += [
+        "| Column | Meaning |\n| --- | --- |",
+        *(f"| `{name}` | {said} |" for name, said in COLUMNS.items()),
+        "",
+    ]
     return "\n".join(lines)
 
 

@@ -14,19 +14,28 @@ from typing import Annotated, Any
 
 import typer
 
-from models.declaration import InputError, inputs, refusal, unknown_name
+from models.declaration import Input, InputError, inputs, refusal, unknown_name
 from models.study import Outcome, progress_listener
 from service import VERSION
 from service.encoding import estimate_document, to_csv, to_json
 from service.settings import Settings, misspelt_settings
 from service.web.server import run_server, set_up_logging
-from traffic.options import MOST_FILE_BYTES, NeedsChoice, TrafficOptions
+from traffic.options import MOST_FILE_BYTES, AgentOptions, NeedsChoice, PlanOptions, TrafficOptions
 
 # Each command imports what it needs, so that reading a file does not wait for the solvers.
 
 MOST_SCENARIO_BYTES = 200 * 2**20
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+Command = Callable[..., None]
+FilesArgument = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="FILE...",
+        help="Records or counts, as text or a workbook, packed or not. Several are read as one. "
+        "- is standard input.",
+    ),
+]
 CsvOption = Annotated[
     str | None, typer.Option("--csv", metavar="TABLE", help="Print this table as CSV instead.")
 ]
@@ -135,21 +144,30 @@ def _flag(field: str) -> str:
     return "--" + field.replace("_", "-")
 
 
-def _with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command that takes `**flags` one flag for each way of reading a traffic file."""
-    signature = inspect.signature(command)
-    parameters = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
-    for name, declared in inputs(TrafficOptions).items():
-        listed = f" One of {', '.join(declared.options)}." if declared.options else ""
-        option = typer.Option(_flag(name), help=declared.wording.help + listed)
-        kind = (
-            Annotated[float | None, option] if declared.is_number else Annotated[str | None, option]
-        )
-        parameters.append(
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
-        )
-    command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    return command
+def _with_flags(*declared: Input) -> Callable[[Command], Command]:
+    """Give a command that takes `**flags` a flag for each of these inputs. Their values are texts."""
+
+    def add(command: Command) -> Command:
+        signature = inspect.signature(command)
+        parameters = [
+            each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD
+        ]
+        for each in declared:
+            listed = f" One of {', '.join(each.options)}." if each.options else ""
+            metavar = "NUMBER" if each.is_number else "TEXT"
+            option = typer.Option(
+                _flag(each.name), help=each.wording.help + listed, metavar=metavar
+            )
+            kind = Annotated[str | None, option]
+            parameters.append(
+                inspect.Parameter(
+                    each.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind
+                )
+            )
+        command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        return command
+
+    return add
 
 
 @contextmanager
@@ -166,7 +184,9 @@ def _naming_flags() -> Iterator[None]:
         raise refusal(flag, "\n".join(lines)) from None
     except InputError as error:
         problems = [
-            replace(each, field=_flag(each.field)) if each.field in inputs(TrafficOptions) else each
+            each
+            if each.field == "file" or each.field[0] == "-"
+            else replace(each, field=_flag(each.field))
             for each in error.problems
         ]
         raise InputError(*problems) from None
@@ -187,32 +207,70 @@ def _on_disk(files: list[Path]) -> Iterator[list[Path]]:
         yield list(map(stored, files))
 
 
+@contextmanager
+def _reading(files: list[Path]) -> Iterator[list[Path]]:
+    with _on_disk(files) as paths, _progress_bar("Reading") as show:
+        listening = progress_listener.set(show)
+        try:
+            yield paths
+        finally:
+            progress_listener.reset(listening)
+
+
 @app.command()
-@_with_reading_flags
-def traffic(
-    files: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="FILE...",
-            help="Records or counts, as text or a workbook, packed or not. Several are read as one. "
-            "- is standard input.",
-        ),
-    ],
-    table: CsvOption = None,
-    **flags: Any,
-) -> None:
+@_with_flags(*inputs(TrafficOptions).values())
+def traffic(files: FilesArgument, table: CsvOption = None, **flags: Any) -> None:
     """Estimate the busy hour and its load from measured traffic, and print them as JSON."""
     from traffic.analysis import estimate_traffic
 
     with _exit_statuses(), _naming_flags():
-        options, began = TrafficOptions.parse(flags), time.perf_counter()
-        with _on_disk(files) as paths, _progress_bar("Reading") as show:
-            listening = progress_listener.set(show)
-            try:
-                outcome = estimate_traffic(paths, options)
-            finally:
-                progress_listener.reset(listening)
+        options, began = TrafficOptions.typed(flags), time.perf_counter()
+        with _reading(files) as paths:
+            outcome = estimate_traffic(paths, options)
         _print(outcome, lambda: estimate_document(outcome, time.perf_counter() - began), table)
+
+
+@app.command()
+@_with_flags(*inputs(PlanOptions).values())
+def plan(
+    files: FilesArgument,
+    installed: Annotated[
+        Path | None, typer.Option(help="A table of each group's installed channels.")
+    ] = None,
+    xlsx: Annotated[Path | None, typer.Option(help="Also write the plan to this workbook.")] = None,
+    table: CsvOption = None,
+    **flags: Any,
+) -> None:
+    """Size every trunk group, cell or queue of an export, and print the plan as JSON."""
+    from traffic.analysis import plan_traffic
+
+    with _exit_statuses(), _naming_flags():
+        options, began = PlanOptions.typed(flags), time.perf_counter()
+        if xlsx and xlsx.resolve() in [each.resolve() for each in (*files, installed) if each]:
+            raise refusal("xlsx", "Is one of the files to read. Choose another name.")
+        with _reading(files) as paths:
+            outcome = plan_traffic(paths, options, installed)
+        document = estimate_document(outcome, time.perf_counter() - began)
+        if xlsx:
+            from traffic.planning.workbook import workbook
+
+            try:
+                xlsx.write_bytes(workbook(document))
+            except OSError as error:
+                raise refusal("xlsx", f"Cannot write {xlsx}: {error.strerror}.") from None
+        _print(outcome, lambda: document, table)
+
+
+@app.command()
+@_with_flags(*inputs(AgentOptions).values())
+def agents(files: FilesArgument, table: CsvOption = None, **flags: Any) -> None:
+    """Find the agents for each quarter hour of the day from measured traffic, and print them as JSON."""
+    from service.agents import agents_for
+
+    with _exit_statuses(), _naming_flags():
+        with _reading(files) as paths:
+            result = agents_for(paths, AgentOptions.typed(flags))
+        _print(result.outcome, result.document, table)
 
 
 @app.command()

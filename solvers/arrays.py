@@ -1,5 +1,7 @@
 """Array types, and the one way in which loops are compiled."""
 
+import inspect
+import sys
 import threading
 from collections.abc import Callable
 from functools import update_wrapper
@@ -78,3 +80,8 @@ def kernel(function: F) -> F:
     """Like `vectorised`, for code that allocates nothing. Its slices then count no references,
     which otherwise takes longer than the arithmetic on short rows."""
     return _compile(function, fastmath=_REORDERED, _nrt=False)
+
+
+def plain_if_short(function: F, steps: int) -> F:
+    """Loading numba takes as long as a few million steps of plain Python."""
+    return function if steps > 3000 or "numba" in sys.modules else inspect.unwrap(function)

@@ -1,8 +1,16 @@
-"""Erlang's loss formula, by its recursion, which neither overflows nor subtracts."""
+"""Erlang's loss formula, by its recursion, which neither overflows nor subtracts.
+
+It assumes that blocked calls are lost, and holds for any law of the holding time (Erlang, 1917).
+"""
+
+import math
 
 import numpy as np
 
-from solvers.arrays import Floats, compiled
+from solvers.arrays import Floats, compiled, plain_if_short
+
+LEAST_LOG = -2000.0
+"""Stands for a chance of 0, and lets a root be bracketed."""
 
 
 @compiled
@@ -28,17 +36,34 @@ def log_erlang_b(channels: int, load: float) -> Floats:
     return _log_recursion(0, channels, float(load))
 
 
-def log_blocking(channels: int, load: float) -> float:
-    """The last entry of `log_erlang_b`. Far below the load the recursion forgets its start, so
-    it may begin there."""
-    if load < 1e-150:
-        return -np.inf if channels else 0.0
-    first = max(int(min(channels, load) - 10 * np.sqrt(load)) - 60, 0)
-    return float(_log_recursion(first, channels, float(load))[-1])
+@compiled
+def _log_full(first: int, channels: int, base: float, slope: float) -> float:
+    inverse, shift, unit = 1.0, 0.0, 1.0
+    for k in range(first + 1, channels + 1):
+        rate = base + slope * (k - 1)
+        if rate < 1e-150 or shift > -LEAST_LOG:
+            return LEAST_LOG
+        inverse = unit + inverse * (k / rate)
+        if inverse > 1e100:
+            shift, unit, inverse = shift + math.log(inverse), unit / inverse, 1.0
+    return max(-(shift + math.log(inverse)), LEAST_LOG)
+
+
+def log_blocking(channels: int, load: float, slope: float = 0.0) -> float:
+    """The log of the share of time that all channels are busy, and at least `LEAST_LOG`.
+
+    With k calls in progress, `load + slope * k` arrive in a mean holding time. A slope of 0 gives
+    Erlang B, a negative one Engset's law, and one between 0 and 1 Pascal's. Far below the mean
+    the recursion forgets its start, so it begins there.
+    """
+    mean = load / (1 - slope)
+    first = max(int(min(channels, mean) - 10 * math.sqrt(mean / min(1 - slope, 1))) - 60, 0)
+    loop = plain_if_short(_log_full, channels - first)
+    return loop(int(first), int(channels), float(load), float(slope))
 
 
 def erlang_b(channels: int, load: float) -> float:
-    return float(np.exp(log_blocking(channels, load)))
+    return math.exp(log_blocking(channels, load))
 
 
 def birth_death_law(log_ratios: Floats) -> Floats:

@@ -1,13 +1,15 @@
-"""From files to an estimate, or to one question with the load that each answer would give."""
+"""From files to an estimate or a plan, or to one question with the load that each answer would give."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
-from models.declaration import InputError
+from models.declaration import InputError, refusal
 from models.study import Outcome, progress_listener
 from traffic.observations import Reading
-from traffic.options import NeedsChoice, TrafficOptions
+from traffic.options import NO_COLUMN, NeedsChoice, PlanOptions, TrafficOptions
+from traffic.reading.installed import installed_in_table
 from traffic.reading.reader import read
 from traffic.reading.sheet import Sheet
 from traffic.reading.sources import Source, unpacked
@@ -39,9 +41,9 @@ def _priced(
     """A choice that leads to a further question has no load yet."""
     problem, choices = question.problems[0], dict(question.choices)
     affordable = MOST_PRICED_ROWS // max(len(sheet) if sheet is not None else 0, 800_000)
-    for value in list(choices)[:affordable]:
+    for value in list(choices)[: affordable * (problem.field in TrafficOptions.model_fields)]:
         with suppress(InputError), _quietly():
-            chosen = TrafficOptions.parse(options.model_dump() | {problem.field: value})
+            chosen = type(options).parse(options.model_dump() | {problem.field: value})
             own = sheet if sheet is not None else Sheet(sources, chosen)
             values = _estimate(read(own, chosen), chosen).values
             load = f"{values['load']:,.0f}" if values["load"] >= 1000 else f"{values['load']:.4g}"
@@ -66,3 +68,23 @@ def read_traffic(files: Files, options: TrafficOptions) -> Reading:
 
 def estimate_traffic(files: Files, options: TrafficOptions) -> Outcome:
     return _estimate(read_traffic(files, options), options)
+
+
+def plan_traffic(files: Files, options: PlanOptions, installed: Path | None = None) -> Outcome:
+    """`installed` is a table of each group's channels. `installed_column` then names a column of it."""
+    if installed is None:
+        reading = read_traffic(files, options)
+    else:
+        reading = read_traffic(files, options.model_copy(update={"installed_column": NO_COLUMN}))
+        with ExitStack() as held:
+            try:
+                table = unpacked([Source(installed, installed.name)], held)[0]
+            except InputError as error:
+                raise refusal("installed", error.problems[0].message) from None
+            labels, wanted = reading.traffic.labels, options.installed_column
+            reading = replace(
+                reading, installed=installed_in_table(table, labels, wanted, reading.notes)
+            )
+    from traffic.planning.plan import plan
+
+    return plan(reading, options)

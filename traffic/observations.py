@@ -3,8 +3,9 @@
 Times are seconds since 1970 on the clock that the result is reported in.
 """
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,14 @@ class Observations:
     classes: Indices
     labels: list[str]
     """The name of each class."""
+
+    def only(self, place: int) -> Self:
+        """The rows of one class."""
+        own = self.classes == place
+        rows = {
+            name: each[own] for name, each in vars(self).items() if isinstance(each, np.ndarray)
+        }
+        return replace(self, **rows)
 
 
 @dataclass(frozen=True)
@@ -55,6 +64,12 @@ class Reading:
     skipped: Table
     columns: Table
     """Each column of the file, with what it was used as."""
+    separate_groups: bool = False
+    """Whether there are several classes, named as cells, trunks or queues are."""
+    is_offered: bool = False
+    """Whether it counts attempts, the blocked ones included."""
+    installed: Mapping[str, int] = field(default_factory=dict)
+    """The channels of each class, where a plan knows them."""
 
 
 def spell(clock: float, unit: str = "s") -> str:

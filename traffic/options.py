@@ -2,8 +2,9 @@
 
 import io
 import re
+from collections.abc import Mapping
 from datetime import date, timedelta, timezone, tzinfo
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, field_validator
@@ -18,9 +19,11 @@ from models.declaration import (
     real,
     refusal,
 )
+from models.parsing import read_numbers
 
 MOST_FILE_BYTES = 300 * 2**20
 MOST_FILES = 400
+MOST_GROUPS = 20_000
 MOST_ROWS = 2_000_000
 MOST_LINE_BYTES = 2**17
 MOST_UNPACKED_BYTES = 250 * 2**20
@@ -132,6 +135,9 @@ class TrafficOptions(Parameters):
     erlangs_column: Names | None = _column(
         "Traffic column", "the load in each interval", summed=True
     )
+    group: Names | None = parameter(
+        None, "Group", "The one class, cell or trunk group to use.", blank="All"
+    )
     days: Annotated[str, Field(min_length=1, max_length=4000)] | None = parameter(
         None,
         "Days",
@@ -200,6 +206,11 @@ class TrafficOptions(Parameters):
         blank="None",
     )
 
+    @classmethod
+    def typed(cls, given: Mapping[str, Any]) -> Self:
+        """From a query or flags, in which a number is a text such as 1%."""
+        return cls.parse(read_numbers(cls, given))
+
     @field_validator("days")
     @classmethod
     def _known_days(cls, text: str | None) -> str | None:
@@ -230,3 +241,36 @@ class TrafficOptions(Parameters):
         """A question with the option's own choices, or some of them."""
         choices = inputs(TrafficOptions)[field].wording.choices
         return NeedsChoice(field, message, {value: choices[value] for value in values or choices})
+
+
+class PlanOptions(TrafficOptions):
+    target: Annotated[float, *real(ge=1e-9, lt=1)] = parameter(
+        0.01,
+        "Blocking target",
+        "The most that a group may lose in its busy hour, such as 1% or 0.01.",
+    )
+    growth: Annotated[float, *real(ge=-90, le=1000)] | None = parameter(
+        None,
+        "Yearly growth",
+        "How much the traffic grows in a year, such as 20%.",
+        unit="%",
+        blank="None",
+    )
+    installed_column: Name | None = _column("Installed column", "each group's installed channels")
+    measured: Literal["carried", "offered"] | None = _either(
+        "The traffic is",
+        "Whether blocked calls are missing from the traffic. If so, the installed channels correct it.",
+        {"carried": "Carried: blocked calls are missing", "offered": "Offered: they are counted"},
+    )
+
+
+class AgentOptions(TrafficOptions):
+    service_level: Annotated[float, *real(gt=0, lt=1)] = parameter(
+        0.8, "Service level", "The share of all calls to answer in time, such as 80%."
+    )
+    answer_seconds: Annotated[float, *real(ge=0)] = parameter(
+        20, "Answer time", "A call is in time if it is answered within this many seconds."
+    )
+    patience_seconds: Annotated[float, *real(gt=0)] | None = parameter(
+        None, "Mean patience", "How many seconds a caller waits before hanging up, on average."
+    )

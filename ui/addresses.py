@@ -10,7 +10,7 @@ import dash
 from dash import html
 
 from ui.glossary import explained
-from ui.page import Page, Site
+from ui.page import Entry, Site
 
 PRODUCT = "Teletraffic Lab"
 _QUESTION = "How often will it block, and how much capacity do you need?"
@@ -20,55 +20,59 @@ def _cards(site: Site) -> Any:
     cards = [
         html.A(
             [
-                html.Img(src=f"{site.prefix}/assets/cards/{page.model}.svg", alt=""),
+                html.Img(src=f"{site.prefix}/assets/cards/{page.name}.svg", alt=""),
                 html.H2(page.title),
                 html.P(page.question),
             ],
-            href=f"{site.prefix}/{page.model}",
+            href=f"{site.prefix}/{page.name}",
             className="route card",
         )
-        for page in site.pages
+        for page in site.entries
     ]
     return html.Div(cards, className="cards")
 
 
 def _home(site: Site) -> list[Any]:
     lead = (
-        "Five teletraffic papers and the classic loss link, as tools. Pick a model and change its "
-        "inputs. Every number comes with its error, and every page can be shared as a link."
+        "Plan a whole traffic export, or pick a model and change its inputs. Every number comes "
+        "with its error, and every model's case can be shared as a link."
     )
     title = html.H1(_QUESTION)
     return [html.Div([title, html.P(lead)], className="hero"), _cards(site)]
 
 
 def _not_found(site: Site, name: str) -> list[Any]:
-    models = [page.model for page in site.pages]
+    models = [page.name for page in site.entries]
     advice: list[Any] = [f"There is no page at /{name[:60]}. "]
     for model in difflib.get_close_matches(name[:60].lower(), models, n=1, cutoff=0.4):
         link = html.A(f"/{model}", href=f"{site.prefix}/{model}", className="route")
         advice += ["Did you mean ", link, "? "]
-    heading = [html.H1("Page not found"), html.P([*advice, "These are the models:"])]
+    heading = [html.H1("Page not found"), html.P([*advice, "These are the pages:"])]
     return [html.Div(heading, className="hero"), _cards(site)]
 
 
-def _title(page: Page) -> Any:
+def _title(page: Entry) -> Any:
     return html.Div([html.H1(page.title), html.P(explained(page.question))], className="title")
 
 
 def register_pages(site: Site) -> None:
-    dash.register_page("home", "/", title=PRODUCT, description=_QUESTION, layout=_home(site))
-    for page in site.pages:
+    """Dash tries them in order, and the last one matches any address."""
+    dash.register_page(
+        "home", "/", order=0, title=PRODUCT, description=_QUESTION, layout=_home(site)
+    )
+    for entry in site.entries:
         dash.register_page(
-            page.model,
-            f"/{page.model}",
-            title=f"{page.title} · {PRODUCT}",
-            description=page.question,
-            layout=_title(page),
+            entry.name,
+            f"/{entry.name}",
+            order=1,
+            title=f"{entry.title} · {PRODUCT}",
+            description=entry.question,
+            layout=_title(entry),
         )
     dash.register_page(
         "unknown",
         path_template="/<wrong_path>",
         title=f"Page not found · {PRODUCT}",
-        order=len(site.pages) + 1,
+        order=2,
         layout=lambda wrong_path="", **_: _not_found(site, str(wrong_path)),
     )

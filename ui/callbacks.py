@@ -92,6 +92,7 @@ class Upload(BaseModel):
     measured: Measured
     model: str
     typed: dict[str, Typed]
+    shared: bool = False
     ticket: int
 
 
@@ -258,7 +259,7 @@ def _register_server(app: Dash, site: Site, jobs: Jobs, settings: Settings) -> N
         page = site.page(upload.model)
         if page is None:
             raise PreventUpdate
-        return present_traffic(site, page, upload.measured, upload.typed) | {
+        return present_traffic(site, page, upload.measured, upload.typed, upload.shared) | {
             "ticket": upload.ticket
         }
 

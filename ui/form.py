@@ -9,9 +9,9 @@ import dash_mantine_components as dmc
 from dash import html
 
 from models.declaration import Input
+from models.parsing import Unreadable, read_number
 from models.study import Study
 from ui.glossary import hint
-from ui.parsing import Unreadable, read_number
 from ui.texts import Texts, is_typed_list
 
 Component = Any

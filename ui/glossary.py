@@ -48,6 +48,10 @@ TERMS = {
     "Kaufman-Roberts": "The exact recursion for a link shared by several sizes, with no fragmentation.",
     "busy hour": "The 60 minutes, the same on every day, with the highest mean load.",
     "holding time": "How long a call or flow lasts.",
+    "peakedness": "The variance of the calls on unlimited channels, over their mean. Bursts make it more than 1.",
+    "service level": "The share of all calls that are answered within the answer time.",
+    "Engset": "The blocking of calls from few users, who cannot call while they are in a call.",
+    "replay": "Running the file's own calls through a number of channels, and counting those that are lost.",
     "Poisson": "Arrivals that come independently of each other, at a steady rate.",
 }
 _MEANINGS = {term.lower(): meaning for term, meaning in TERMS.items()}

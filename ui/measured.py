@@ -40,6 +40,8 @@ class Values(BaseModel):
     skipped: int
     bursty: bool | None
     non_exponential: bool | None
+    load_peakedness: Amount = 1
+    separate_groups: bool = False
 
 
 class Tables(BaseModel):
@@ -62,6 +64,11 @@ class Measured(BaseModel):
         if not loaded:
             raise refusal("file", "The busy hour has no load, so there is nothing to fill in.")
         return sorted(loaded, key=lambda each: -each.load)
+
+    @property
+    def remarks(self) -> list[str]:
+        """The notes, but for how the file was read, and for a warning that a page asks about instead."""
+        return self.notes[1 + self.values.separate_groups :]
 
     def called(self, pattern: str) -> list[Class]:
         return [each for each in self.classes if re.search(pattern, each.name, re.IGNORECASE)]

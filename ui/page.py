@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from models.study import Outcome, Study
 from service.scenario import Scenario, find_study
@@ -89,6 +89,8 @@ class TrafficUse:
     """The studies to fill in, with the labels of their buttons."""
     if_bursty: str
     if_not_exponential: str
+    takes_groups: bool = False
+    """Whether it keeps cells apart. Otherwise the user is asked which of them is meant."""
 
 
 @dataclass(frozen=True)
@@ -117,10 +119,32 @@ class Page:
         return next((each for each in self.views if study in (None, each.study.name)), None)
 
 
+class Entry(NamedTuple):
+    """A page, as the menu and the home page list it."""
+
+    name: str
+    title: str
+    question: str
+
+
+PLAN = Entry(
+    "plan",
+    "Plan",
+    "How many channels does each trunk group or cell of an export need, and when does it run out?",
+)
+
+
 @dataclass(frozen=True)
 class Site:
     pages: Sequence[Page]
     prefix: str = ""
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [PLAN, *(Entry(page.model, page.title, page.question) for page in self.pages)]
+
+    def entry(self, name: str) -> Entry | None:
+        return next((each for each in self.entries if each.name == name), None)
 
     def page(self, model: str) -> Page | None:
         return next((page for page in self.pages if page.model == model), None)

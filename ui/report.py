@@ -17,7 +17,7 @@ from ui.comparison import comparison, spoken_inputs
 from ui.manual import as_html, manual_text, method_text
 from ui.measured import Source
 from ui.numbers import chance, number
-from ui.page import Figure, Page, Site
+from ui.page import Entry, Figure, Page, Site
 from ui.plot import Plot
 from ui.presentation import answer_of, answers_at_ends, provenance_line, spoken_rows
 from ui.traffic import busy_hour, is_filled_from, profile, warnings_for
@@ -35,13 +35,29 @@ class Setting:
     pinned: Result | None = None
 
 
-def _render(template: str, **values: Any) -> str:
+def render(template: str, **values: Any) -> str:
     colours = Markup((ROOT / "assets" / "colours.css").read_text(encoding="utf-8"))
-    return _TEMPLATES.get_template(template).render(colours=colours, **values)
+    return _TEMPLATES.get_template(template).render(
+        colours=colours, version=VERSION, date=datetime.now(UTC).date(), **values
+    )
 
 
-def manual_page(page: Page) -> str:
-    return _render("document.html", title=page.title, text=as_html(manual_text(page.model)))
+def manual_page(entry: Entry) -> str:
+    return render("document.html", title=entry.title, text=as_html(manual_text(entry.name)))
+
+
+def drawn(plots: list[Plot]) -> dict[str, Any]:
+    """What `document.html` needs to draw these into its elements of the class "plot", in order."""
+    data = to_json([plot.figure() for plot in plots]).decode()
+    script = (ROOT / "assets" / "figure.js").read_text(encoding="utf-8")
+    return {
+        "plots": Markup(data.replace("<", "\\u003c")),
+        "scripts": [Markup(get_plotlyjs()), Markup(script)],
+    }
+
+
+def method_of(name: str) -> Markup:
+    return as_html(f"\n{method_text(name)}".replace("\n## ", "\n### "))
 
 
 def _plots(figure: Figure) -> dict[str, Plot]:
@@ -58,7 +74,7 @@ def _plots(figure: Figure) -> dict[str, Plot]:
 def _targets(scenario: Scenario) -> list[str]:
     given, found = grown(scenario.parameters), []
     for name, each in scenario.study.inputs.items():
-        is_target = name.endswith("target") or name in ("blocking", "throughput")
+        is_target = name.endswith("target") or name in ("blocking", "throughput", "service_level")
         if is_target and (value := getattr(given, name)) is not None:
             said = number(value, 6) if name == "throughput" else chance(value)
             found.append(f"{each.wording.label}: {said}")
@@ -72,11 +88,10 @@ def _about_traffic(page: Page, result: Result, source: Source | None) -> dict[st
     warnings = warnings_for(page, measured)
     if not is_filled_from(page, measured, result.scenario):
         warnings.insert(0, "The traffic under Inputs is not the one that this file gives.")
-    notes = [each for each in measured.notes if each != measured.values.reading]
     return {
         "busy_hour": busy_hour(measured),
         "warnings": warnings,
-        "notes": notes + result.outcome.notes,
+        "notes": measured.remarks + result.outcome.notes,
     }
 
 
@@ -87,8 +102,7 @@ def report(site: Site, result: Result, setting: Setting | None = None) -> str:
     figures = [(each, _plots(each)) for each in view.figures(grown(scenario.parameters), outcome)]
     plots = [profile(source.measured)] if source else []
     plots += [plot for _, variants in figures for plot in variants.values()]
-    data = to_json({"plots": [plot.figure() for plot in plots]}).decode()
-    return _render(
+    return render(
         "report.html",
         title=setting.title.strip() or f"{page.title}: {view.label}",
         page=page,
@@ -108,14 +122,8 @@ def report(site: Site, result: Result, setting: Setting | None = None) -> str:
             for name, table in outcome.tables.items()
             if len(table)
         ],
-        method=as_html("\n".join(("", method_text(page.model))).replace("\n## ", "\n### ")),
+        method=method_of(page.model),
         provenance=provenance_line(outcome, result.seconds, result.cached),
-        version=VERSION,
-        date=datetime.now(UTC).date(),
         scenario=to_json(scenario.document).decode(),
-        data=Markup(data.replace("<", "\\u003c")),
-        scripts=[
-            Markup(get_plotlyjs()),
-            Markup((ROOT / "assets" / "figure.js").read_text(encoding="utf-8")),
-        ],
+        **drawn(plots),
     )

@@ -59,7 +59,7 @@ class Router:
         name = path.removeprefix(site.prefix).strip("/")
         page = site.page(name)
         if page is None:
-            return {"heading": []}
+            return {"heading": [], "name": name[:60]}
         pairs = parse_qsl(search.removeprefix("?"), keep_blank_values=True)
         options = {key: value for key, value in pairs if key in VIEW_OPTIONS}
         given = [
@@ -81,6 +81,7 @@ class Router:
             self._presets[page.model] = self._list_presets(page)
         return {
             "heading": _heading(site, page, view, complaints),
+            "name": name,
             "model": page.model,
             "study": view.study.name,
             "options": {key: value for key, value in options.items() if key != "study"},

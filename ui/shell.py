@@ -8,6 +8,7 @@ from dash import dcc, html
 
 from ui.controls import button, labelled
 from ui.page import Site
+from ui.plan.section import plan_section
 from ui.result_sections import figures_section, report_section, status_section, table_section
 from ui.tool_sections import (
     lesson_panel,
@@ -50,15 +51,15 @@ THEME = {
 
 def _header(site: Site) -> Any:
     links = [
-        html.A(page.title, href=f"{site.prefix}/{page.model}", className="route")
-        for page in site.pages
+        html.A(each.title, href=f"{site.prefix}/{each.name}", className="route")
+        for each in site.entries
     ]
     logo = html.Img(src=f"{site.prefix}/assets/logo.svg", alt="")
     return html.Header(
         [
             html.A("Skip to the content", href="#content", className="skip"),
             html.A([logo, "Teletraffic Lab"], href=f"{site.prefix}/", className="route brand"),
-            html.Nav(links, **labelled("Models")),
+            html.Nav(links, **labelled("Pages")),
             dmc.ColorSchemeToggle(
                 id="theme",
                 lightIcon=html.Span(className="icon moon"),
@@ -120,7 +121,7 @@ def _workbench() -> Any:
 
 def shell(site: Site) -> Any:
     heading = html.Div([dash.page_container, html.Div(id="studies")], id="heading")
-    main = html.Main([heading, _workbench()], id="content", tabIndex=-1)
+    main = html.Main([heading, _workbench(), plan_section()], id="content", tabIndex=-1)
     stores = [dcc.Store(id=name) for name in STORES]
     return dmc.MantineProvider(
         html.Div([_header(site), main, *stores, dcc.Download(id="download")], id="app"),

@@ -8,9 +8,9 @@ from typing import Any
 from urllib.parse import quote_plus, urlencode
 
 from models.declaration import Input, InputError, Problem, unknown_name
+from models.parsing import Unreadable, read_list, read_number, write_list, write_number
 from models.study import Study
 from service.scenario import Scenario
-from ui.parsing import Unreadable, read_list, read_number, write_list, write_number
 
 Texts = dict[str, list[str]]
 

@@ -5,6 +5,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
+from models.declaration import inputs
+from traffic.options import TrafficOptions
 from ui.controls import button, graph, labelled, later
 from ui.traffic import reading_options
 
@@ -38,10 +40,11 @@ def _panel(name: str, title: Any, closing: str, *body: Any) -> Any:
 
 
 def traffic_panel() -> Any:
+    fields = reading_options("traffic", inputs(TrafficOptions).values())
     options = html.Details(
         [
             html.Summary("Reading options"),
-            later("traffic-options", reading_options()),
+            later("traffic-options", fields, className="reading-options"),
             button("Read the file again", "reread"),
         ]
     )
@@ -51,7 +54,7 @@ def traffic_panel() -> Any:
         "closeTraffic",
         html.P(id="traffic-status", role="status"),
         html.Progress(id="traffic-bar", **labelled("Progress of the upload")),
-        html.Div(id="traffic-choices", className="buttons"),
+        html.Div(id="traffic-choices", className="buttons choices"),
         html.Div(
             [
                 html.Div(id="traffic-summary"),

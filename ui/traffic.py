@@ -1,15 +1,16 @@
 """The panel that shows measured traffic, and offers to fill a model's inputs with it."""
 
+import re
+from collections.abc import Iterable
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 
-from models.declaration import InputError, inputs
+from models.declaration import Input, InputError
 from models.study import Study
 from models.table import Table
 from service.scenario import Scenario, find_study
-from traffic.options import TrafficOptions
 from ui.controls import button
 from ui.glossary import explained
 from ui.measured import Measured
@@ -22,22 +23,22 @@ from ui.texts import Texts, address_of, read_texts, texts_of, write_value
 _TRAFFIC_INPUTS = {"load", "loads", "wide_load", "arrival", "arrivals", "dedicated", "flexible"}
 
 
-def reading_options() -> list[Any]:
-    """`assets/traffic.js` reads them by name."""
+def reading_options(panel: str, options: Iterable[Input]) -> list[Any]:
+    """`assets/02-uploads.js` reads them by name."""
     controls = []
-    for name, declared in inputs(TrafficOptions).items():
-        wording = declared.wording
+    for declared in options:
+        name, wording = declared.name, declared.wording
         label = wording.label + (f" ({wording.unit})" if wording.unit else "")
         shared: dict[str, Any] = {
-            "id": f"option-{name}",
+            "id": f"{panel}-option-{name}",
             "name": name,
             "label": label,
             "placeholder": wording.blank,
             "size": "xs",
         }
         if declared.options:
-            options = [{"value": each, "label": wording.choices[each]} for each in declared.options]
-            controls.append(dmc.Select(data=options, **shared))
+            choices = [{"value": each, "label": wording.choices[each]} for each in declared.options]
+            controls.append(dmc.Select(data=choices, **shared))
         else:
             # The script lists the file's own columns.
             suggested = ["all", "weekdays", "weekends"] * (name == "days")
@@ -137,9 +138,29 @@ def _folded_table(title: str, rows: list[dict[str, Any]]) -> list[Any]:
     return [html.Details([html.Summary(title), html.Div(table, className="scroller", tabIndex=0)])]
 
 
+def _group_question(measured: Measured) -> dict[str, Any]:
+    """Groups that have channels of their own must not be sized as one."""
+    named = [
+        each
+        for each in measured.tables.classes
+        if not re.fullmatch(r"\([\d,]+ others\)", each.name)
+    ]
+    busiest = sorted(named, key=lambda each: -each.own_load)[:6]
+    return {
+        "question": "This file has several groups. If each has channels of its own, they must be sized one by one.",
+        "groups": {
+            each.name: f"Only {each.name[:40]}: {number(each.own_load)} E from {each.own_busy_hour_start}"
+            for each in busiest
+        },
+    }
+
+
 def present_traffic(
-    site: Site, page: Page, measured: Measured, typed: dict[str, Texts]
+    site: Site, page: Page, measured: Measured, typed: dict[str, Texts], is_shared: bool = False
 ) -> dict[str, Any]:
+    """`is_shared` tells that the user has said that all groups share one link."""
+    if measured.values.separate_groups and not (is_shared or page.traffic.takes_groups):
+        return _group_question(measured)
     values, addresses = measured.values, {}
     try:
         addresses = _offers(site, page, measured, typed)
@@ -149,7 +170,10 @@ def present_traffic(
         ]
         offers = [
             html.P(explained(page.traffic.inputs(measured)[1])),
-            html.Div(links, className="buttons"),
+            html.Div(
+                [*links, button("Plan it, and replay its calls", "planThisFile")],
+                className="buttons",
+            ),
         ]
     except InputError as error:
         offers = [
@@ -175,7 +199,7 @@ def present_traffic(
                 html.P(explained(text), className="complaint")
                 for text in warnings_for(page, measured)
             ),
-            html.Ul(notes_block([each for each in measured.notes if each != values.reading])),
+            html.Ul(notes_block(measured.remarks)),
             *_folded_table("The first rows, as they were read", tables.preview),
             *_folded_table(
                 "Classes, in the common busy hour and in their own",

@@ -4,6 +4,7 @@ Run `python examples/traffic/generate.py [FOLDER]`. It needs openpyxl.
 """
 
 import csv
+import gzip
 import sys
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
@@ -15,6 +16,17 @@ from openpyxl import Workbook
 
 MONDAY = datetime(2025, 3, 10)
 LABEL = "Generated example traffic: not measured"
+GROUPS = {
+    "Airport": (22, -3, 24, 1),
+    "Centre": (40, 0, 60, 1),
+    "Harbour": (9, -2, 24, 1),
+    "Hospital": (14, 0, 24, 1),
+    "Lighthouse": (0.1, 0, 4, 1),
+    "Stadium": (12, 9, 24, 2.5),
+    "Suburbs": (18, 8, 30, 1),
+    "University": (16, 4, 30, 1),
+}
+"""The offered load, the shift of the peak, the installed channels, and the mean calls in a burst."""
 Call = tuple[datetime, float, str]
 
 
@@ -68,6 +80,22 @@ def counts(seed: int) -> Iterable[Sequence[object]]:
             yield MONDAY + timedelta(minutes=15 * quarter), count
 
 
+def groups(seed: int) -> Iterable[Sequence[object]]:
+    """What each group's installed channels carry in a week. `shift` moves its peak by some hours."""
+    random, rows = np.random.default_rng(seed), []
+    for name, (load, shift, installed, burst) in GROUPS.items():
+        starts = random.uniform(0, 5 * 86400, random.poisson(load / burst / 180 * 5 * 86400))
+        starts = starts[random.random(len(starts)) < activity((starts / 3600 - shift) % 24)]
+        starts = np.sort(starts.repeat(random.geometric(1 / burst, len(starts)))).round()
+        ends: list[float] = []
+        for start, length in zip(starts, random.exponential(180, len(starts)).round(), strict=True):
+            ends = [end for end in ends if end > start]
+            if len(ends) < installed:
+                ends.append(start + length)
+                rows.append((MONDAY + timedelta(seconds=start), int(length), name, installed))
+    return [("start", "duration_seconds", "trunk_group", "installed_channels"), *sorted(rows)]
+
+
 def generate(folder: Path) -> None:
     cells = calls(1, 10, {"North": (5, 120), "South": (3.5, 120)})
     write(
@@ -89,6 +117,8 @@ def generate(folder: Path) -> None:
     )
     write(folder / "generated-asterisk-Master.csv", asterisk(3), quoting=csv.QUOTE_NONNUMERIC)
     write(folder / "generated-counts.csv", [("timestamp", "arrivals"), *counts(4)])
+    lines = "".join(",".join(map(str, row)) + "\n" for row in groups(6))
+    (folder / "generated-groups.csv.gz").write_bytes(gzip.compress(lines.encode(), mtime=0))
     book = Workbook()
     sheet = book.active
     sheet.title = "Calls"

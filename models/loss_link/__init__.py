@@ -1,14 +1,17 @@
-"""The plain loss link: Erlang B, and Kaufman-Roberts for several sizes."""
+"""One link: Erlang B and its kin, Erlang C and A for calls that wait, and Kaufman-Roberts for several sizes."""
 
 from typing import Any
 
 from models.growth import with_growth
-from models.loss_link import dimension, erlang, multirate
+from models.loss_link import dimension, erlang, multirate, waiting
 from models.study import Study
 from models.traffic_range import with_traffic_range
 
+_WAITING_LOADS = "load", "interval_loads"
+
 STUDIES: list[Study[Any]] = [
     with_traffic_range(with_growth(erlang.STUDY, "load"), "load"),
+    with_traffic_range(with_growth(waiting.STUDY, *_WAITING_LOADS), *_WAITING_LOADS),
     with_traffic_range(multirate.STUDY, "loads"),
     with_traffic_range(with_growth(dimension.STUDY, "loads"), "loads"),
     dimension.MAX_LOAD_STUDY,

@@ -3,16 +3,14 @@
 from typing import Annotated, Any, Self
 
 import numpy as np
-import scipy
 from pydantic import model_validator
 
-from models.declaration import Parameters, parameter, real, refusal, whole
+from models.declaration import Parameters, Probability, parameter, real, refusal, whole
+from models.loss_link.offered import MOST_CHANNELS, POISSON, Offered
 from models.study import Outcome, single_part_study
 from models.table import Table
 from solvers.arrays import EPSILON
-from solvers.erlang import erlang_b, log_blocking, log_erlang_b
 
-MOST_CHANNELS = 1_000_000
 QUANTITIES = ("channels", "load", "blocking")
 _BLANK = "to be found"
 
@@ -36,11 +34,36 @@ class Erlang(Parameters):
         symbol="B",
         blank=_BLANK,
     )
+    peakedness: Annotated[float, *real(ge=0.01, le=1000)] = parameter(
+        1,
+        "Peakedness",
+        "The variance of the calls on unlimited channels, over their mean. It is 1 for Poisson "
+        "calls, more for bursts, and less for smooth traffic.",
+        symbol="z",
+    )
+    retry_share: Probability = parameter(
+        0,
+        "Retries",
+        "The share of blocked attempts that try again, such as 50%. The load then counts first attempts.",
+        symbol="r",
+    )
+    sources: Annotated[int, *whole(1, 10**9)] | None = parameter(
+        None,
+        "Sources",
+        "How many users make the calls, each one at a time. The load is what unlimited channels would carry.",
+        symbol="N",
+        blank="very many",
+    )
+
+    @property
+    def offered(self) -> Offered:
+        return Offered(self.retry_share, self.sources, self.peakedness)
 
     @model_validator(mode="before")
     @classmethod
     def _take_the_example(cls, given: Any) -> Any:
-        return given or {"load": 90, "blocking": 0.01}
+        is_open = isinstance(given, dict) and not given.keys() & QUANTITIES
+        return {"load": 90, "blocking": 0.01} | given if is_open else given
 
     @model_validator(mode="after")
     def _check_two_given(self) -> Self:
@@ -55,61 +78,94 @@ class Erlang(Parameters):
             raise refusal("blocking", "Must lie between 1e-100 and 0.999999999.")
         return self
 
+    @model_validator(mode="after")
+    def _check_kind(self) -> Self:
+        kinds = [name for name, usual in vars(POISSON).items() if getattr(self, name) != usual]
+        if len(kinds) > 1:
+            raise refusal(kinds[0], f"Cannot be combined with {kinds[1]}. Give one of the two.")
+        if self.load is None:
+            return self
+        if self.sources and self.load >= self.sources:
+            raise refusal(
+                "load",
+                f"Must be below the {self.sources:,} sources, each of which has one call at most.",
+            )
+        if self.peakedness < 1 - self.load:
+            raise refusal(
+                "peakedness", f"No load of {self.load:g} E is smoother than {1 - self.load:.6g}."
+            )
+        if self.retry_share == 1 and self.channels and self.load >= self.channels:
+            raise refusal(
+                "retry_share",
+                "If every attempt is repeated and the load is not below the channels, retries pile up "
+                "without end. Lower this share or the load, or add channels.",
+            )
+        return self
 
-def fewest_channels(load: float, target: float) -> int:
-    most = int(min(load + 25 * np.sqrt(load) + 200, MOST_CHANNELS))
-    logs = log_erlang_b(most, load)
-    # A target that is met exactly must not be lost to rounding.
-    meets = logs <= np.log(target) + 1e-13
-    if not meets[-1]:
-        raise refusal(
-            "load",
-            f"Needs more than the limit of {MOST_CHANNELS:,} channels, which would block {np.exp(logs[-1]):.3g}.",
-        )
-    return int(meets.argmax())
 
-
-def highest_load(channels: int, target: float) -> float:
-    """The carried load is below the channels, and B(c) is below load^c, which brackets it."""
-    low, high = np.log(target) / channels - 1, np.log(channels / (1 - target)) + 1
-    found = scipy.optimize.brentq(
-        lambda x: log_blocking(channels, np.exp(x)) - np.log(target), low, high, xtol=1e-15
+def _method(given: Erlang) -> str:
+    kinds = (
+        (given.retry_share, "extended Erlang B"),
+        (given.sources, "Engset's recursion"),
+        (given.peakedness > 1, "the Pascal recursion"),
+        (given.peakedness < 1, "the Bernoulli recursion"),
     )
-    return float(np.exp(found))
+    return next((name for applies, name in kinds if applies), "Erlang's recursion")
 
 
 def solve(given: Erlang) -> Outcome:
-    channels, load, target = given.channels, given.load, given.blocking or 0.0
-    channels = channels or fewest_channels(load or 0.0, target)
-    load = load or highest_load(channels, target)
-    blocking = erlang_b(channels, load) if given.load else target
-    reach = int(3 * np.sqrt(channels)) + 5
+    offered, target = given.offered, given.blocking or 0.0
+    channels = given.channels or offered.fewest_channels(given.load or 0.0, target)
+    if channels is None:
+        reached = offered.blocking(MOST_CHANNELS, given.load or 0.0)
+        raise refusal(
+            "load",
+            f"Needs more than the limit of {MOST_CHANNELS:,} channels, which would block {reached:.3g}.",
+        )
+    load = given.load or offered.highest_load(channels, target)
+    blocking = offered.blocking(channels, load) if given.load else target
+    reach = int(3 * np.sqrt(channels * max(given.peakedness, 1))) + 5
     sizes = np.append(
         np.linspace(max(channels - reach, 1), channels + reach, 200).round(),
         [channels - 1, channels],
     )
-    sizes = np.unique(sizes[sizes > 0]).astype(int)
+    sizes = np.unique(sizes[sizes > 0]).astype(int).tolist()
     loads = load * np.exp(np.linspace(-1, 1, 61) * min(3 / np.sqrt(channels), 1.0))
+    loads = loads[loads < (given.sources or np.inf)].tolist()
     values = {
         "channels": channels,
         "load": load,
         "blocking": blocking,
-        "carried_load": load * (1 - blocking),
-        "blocking_with_one_fewer": erlang_b(channels - 1, load),
+        "carried_load": offered.carried(load, blocking),
+        "blocking_with_one_fewer": offered.blocking(channels - 1, load),
+        "load_with_retries": load / (1 - given.retry_share * blocking),
     }
+
+    def curves(cases: list[tuple[int, float]]) -> dict[str, list[float]]:
+        kinds = {"blocking": offered} | ({"erlang_blocking": POISSON} if offered != POISSON else {})
+        return {name: [kind.blocking(*case) for case in cases] for name, kind in kinds.items()}
+
     tables = {
-        "by_channels": Table(channels=sizes, blocking=np.exp(log_erlang_b(sizes[-1], load)[sizes])),
-        "by_load": Table(load=loads, blocking=[erlang_b(channels, each) for each in loads]),
+        "by_channels": Table(channels=sizes, **curves([(each, load) for each in sizes])),
+        "by_load": Table(load=loads, **curves([(channels, each) for each in loads])),
     }
-    error = blocking * EPSILON * (4 * channels + 1500)
-    return Outcome(values, tables, [], "Erlang's recursion", channels + 1, error)
+    # Only Erlang B's rounding has been bounded. The other kinds are tested against mpmath.
+    error = blocking * EPSILON * (4 * channels + 1500) if offered == POISSON else None
+    return Outcome(values, tables, [], _method(given), channels + 1, error)
+
+
+def _seconds(given: Erlang) -> float:
+    size = given.channels or min(given.load or 0, MOST_CHANNELS)
+    return (0.003 + 1e-7 * size) * (12 if given.retry_share else 1)
 
 
 STUDY = single_part_study(
     "loss-link",
     "erlang",
-    "Erlang B: any two of channels, load and blocking give the third. With none, it is 90 E at 1%.",
+    "Erlang B, also with retries, few sources or peaked traffic: any two of channels, load and blocking "
+    "give the third. With none, it is 90 E at 1%.",
     Erlang,
     solve,
-    lambda given: 0.003 + 1e-7 * (given.channels or min(given.load or 0, MOST_CHANNELS)),
+    _seconds,
+    warm_up={"load": 1e5, "blocking": 0.01},
 )

@@ -6,11 +6,11 @@ from typing import Any
 from models.flexi_grid.blocking import METHOD_NAMES, STUDY, Blocking
 from models.flexi_grid.link import FLOWS
 from models.flexi_grid.parameters import POLICY_NAMES
+from models.parsing import read_list
 from models.study import Outcome
 from models.table import Table
 from ui.numbers import chance, chance_range, number
 from ui.page import Answer, Figure, Number, Preset, View
-from ui.parsing import read_list
 from ui.plot import BLUE, GREEN, GREY, ORANGE, Axis, Plot, Style, linear_and_log
 
 STYLES = {"random": BLUE, "least-filled": GREEN, "most-filled": ORANGE, "any": GREY}

@@ -5,16 +5,33 @@ from models.study import Outcome
 from ui.inverse import at_most
 from ui.numbers import chance, counted, number
 from ui.page import Answer, Figure, Number, Preset, View
-from ui.plot import BLUE, GREEN, ORANGE, RED, Axis, Plot, linear_and_log
+from ui.plot import BLUE, GREEN, GREY, ORANGE, RED, Axis, Plot, linear_and_log
 
 BLOCKING = "Blocking probability"
+
+
+def _kind(given: erlang.Erlang) -> tuple[str, str]:
+    """The name of the formula, and the words that follow the load."""
+    if given.retry_share:
+        return (
+            "With retries",
+            f" of first attempts, where {chance(given.retry_share)} of the blocked try again,",
+        )
+    if given.sources:
+        return "Engset", f" from {counted(given.sources, 'source')}"
+    if given.peakedness != 1:
+        name = "Peaked traffic" if given.peakedness > 1 else "Smooth traffic"
+        return name, f" of peakedness {number(given.peakedness)}"
+    return "Erlang B", ""
 
 
 def _erlang_figures(given: erlang.Erlang, outcome: Outcome) -> list[Figure]:
     values, figures = outcome.values, []
     for column, axis in (("channels", Axis("Channels", whole=True)), ("load", Axis("Load (E)"))):
         table, plot = outcome.tables[f"by_{column}"], Plot(axis, Axis(BLOCKING, log=True))
-        plot.line("Erlang B", table[column], table["blocking"], BLUE)
+        plot.line(_kind(given)[0], table[column], table["blocking"], BLUE)
+        if "erlang_blocking" in table.columns:
+            plot.line("Erlang B", table[column], table["erlang_blocking"], GREY)
         if given.blocking:
             plot.rule("Target", y=given.blocking)
         plot.points(
@@ -32,7 +49,7 @@ def _erlang_figures(given: erlang.Erlang, outcome: Outcome) -> list[Figure]:
             if column == "channels"
             else counted(values["channels"], "channel")
         )
-        caption = f"Erlang B at {held}. A few more channels, or a little less load, cut blocking by a large factor."
+        caption = f"Blocking at {held}. A few more channels, or a little less load, cut blocking by a large factor."
         figures.append(Figure(column, f"Against {column}", caption, f"by_{column}", plot))
     return figures if given.load else figures[::-1]
 
@@ -44,14 +61,15 @@ def _erlang_answer(given: erlang.Erlang, outcome: Outcome) -> Answer:
         number(values["load"], 4),
         chance(values["blocking"]),
     )
-    sentence = f"With {load} E on {channels}, blocking is {blocking}."
+    kind, target = _kind(given)[1], chance(given.blocking or 0)
+    sentence = f"With {load} E{kind} on {channels}, blocking is {blocking}."
     if not given.channels:
-        sentence = f"To carry {load} E with blocking of at most {chance(given.blocking or 0)}, you need {channels}."
+        sentence = (
+            f"To carry {load} E{kind} with blocking of at most {target}, you need {channels}."
+        )
     elif not given.load:
         load = at_most(values["load"])
-        sentence = (
-            f"With {channels}, the highest load that keeps blocking at {blocking} is {load} E."
-        )
+        sentence = f"With {channels}, the highest load that keeps blocking at {blocking} is {load} E{kind.rstrip(',')}."
     return Answer(
         sentence,
         [
@@ -128,6 +146,9 @@ _ERLANG = [
     Preset("How many channels for 90 E at 1%?", {"load": 90, "blocking": 0.01}),
     Preset("How much load on an E1 trunk?", {"channels": 30, "blocking": 0.02}),
     Preset("How often does a T1 trunk block?", {"channels": 24, "load": 18}),
+    Preset("Overflow traffic, which is peaked", {"load": 20, "blocking": 0.01, "peakedness": 2.5}),
+    Preset("Half of the blocked callers retry", {"load": 24, "channels": 24, "retry_share": 0.5}),
+    Preset("Lines for an office of 25 (Engset)", {"load": 6, "blocking": 0.01, "sources": 25}),
     Preset("A million channels", {"channels": 1_000_000, "blocking": 0.001}),
 ]
 _MULTIRATE = [
@@ -138,7 +159,7 @@ _MULTIRATE = [
     ),
 ]
 
-VIEWS = [
-    View(erlang.STUDY, "Erlang B", _ERLANG, _erlang_answer, _erlang_figures),
-    View(multirate.STUDY, "Several sizes", _MULTIRATE, _multirate_answer, _multirate_figures),
-]
+ERLANG_VIEW = View(erlang.STUDY, "Erlang B", _ERLANG, _erlang_answer, _erlang_figures)
+MULTIRATE_VIEW = View(
+    multirate.STUDY, "Several sizes", _MULTIRATE, _multirate_answer, _multirate_figures
+)

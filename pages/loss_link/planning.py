@@ -6,7 +6,7 @@ from models.loss_link.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
 from models.loss_link.multirate import MOST_CLASSES
 from ui.inverse import Measure, Onward, inverse_view, say_highest_load
 from ui.measured import Measured, tidy
-from ui.numbers import chance, counted
+from ui.numbers import chance, counted, number
 from ui.page import Number, Preset, TrafficUse
 
 MEASURES = [Measure("blocking", "Blocking of the largest calls", "target", "blocking would be {}")]
@@ -38,22 +38,30 @@ def _idle_classes(given: Dimension | MaxLoad, values: dict[str, Any]) -> str:
 
 
 def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
-    loads = [each.load for each in measured.classes]
+    values, loads = measured.values, [each.load for each in measured.classes]
     loads[MOST_CLASSES - 1 :] = (
         [sum(loads[MOST_CLASSES - 1 :])] if len(loads) >= MOST_CLASSES else []
     )
-    given = {
-        "load": tidy(measured.values.load),
+    given: dict[str, Any] = {
+        "load": tidy(values.load),
         "channels": None,
         "blocking": 0.01,
         "loads": list(map(tidy, loads)),
         "sizes": [1] * len(loads),
+        "peakedness": min(tidy(values.load_peakedness), 1000),
+        "agents": None,
+        "interval_loads": [float(f"{row['load'] or 0:.3g}") for row in measured.tables.profile],
     }
-    return (
-        given,
-        "Erlang B takes the whole load, with a target of 1%. By class, the heaviest comes first, "
-        "and each has size 1: set your own.",
-    )
+    said = "The channels are for a target of 1%."
+    if values.load_peakedness > 1:
+        said += f" They allow for the measured peakedness of {number(values.load_peakedness)}."
+    if len(loads) > 1:
+        said += " By class, the heaviest comes first, and each has size 1: set your own."
+    if values.mean_holding_seconds:
+        given["holding_seconds"] = max(tidy(values.mean_holding_seconds), 1e-3)
+    else:
+        said += " The file gives no mean holding time, so for agents, set your own."
+    return given, said
 
 
 VIEWS = [
@@ -79,7 +87,13 @@ VIEWS = [
 ]
 TRAFFIC = TrafficUse(
     _inputs,
-    {"erlang": "Find the channels needed", "dimension": "Size it by class"},
-    "Erlang B assumes Poisson calls. Bursty traffic needs more channels than it gives.",
-    "This does not matter here: the blocking of a loss link depends only on the mean holding time.",
+    {
+        "erlang": "Find the channels needed",
+        "waiting": "Find the agents needed",
+        "dimension": "Size one link for all classes",
+    },
+    "Bursty traffic needs more channels. The Erlang B tab allows for that through the peakedness. The "
+    "other tabs assume Poisson calls, and advise too few.",
+    "The blocking of Poisson calls depends only on the mean holding time. Waits depend on its spread too, "
+    "and are longer if that is wider.",
 )

@@ -98,4 +98,5 @@ TRAFFIC = TrafficUse(
     "All policies will block more than shown. Those that look at the cells cope better with "
     "bursts than a fixed split does.",
     "The random split's blocking depends only on the mean holding time. That of the other policies changes a little.",
+    takes_groups=True,
 )

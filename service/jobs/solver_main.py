@@ -13,14 +13,14 @@ import threading
 import time
 from dataclasses import asdict
 from functools import lru_cache
-from pathlib import Path
 from typing import Any, BinaryIO
 
 import orjson
 
 from models.study import Part, progress_listener
 from service.cache import part_key, solve_part
-from service.encoding import estimate_document, to_json
+from service.encoding import to_json
+from service.file_tasks import TASKS
 from service.jobs.failure import Failure
 
 # The imports of each kind of request are its own, so that a reader of files loads no solver.
@@ -33,16 +33,6 @@ def _listen(requests: "queue.Queue[bytes]") -> None:
     os._exit(0)
 
 
-def _estimate(files: list[list[str]], options: dict[str, Any]) -> bytes:
-    from traffic.analysis import estimate_traffic
-    from traffic.options import TrafficOptions
-    from traffic.reading.sources import Source
-
-    began, sources = time.perf_counter(), [Source(Path(path), name) for path, name in files]
-    outcome = estimate_traffic(sources, TrafficOptions.parse(options))
-    return to_json(estimate_document(outcome, time.perf_counter() - began))
-
-
 @lru_cache(maxsize=8)
 def _parts(scenario: bytes) -> list[Part]:
     from service.scenario import Scenario
@@ -51,8 +41,8 @@ def _parts(scenario: bytes) -> list[Part]:
 
 
 def _answer(request: dict[str, Any]) -> bytes:
-    if request["task"] == "traffic":
-        return _estimate(request["files"], request["options"])
+    if task := TASKS.get(request["task"]):
+        return to_json(task(request["files"], request["options"]))
     if request["task"] == "compile":
         from service.warm_up import compile_solvers
 

@@ -1,10 +1,12 @@
 """The HTTP API, and the health check."""
 
+import base64
+
 import orjson
 from flask import Blueprint, Response, current_app, request
 from werkzeug.exceptions import MethodNotAllowed, NotFound
 
-from models.declaration import InputError
+from models.declaration import InputError, refusal, unknown_name
 from service.encoding import to_json
 from service.jobs.failure import Failure, Kind
 from service.jobs.jobs import Pending
@@ -13,8 +15,9 @@ from service.runtime import Runtime
 from service.scenario import Scenario, read_json
 from service.store import StoreError
 from service.web.guards import current_client, error_reply, failure_document, json_reply
-from service.web.openapi import openapi_document
-from service.web.upload import Uploads
+from service.web.openapi import PLAN_FORMATS, openapi_document
+from service.web.upload import XLSX, Uploads, attachment, query
+from traffic.options import PlanOptions, TrafficOptions
 
 STATUSES: dict[Kind, int] = {
     "refused": 422,
@@ -26,7 +29,7 @@ STATUSES: dict[Kind, int] = {
 }
 
 
-def api_routes(runtime: Runtime) -> Blueprint:
+def api_routes(runtime: Runtime, uploads: Uploads) -> Blueprint:
     api = Blueprint("api", __name__)
     jobs = runtime.jobs
     replies = Memo[bytes](reply_room(runtime.settings), REPLY_SECONDS, len)
@@ -50,7 +53,22 @@ def api_routes(runtime: Runtime) -> Blueprint:
         }
         return json_reply(progress, 202)
 
-    api.add_url_rule("/api/v1/traffic", "traffic", Uploads(runtime).answer, methods=["POST"])
+    @api.post("/api/v1/traffic")
+    def upload_traffic() -> Response:
+        return uploads.answer("traffic", TrafficOptions.typed(query()))
+
+    @api.post("/api/v1/plan")
+    def upload_plan() -> Response:
+        given = query()
+        if (wanted := given.pop("format", "json")) not in PLAN_FORMATS:
+            raise refusal("format", unknown_name(wanted, PLAN_FORMATS, "format"))
+        if wanted == "json":
+            return uploads.answer("plan", PlanOptions.typed(given))
+        return uploads.answer(
+            "workbook",
+            PlanOptions.typed(given),
+            lambda text: attachment(base64.b64decode(text), "plan.xlsx", XLSX),
+        )
 
     @api.get("/api/v1/openapi.json")
     def openapi() -> Response:
@@ -76,11 +94,11 @@ def api_routes(runtime: Runtime) -> Blueprint:
             {"status": "ok", "solvers": solvers, "compiled": jobs.live.compiled.is_set()}
         )
 
-    @api.errorhandler(InputError)
+    @api.app_errorhandler(InputError)
     def refuse(error: InputError) -> Response:
         return error_reply(422, str(error), error.problems)
 
-    @api.errorhandler(Failure)
+    @api.app_errorhandler(Failure)
     def fail(failure: Failure) -> Response:
         return json_reply(failure_document(failure), STATUSES[failure.kind])
 

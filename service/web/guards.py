@@ -122,7 +122,7 @@ def _refusal(settings: Settings, clients: RateLimit, addresses: RateLimit) -> Re
     if not addresses.allows(client.address) or (client.is_named and not clients.allows(client.id)):
         return error_reply(429, "Too many requests. Slow down, then try again.")
     _allow_silence(settings.abandon_seconds)
-    is_upload = request.endpoint == "api.traffic"
+    is_upload = (request.endpoint or "").rpartition(".")[2].startswith("upload_")
     most = settings.upload_megabytes * 2**20 if is_upload else MOST_BODY_BYTES
     request.max_content_length = most + 1
     if (request.content_length or 0) > most or (not is_upload and len(request.get_data()) > most):

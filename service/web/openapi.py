@@ -7,11 +7,13 @@ from models.catalogue import STUDIES, all_studies
 from models.study import Study
 from service import VERSION
 from service.encoding import FORMAT
-from service.web.upload import NDJSON
-from traffic.options import TrafficOptions
+from service.web.upload import NDJSON, XLSX
+from traffic.options import PlanOptions, TrafficOptions
 
 Schema = dict[str, Any]
 _TEXT, _NUMBER, _WHOLE = {"type": "string"}, {"type": "number"}, {"type": "integer"}
+_BINARY = _TEXT | {"format": "binary"}
+PLAN_FORMATS = ("json", "xlsx")
 _CELL = {"type": ["number", "string", "boolean", "null"]}
 
 
@@ -63,26 +65,38 @@ def _result(scenario: Schema) -> Schema:
     )
 
 
-def _traffic(errors: Schema) -> Schema:
-    estimate = _reply("The estimate.", "Estimate")
-    lines = 'Lines of {"progress": share}, then {"result": estimate} or an error.'
-    estimate["content"][NDJSON] = {"schema": _TEXT | {"description": lines}}
-    options = TrafficOptions.model_json_schema()["properties"]
-    binary = _TEXT | {"format": "binary"}
-    several = _object(file={"type": "array", "items": binary})
+def _upload(name: str, summary: str, options: Schema, errors: Schema, **parts: Schema) -> Schema:
+    """`parts` are the fields of a form, beside `file`."""
+    result = _reply("The result.", "Estimate")
+    lines = 'Lines of {"progress": share}, then {"result": result} or an error.'
+    result["content"][NDJSON] = {"schema": _TEXT | {"description": lines}}
+    form = _object(["file"], file={"type": "array", "items": _BINARY}, **parts)
     file = {
-        "application/octet-stream": {"schema": binary},
-        "multipart/form-data": {"schema": several},
+        "application/octet-stream": {"schema": _BINARY},
+        "multipart/form-data": {"schema": form},
     }
     return {
-        "operationId": "traffic",
-        "summary": "Estimate the busy hour from a file of records or counts, or from several as one.",
+        "operationId": name,
+        "summary": summary,
         "parameters": [
             {"name": name, "in": "query", "schema": schema} for name, schema in options.items()
         ],
         "requestBody": {"required": True, "content": file},
-        "responses": {"200": estimate} | errors,
+        "responses": {"200": result} | errors,
     }
+
+
+def _uploads(errors: Schema) -> Schema:
+    traffic = _upload(
+        "traffic",
+        "Estimate the busy hour from a file of records or counts, or from several as one.",
+        TrafficOptions.model_json_schema()["properties"],
+        errors,
+    )
+    options = PlanOptions.model_json_schema()["properties"] | {"format": {"enum": PLAN_FORMATS}}
+    plan = _upload("plan", "Size every group of an export.", options, errors, installed=_BINARY)
+    plan["responses"]["200"]["content"][XLSX] = {"schema": _BINARY}
+    return {"/api/v1/traffic": {"post": traffic}, "/api/v1/plan": {"post": plan}}
 
 
 def _schemas() -> Schema:
@@ -153,7 +167,7 @@ def openapi_document(prefix: str) -> Schema:
         "servers": [{"url": prefix or "/"}],
         "paths": {
             "/api/v1/solve": {"post": solve},
-            "/api/v1/traffic": {"post": _traffic(errors)},
+            **_uploads(errors),
             "/healthz": {"get": health},
         },
         "components": {"schemas": _schemas()},

@@ -1,11 +1,11 @@
-"""Estimating traffic from an uploaded file, which is kept only for as long as that takes."""
+"""Working on uploaded files, which are kept only for as long as that takes."""
 
 import logging
 import queue
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,37 +14,36 @@ import orjson
 from flask import Response, request
 from werkzeug.exceptions import ClientDisconnected
 
-from models.declaration import inputs, quoted, refusal
+from models.declaration import quoted, refusal
 from service.encoding import to_json
+from service.file_tasks import Files
 from service.jobs.failure import Failure
 from service.jobs.ledger import Client
 from service.jobs.solver_process import SolverProcess
 from service.runtime import Runtime
 from service.web.guards import current_client, failure_document, json_reply, too_large
 from service.web.server import THREADS
-from traffic.options import TrafficOptions
 
 log = logging.getLogger("teletraffic")
 
 READERS = 2
 MOST_WAITING = 3 * THREADS // 4
 NDJSON = "application/x-ndjson"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 REPORT_SECONDS = 0.25
 
 
-def _options() -> TrafficOptions:
-    given: dict[str, Any] = {}
+def query() -> dict[str, Any]:
+    """The request's query. What is empty is left out."""
     for name, values in request.args.lists():
         if len(values) > 1:
             raise refusal(quoted(name).strip("'"), "Is given twice. Keep one of the two.")
-        given[name] = values[0] or None
-    for name, declared in inputs(TrafficOptions).items():
-        if declared.is_number and (text := given.get(name)):
-            try:
-                given[name] = float(text)
-            except ValueError:
-                raise refusal(name, f"{quoted(text)} is not a number.") from None
-    return TrafficOptions.parse(given)
+    return {name: value for name, value in request.args.items() if value}
+
+
+def attachment(content: bytes | str, name: str, kind: str) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"', "Cache-Control": "no-store"}
+    return Response(content, mimetype=kind, headers=headers)
 
 
 def _lines(events: Iterator[dict[str, Any]]) -> Iterator[bytes]:
@@ -64,15 +63,28 @@ class Uploads:
             self._readers.put(SolverProcess(self._settings, "files"))
         self._lock = threading.Lock()
 
-    def answer(self) -> Response:
-        options, held = _options(), ExitStack()
+    def answer(
+        self, task: str, options: Any, finish: Callable[[Any], Any] = lambda result: result
+    ) -> Response:
+        """Run one of `service.file_tasks` on the request's files.
+
+        `finish` turns its result into the JSON to send, or into a whole reply such as a download.
+        """
+        held = ExitStack()
         try:
             held.enter_context(self._place_in_line(current_client()))
             files = held.enter_context(self._received())
-            events = self._analyse(files, options, held)
-            if request.accept_mimetypes.best_match(["application/json", NDJSON]) != NDJSON:
+            events = self._analyse({"task": task, "files": files, "options": options}, held, finish)
+            if (
+                "format" in request.args
+                or request.accept_mimetypes.best_match(["application/json", NDJSON]) != NDJSON
+            ):
                 *_, last = events
-                return json_reply(last["result"])
+                return (
+                    last["result"]
+                    if isinstance(last["result"], Response)
+                    else json_reply(last["result"])
+                )
         except BaseException:
             held.close()
             raise
@@ -115,9 +127,9 @@ class Uploads:
         yield from held.enter_context(closing(reader.run(request)))
 
     @contextmanager
-    def _received(self) -> Iterator[list[tuple[str, str]]]:
-        """The path and the name of each file: the body itself, or the parts of a form."""
-        most, files = self._settings.upload_megabytes * 2**20, list[tuple[str, str]]()
+    def _received(self) -> Iterator[Files]:
+        """The body itself, or the parts of a form."""
+        most, files = self._settings.upload_megabytes * 2**20, Files()
         with ExitStack() as held:
             try:
                 folder = held.enter_context(
@@ -125,14 +137,19 @@ class Uploads:
                 )
                 is_form = request.mimetype == "multipart/form-data"
                 parts = (
-                    [(each.stream, each.filename) for _, each in request.files.items(multi=True)]
+                    [
+                        (key, each.stream, each.filename)
+                        for key, each in request.files.items(multi=True)
+                    ]
                     if is_form
-                    else []
+                    else [("file", request.stream, "")]
                 )
                 size = 0
-                for stream, name in parts if is_form else [(request.stream, "")]:
-                    files.append((str(Path(folder, str(len(files)))), (name or "upload")[:200]))
-                    with open(files[-1][0], "wb") as file:
+                for place, (key, stream, name) in enumerate(parts):
+                    path = str(Path(folder, str(place)))
+                    own = files.setdefault(key if key == "installed" else "file", [])
+                    own.append([path, (name or "upload")[:200]])
+                    with open(path, "wb") as file:
                         while chunk := stream.read(2**16):
                             size += file.write(chunk)
                             if size > most:
@@ -140,24 +157,24 @@ class Uploads:
             except OSError as error:
                 log.warning("An upload could not be stored: %s", error)
                 raise Failure("unavailable", "The server has no room for the file.") from None
-            if not files:
+            if "file" not in files:
                 raise refusal("file", "This form holds no file.")
             if not is_form and size < (request.content_length or 0):
                 raise ClientDisconnected("The body ended before its stated length.")
             yield files
 
     def _analyse(
-        self, files: list[tuple[str, str]], options: TrafficOptions, held: ExitStack
+        self, task: dict[str, Any], held: ExitStack, finish: Callable[[Any], Any]
     ) -> Iterator[dict[str, Any]]:
         """Yields progress, then the result. The client is free to send again by the last line."""
         started, size, outcome, reported = (
             time.monotonic(),
-            sum(Path(path).stat().st_size for path, _ in files),
+            sum(Path(path).stat().st_size for path, _ in task["files"]["file"]),
             "cancelled",
             0.0,
         )
         try:
-            for event in self._read({"task": "traffic", "files": files, "options": options}, held):
+            for event in self._read(task, held):
                 if isinstance(event, bytes):
                     outcome, document = "solved", orjson.loads(event)
                 elif time.monotonic() > reported + REPORT_SECONDS:
@@ -170,4 +187,4 @@ class Uploads:
             held.close()
             seconds = time.monotonic() - started
             log.info("upload bytes=%d outcome=%s seconds=%.2f", size, outcome, seconds)
-        yield {"result": document}
+        yield {"result": finish(document)}

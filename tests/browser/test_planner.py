@@ -1,5 +1,6 @@
 import json
 
+import openpyxl
 from playwright.sync_api import expect
 
 from service import ROOT
@@ -11,6 +12,7 @@ CALLS = ROOT / "examples" / "traffic" / "generated-calls.csv"
 def test_the_planners_walk(tab, new_tab, tmp_path):
     """Upload, size, try growth, compare, and send a report."""
     tab.open("/loss-link").choose_file("Use measured traffic", CALLS)
+    tab.click("They all share one link")
     tab.says("The busy hour starts at 10:15, and its load is 8.41 E", "#traffic")
     tab.says("you need 16 channels")
     tab.says("If the traffic is 6.2% higher")
@@ -98,3 +100,35 @@ def test_a_saved_result_opens_on_its_own_page(tab, tmp_path):
     saved.write_text(json.dumps({"model": "tandem", "parameters": {"arival": 1}}))
     tab.choose_file("Open saved", saved)
     tab.says("Did you mean 'arrival'", "#status")
+
+
+def test_an_export_is_planned_opened_and_sent(tab, new_tab, tmp_path):
+    tab.open("/loss-link").choose_file("Use measured traffic", CALLS)
+    tab.click("Plan every group")
+    tab.says("2 groups need 20 channels in all", "#plan-answer")
+    (tmp_path / "installed.csv").write_text("cell,channels\nNorth,12\nSouth,8\n")
+    tab.choose_file("Choose a table", tmp_path / "installed.csv")
+    tab.field("Yearly growth").fill("0.3")
+    tab.says("ambiguous", "#plan-problem-growth")
+    tab.field("Yearly growth").fill("30%")
+    tab.says("At 30% growth, 1 more group runs out within a year", "#plan-answer")
+    tab.says("South", "#plan-groups .opens >> nth=0")
+    with tab.download("Workbook").open("rb") as saved:
+        assert [cell.value for cell in openpyxl.load_workbook(saved)["Groups"]["B"]] == [
+            "Status",
+            "short",
+            "spare",
+        ]
+    tab.field("Title of the plan's report").fill("<i>Cells</i>")
+    report = tmp_path / "report.html"
+    report.write_bytes(tab.download("Report").read_bytes())
+    offline = new_tab(url=report.as_uri(), offline=True)
+    offline.page.goto(report.as_uri())
+    for words in ("<i>Cells</i>", "Short now", CALLS.name, "30% a year"):
+        offline.says(words, "main")
+    expect(offline.page.locator(".heatmaplayer image")).to_have_count(1)
+    tab.page.locator("#plan-groups .opens", has_text="North").click()
+    tab.says("you need 11 channels")
+    tab.page.go_back()
+    expect(tab.page.locator("#plan-answer")).to_be_visible()
+    tab.complaints = [each for each in tab.complaints if "422" not in each]

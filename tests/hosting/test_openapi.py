@@ -45,13 +45,16 @@ def test_the_result_of_every_study_and_of_an_upload_fits_the_document(server, ap
         assert server.solve(document).status_code == 200
         assert check(api["/api/v1/solve"]["POST"].Case(body=document)).status_code == 200
     calls = (ROOT / "examples" / "traffic" / "generated-calls.csv").read_bytes()
-    upload = api["/api/v1/traffic"]["POST"].Case(body=calls, media_type="application/octet-stream")
-    assert check(upload).status_code == 200
+    for route in ("/api/v1/traffic", "/api/v1/plan"):
+        upload = api[route]["POST"].Case(body=calls, media_type="application/octet-stream")
+        assert check(upload).status_code == 200
     assert check(api["/healthz"]["GET"].Case()).json()["status"] == "ok"
 
 
 @pytest.mark.parametrize("mode", GenerationMode)
-@pytest.mark.parametrize(("path", "examples"), [("/api/v1/traffic", 4), ("/api/v1/solve", 40)])
+@pytest.mark.parametrize(
+    ("path", "examples"), [("/api/v1/traffic", 4), ("/api/v1/plan", 4), ("/api/v1/solve", 40)]
+)
 def test_generated_requests_get_documented_replies(api, path, examples, mode):
     @settings(max_examples=examples, phases=[Phase.generate])
     @given(api[path]["POST"].as_strategy(generation_mode=mode))

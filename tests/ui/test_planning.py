@@ -35,7 +35,7 @@ def measured(name):
 
 
 def offers(page, traffic, typed=None):
-    panel = to_json_plotly(present_traffic(SITE, page, traffic, typed or {}))
+    panel = to_json_plotly(present_traffic(SITE, page, traffic, typed or {}, is_shared=True))
     return [opened(json.loads(address)) for address in re.findall(r'"href":("[^"]+")', panel)]
 
 
@@ -66,8 +66,19 @@ def test_a_warning_says_what_it_means_for_the_model():
     traffic = measured("calls").model_copy(deep=True)
     traffic.values.bursty = True
     assert "needs more channels" in to_json_plotly(
-        present_traffic(SITE, SITE.page("loss-link"), traffic, {})
+        present_traffic(SITE, SITE.page("loss-link"), traffic, {}, is_shared=True)
     )
+
+
+def test_measured_peakedness_reaches_the_answer():
+    traffic = measured("flows").model_copy(deep=True)
+    traffic.values.load_peakedness = 2.5
+    assert offers(SITE.page("loss-link"), traffic)[0].parameters.peakedness == 2.5
+
+
+def test_separate_cells_get_a_question_and_no_pooled_answer():
+    asked = present_traffic(SITE, SITE.page("loss-link"), measured("calls"), {})
+    assert (list(asked), list(asked["groups"])) == (["question", "groups"], ["North", "South"])
 
 
 def test_text_never_becomes_a_formula():

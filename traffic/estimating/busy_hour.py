@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import gammaincinv, ndtr, ndtri
 
 from models.declaration import refusal
@@ -15,6 +14,7 @@ from traffic.observations import HOUR, Indices, Mask
 _Z = float(ndtri(0.975))
 _FARTHEST = 3.5
 """Standard errors: chance hardly ever lifts any of a day's hours further above its true load."""
+_TRIED, _BEYOND = np.linspace(_Z, _FARTHEST, 400), ndtr(-_FARTHEST)
 
 
 @dataclass(frozen=True)
@@ -34,13 +34,18 @@ def clock_time(slot: int) -> str:
     return f"{slot // 4:02}:{slot % 4 * 15:02}"
 
 
+def _with_next_three(quarters: Floats) -> Floats:
+    padded = np.concatenate((quarters, np.zeros(3)))
+    return padded[:-3] + padded[1:-2] + padded[2:-1] + padded[3:]
+
+
 def whole_hours(observed: Mask) -> Mask:
-    return sliding_window_view(np.append(observed, [False] * 3), 4).min(axis=1)
+    return _with_next_three(1.0 * observed) == 4
 
 
 def hourly(load: Floats) -> Floats:
     """For each day and quarter, the mean load of the hour that starts then."""
-    return sliding_window_view(np.append(load, [0] * 3), 4).mean(axis=1).reshape(-1, QUARTERS)
+    return (_with_next_three(load) / 4).reshape(-1, QUARTERS)
 
 
 def find_busy_hour(measured: Measured, load: Floats, chosen_days: Mask) -> BusyHour:
@@ -89,9 +94,8 @@ def allow_for_choice(found: Estimate, error: float, lead: float) -> Estimate:
         return found
     gap = max(lead / error, 1e-6)
 
-    tried, beyond = np.linspace(_Z, _FARTHEST, 2000), ndtr(-_FARTHEST)
-    tail = (ndtr(-tried) - beyond) / (ndtr(gap - tried) - beyond)
-    errors = np.interp(-0.025, -tail, tried)
+    tail = (ndtr(-_TRIED) - _BEYOND) / (ndtr(gap - _TRIED) - _BEYOND)
+    errors = np.interp(-0.025, -tail, _TRIED)
     half = np.sqrt((found.value - found.lower) ** 2 + (errors**2 - _Z**2) * error**2)
     return Estimate(found.value, max(found.value - float(half), 0.0), found.upper)
 

@@ -99,14 +99,18 @@ def measure_intervals(read: Intervals, given: float | None, notes: list[str]) ->
         return total / np.where(observed, covered, np.inf)
 
     holding = Estimate(given, np.nan, np.nan) if given else None
-    found = None
-    if counted is not None and arrivals is not None:
-        if from_file:
-            hour = (start // HOUR).astype(np.intp)
-            holding = _ratio(sums(hour, load * step), sums(hour, counted))
+    if from_file and counted is not None:
+        hour = (start // HOUR).astype(np.intp)
+        holding = _ratio(sums(hour, load * step), sums(hour, counted))
+
+    def dispersion_of(chosen: Indices | slice) -> Dispersion | None:
         # In one day of long intervals, chance cannot be told from the shape of the profile.
-        if step <= QUARTER or len(starts) * step >= 36 * HOUR:
-            found = dispersion.of_intervals(starts, sums(interval, counted), step)
+        if arrivals is None or (step > QUARTER and len(starts) * step < 36 * HOUR):
+            return None
+        counts = np.bincount(interval[chosen], arrivals[chosen], len(starts)).astype(float)
+        return dispersion.of_intervals(starts, counts, step)
+
+    found = dispersion_of(slice(None))
 
     def series(chosen: Indices | slice) -> Series:
         own = quarterly(load, chosen)
@@ -126,7 +130,12 @@ def measure_intervals(read: Intervals, given: float | None, notes: list[str]) ->
             return dispersion.inflation(found) * float(poisson)
 
         return Series(
-            own, quarterly(counted * QUARTER / step, chosen), own * QUARTER, tallied, noise
+            own,
+            quarterly(counted * QUARTER / step, chosen),
+            own * QUARTER,
+            tallied,
+            noise,
+            lambda: dispersion_of(chosen),
         )
 
     shown = slice(min(PREVIEW_ROWS, len(read.start)))

@@ -1,5 +1,6 @@
 """Which days count. Weekends and holidays would dilute the busy hour, so quiet days are left out."""
 
+import math
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -23,6 +24,7 @@ MOST_NAMED = 12
 class Days:
     dates: list[date]
     dated: bool
+    weekends: Mask
     chosen: Mask
     left_out: list[int]
     """Those with traffic that are not chosen."""
@@ -62,6 +64,7 @@ def _quiet_days(measured: Measured, series: Series, is_weekend: Mask) -> Mask:
     load, seen = series.load.reshape(-1, QUARTERS), measured.observed.reshape(-1, QUARTERS)
     load, quiet = load * seen, np.zeros(len(load), bool)
     noise = np.nan_to_num(series.noise(HOUR)) * HOUR / QUARTER
+    hours = hourly(load.ravel())
     for attempt in range(3):
         usual = load[~quiet].sum(axis=0) / np.maximum(seen[~quiet].sum(axis=0), 1)
         expected = seen @ usual
@@ -69,7 +72,8 @@ def _quiet_days(measured: Measured, series: Series, is_weekend: Mask) -> Mask:
         if is_telling.sum() < 2:
             break
         level = load.sum(axis=1) / np.maximum(expected, 1e-300)
-        typical = np.quantile(level[is_telling & ~quiet], 0.5 if attempt else 0.75, method="higher")
+        levels = np.sort(level[is_telling & ~quiet])
+        typical = levels[math.ceil((len(levels) - 1) * (0.5 if attempt else 0.75))]
         is_beyond_chance = typical - level > 4 * np.sqrt(
             2 * noise * typical / np.maximum(expected, 1e-300)
         )
@@ -84,16 +88,30 @@ def _quiet_days(measured: Measured, series: Series, is_weekend: Mask) -> Mask:
             is_weekend, min(QUIET_AT_THE_WEEKEND * typical, working.min(initial=np.inf)), 0
         )
         # A day with a peak of its own, at another hour, is not quiet.
-        has_peak = hourly(load.ravel()).max(axis=1) > 0.9 * typical * hourly(usual).max()
+        has_peak = hours.max(axis=1) > 0.9 * typical * hourly(usual).max()
         has_peak &= (
             ~is_weekend
             | (level >= QUIET * typical)
-            | (np.abs(hourly(load.ravel()).argmax(axis=1) - hourly(usual).argmax()) > 8)
+            | (np.abs(hours.argmax(axis=1) - hourly(usual).argmax()) > 8)
         )
-        quiet = (
-            is_telling & is_beyond_chance & (level < np.maximum(QUIET * typical, limit)) & ~has_peak
-        )
+        before, is_low = quiet, level < np.maximum(QUIET * typical, limit)
+        quiet = is_telling & is_beyond_chance & is_low & ~has_peak
+        if (quiet == before).all():
+            break
     return quiet
+
+
+def days_of_group(measured: Measured, series: Series, days: Days) -> Mask:
+    """Groups have quiet days of their own. A small one cannot show them, and goes by the whole file."""
+    if not days.are_quiet:
+        return days.chosen
+    chosen = ~_quiet_days(measured, series, days.weekends)
+    if days.left_out:
+        totals = series.load.reshape(len(chosen), -1).sum(axis=1)
+        usual = totals[days.chosen & (totals > 0)]
+        if len(usual) and totals[days.left_out].mean() < QUIET_AT_THE_WEEKEND * usual.mean():
+            chosen &= days.chosen
+    return chosen
 
 
 def choose_days(measured: Measured, series: Series, wanted: str | None, dated: bool) -> Days:
@@ -103,8 +121,8 @@ def choose_days(measured: Measured, series: Series, wanted: str | None, dated: b
     )
     dates = [first + timedelta(day) for day in range(count)]
     has_rows = series.rows.reshape(count, -1).any(axis=1)
+    is_weekend = np.array([dated and each.weekday() > 4 for each in dates])
     if wanted is None:
-        is_weekend = np.array([dated and each.weekday() > 4 for each in dates])
         chosen = ~_quiet_days(measured, series, is_weekend)
     else:
         weekdays, ranges = chosen_days(wanted)
@@ -118,4 +136,11 @@ def choose_days(measured: Measured, series: Series, wanted: str | None, dated: b
                 else "has no dates"
             )
             raise refusal("days", f"The file has no traffic on these days. It {span}.")
-    return Days(dates, dated, chosen, np.flatnonzero(has_rows & ~chosen).tolist(), wanted is None)
+    return Days(
+        dates,
+        dated,
+        is_weekend,
+        chosen,
+        np.flatnonzero(has_rows & ~chosen).tolist(),
+        wanted is None,
+    )

@@ -34,6 +34,20 @@ def of_arrivals(start: Floats, observed: Mask) -> Dispersion | None:
     return _pooled((triples @ [1, -2, 1]) ** 2, triples.sum(axis=1), seconds, 1)
 
 
+def of_group(start: Floats, observed: Mask, holding: float) -> Dispersion | None:
+    """In windows of about two holding times, over which bursts matter to a link, and only where
+    there are arrivals, which is quick for one group among many."""
+    seconds = 300 if holding > 67 else 60
+    triple, place = np.divmod((start / seconds).astype(np.intp), 3)
+    order = np.argsort(triple, kind="stable")
+    order = order[observed[triple[order] // (300 // seconds)]]
+    if not len(order):
+        return None
+    firsts = np.flatnonzero(np.diff(triple[order], prepend=-1))
+    differences = np.add.reduceat(np.where(place[order] == 1, -2.0, 1.0), firsts)
+    return _pooled(differences**2, np.diff(firsts, append=len(order)).astype(float), seconds, 1)
+
+
 def of_intervals(start: Floats, values: Floats, step: float) -> Dispersion | None:
     """From the values of intervals in order of time, which may have gaps."""
     adjacent = np.abs(np.diff(start) / step - 1) < 0.1
@@ -58,10 +72,15 @@ def of_intervals(start: Floats, values: Floats, step: float) -> Dispersion | Non
     return _pooled(squares, totals, step, _OVERLAP)
 
 
-def is_bursty(found: Dispersion | None) -> bool:
-    if found is None:
-        return False
-    return bool(found.index > max(CLEARLY_BURSTY, chdtri(found.freedom, 0.001) / found.freedom))
+def is_beyond_chance(ratio: float, freedom: float) -> bool:
+    """Whether a variance is clearly above the one that was expected, at a level of 0.1%."""
+    return bool(ratio > 1 and ratio > chdtri(freedom, 0.001) / freedom)
+
+
+def is_bursty(found: Dispersion | None, least: float = CLEARLY_BURSTY) -> bool:
+    return (
+        found is not None and found.index > least and is_beyond_chance(found.index, found.freedom)
+    )
 
 
 def inflation(found: Dispersion | None) -> float:

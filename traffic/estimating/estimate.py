@@ -19,15 +19,20 @@ from traffic.estimating.busy_hour import (
 from traffic.estimating.counts import measure_intervals
 from traffic.estimating.days import Days, choose_days
 from traffic.estimating.dispersion import inflation, is_bursty
+from traffic.estimating.groups import members, peakedness, with_own_noise
 from traffic.estimating.records import measure_calls
 from traffic.estimating.series import QUARTER, QUARTERS, Measured, Series
 from traffic.observations import HOUR, Calls, Mask, Reading
 from traffic.options import NeedsChoice, TrafficOptions
 
 MOST_CLASSES = 50
+_POOLED = (
+    "This is the load of all groups together. If each has channels of its own, do not size it as one: "
+    "plan them all, or choose one group."
+)
 
 
-def _ends(names: str, found: Estimate | None) -> dict[str, float | None]:
+def named_ends(names: str, found: Estimate | None) -> dict[str, float | None]:
     numbers = (found.value, found.lower, found.upper) if found else (np.nan,) * 3
     plain = [float(number) if np.isfinite(number) else None for number in numbers]
     return dict(zip(names.split(), plain, strict=True))
@@ -38,7 +43,7 @@ def _profile(measured: Measured, series: Series, chosen: Mask) -> Table:
     for slot in range(QUARTERS):
         days = series.load[slot::QUARTERS][measured.observed[slot::QUARTERS] & chosen]
         found = daily_mean(days, noise) if len(days) else None
-        rows.append({"time": clock_time(slot), **_ends("load lower upper", found)})
+        rows.append({"time": clock_time(slot), **named_ends("load lower upper", found)})
     return Table.from_rows(rows)
 
 
@@ -51,7 +56,7 @@ def _class_row(
     return {
         "class": label,
         "records": int(hour.sums(series.rows).sum()),
-        **_ends("load load_lower load_upper", busy_load(series, hour, lead)),
+        **named_ends("load load_lower load_upper", busy_load(series, hour, lead)),
         "mean_holding_seconds": work / count if count and work is not None else None,
         "arrival_rate": None if count is None else count / len(hour.starts) / HOUR,
         "records_in_file": int(series.rows.sum()),
@@ -75,12 +80,10 @@ def _classes(
         groups[largest] = np.arange(len(largest))
         labels = [*(measured.labels[each] for each in largest), f"({rest:,} others)"]
         notes.append(f"The {rest:,} classes with the fewest rows are shown as one.")
-    group = groups.astype(np.uint8)[measured.classes]
-    members = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
     return Table.from_rows(
         [
             _class_row(label, measured, measured.series(rows), hour, days, np.inf)
-            for label, rows in zip(labels, members, strict=True)
+            for label, rows in zip(labels, members(groups[measured.classes]), strict=True)
         ]
     )
 
@@ -112,14 +115,16 @@ def estimate(reading: Reading, options: TrafficOptions) -> Outcome:
         "kind": "records" if isinstance(reading.traffic, Calls) else "counts",
         "reading": reading.sentence,
         "busy_hour_start": clock_time(hour.slot),
-        **_ends("load load_lower load_upper", load),
-        **_ends("mean_holding_seconds holding_lower holding_upper", measured.holding),
-        **_ends("arrival_rate arrival_rate_lower arrival_rate_upper", rate),
+        **named_ends("load load_lower load_upper", load),
+        **named_ends("mean_holding_seconds holding_lower holding_upper", measured.holding),
+        **named_ends("arrival_rate arrival_rate_lower arrival_rate_upper", rate),
         "records": len(reading.traffic.start),
         "skipped": int(reading.skipped["rows"].sum()),
         "days": len(hour.starts),
         "days_left_out": len(days.left_out),
         "peakedness": measured.dispersion.index if measured.dispersion else None,
+        "load_peakedness": peakedness(*with_own_noise(measured, total), hour).at(),
+        "separate_groups": reading.separate_groups,
         "holding_cv": measured.holding_cv,
         "bursty": is_bursty(measured.dispersion),
         "non_exponential": cautions.is_non_exponential(measured),
@@ -136,6 +141,7 @@ def estimate(reading: Reading, options: TrafficOptions) -> Outcome:
     }
     notes = [
         reading.sentence,
+        *[_POOLED] * reading.separate_groups,
         *cautions.about_model(measured, total, hour),
         *days.notes(),
         *cautions.about_days(measured, total, hour, days.chosen, reading.dated),

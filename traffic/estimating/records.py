@@ -32,6 +32,11 @@ def _mean_square_overlap(length: Floats, window: float) -> float:
     return squares / (float(length.sum()) or 1) / window**2
 
 
+def _overlap(length: Floats) -> float:
+    longer = np.arange(len(length))[::-1]
+    return float(np.sort(length) @ (2 * longer + 1) / len(length) / (length.sum() or 1))
+
+
 def measure_calls(calls: Calls, given: float | None, notes: list[str]) -> Measured:
     """`given` is the mean holding time, which a file of bare arrivals needs."""
     seconds = calls.seconds
@@ -67,11 +72,18 @@ def measure_calls(calls: Calls, given: float | None, notes: list[str]) -> Measur
                 work,
                 arrivals,
                 lambda window: inflation * (given or 0) / window,
+                lambda: dispersion.of_group(begin, observed, given or 0.0),
             )
         length = seconds[chosen]
         noise = cache(lambda window: inflation * _mean_square_overlap(length, window))
         return Series(
-            spread(begin, length, None, size), arrivals, tally(begin, size, length), arrivals, noise
+            spread(begin, length, None, size),
+            arrivals,
+            tally(begin, size, length),
+            arrivals,
+            noise,
+            lambda: dispersion.of_group(begin, observed, float(length.mean())),
+            lambda: _overlap(length),
         )
 
     shown = slice(PREVIEW_ROWS)

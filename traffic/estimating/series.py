@@ -23,6 +23,10 @@ class Series:
     rows: Floats
     noise: Callable[[float], float]
     """The variance, for each erlang, of the mean load over that many seconds of one day."""
+    dispersion: Callable[[], "Dispersion | None"] = lambda: None
+    """Of its own arrivals."""
+    overlap: Callable[[], float] = lambda: 0.5
+    """The mean of the shorter of two holding times, over the mean of one. A half if they are exponential."""
 
 
 @dataclass(frozen=True)

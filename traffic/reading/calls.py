@@ -1,6 +1,5 @@
 """Reading a file in which each row is a call, a flow or a session."""
 
-import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,8 +18,6 @@ from traffic.reading.legs import Legs, call_field, partner_field
 from traffic.reading.moments import Moment, Moments, between
 from traffic.reading.rows import Rows
 from traffic.reading.zones import local_clock
-
-_HAS_OWN_CHANNELS = re.compile("trunk|cell|route|site|sector|zelle")
 
 
 @dataclass
@@ -242,9 +239,7 @@ def _class_fields(fields: Fields) -> list[Field]:
     named = fields.best("class", fields.free())
     if len(named) > 1 and named[0].rank("class"):
         # Names such as "type" and "queue" are weak hints, and no class changes the whole load.
-        return [each for each in named if _HAS_OWN_CHANNELS.search(each.name.lower())][:1] or named[
-            :1
-        ]
+        return [each for each in named if names.has_own_channels(each.name)][:1] or named[:1]
     return list(filter(None, [fields.one_of("class", named, "the class or cell", "No classes")]))
 
 
@@ -304,9 +299,7 @@ def read_calls(fields: Fields, moments: Moments) -> tuple[Calls, Rows, str, bool
     if layout.parts:
         rows.skip_sums(legs.seconds, None, sheet.column(layout.parts[0].place))
     legs.skip_repeats(has_ids=call is not None)
-    is_apart = fields.is_set("class") or any(
-        _HAS_OWN_CHANNELS.search(each.name.lower()) for each in by_class
-    )
+    is_apart = fields.is_set("class") or any(names.has_own_channels(each.name) for each in by_class)
     merged = legs.merge(call, classes if is_apart else None) if call else 0
     fields.take("call", [call] * bool(merged))
     if fields.export:

@@ -154,7 +154,7 @@ class Fields:
         self._take_unit_columns()
         self.export = export_with(sheet.names)
         self.roles: dict[Field, str] = {}
-        for role in ("start", "end", "duration", "class", "arrivals", "erlangs"):
+        for role in ("start", "end", "duration", "class", "arrivals", "erlangs", "installed"):
             self.take(role, self.given(role))
 
     def _take_unit_columns(self) -> None:
@@ -181,7 +181,7 @@ class Fields:
 
     def is_set(self, role: str) -> bool:
         """By the user, if only to none."""
-        return getattr(self.options, f"{role}_column") is not None
+        return getattr(self.options, f"{role}_column", None) is not None
 
     def _called(self, wanted: str) -> list[Field]:
         same = [each for each in self.all if each.name == wanted]
@@ -191,10 +191,10 @@ class Fields:
         return same
 
     def given(self, role: str) -> list[Field]:
-        wanted = getattr(self.options, f"{role}_column")
+        wanted = getattr(self.options, f"{role}_column", None)
         if wanted is None or wanted.casefold() == NO_COLUMN:
             return []
-        is_sum = role not in ("start", "end") and not self._called(wanted)
+        is_sum = role not in ("start", "end", "installed") and not self._called(wanted)
         found = []
         for name in map(str.strip, wanted.split("+") if is_sum else [wanted]):
             same = self._called(name)

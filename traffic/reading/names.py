@@ -13,6 +13,7 @@ _TRAILER = re.compile(rf"( (in )?({_UNIT}|utc|gmt|local|epoch|unix|iso|h+ mm ss|
 _OF = "(call|flow|session|conn|connection|interval|period|acct|cdr|record|contact|conversation|segment|leg)?"
 _WHEN = "(date|time|datetime|timestamp|stamp|ts|at|on|epoch)?"
 _CALLS = "(calls?|flows?|sessions?|attempts?|requests?|contacts?|chats?|connections?)"
+_ROOM = "(channels?|circuits?|trunks?|lines?|tchs?|ports?|agents?|seats?|capacity)"
 
 # Each role has likely names and then possible ones, matched whole, without spaces, case or units.
 _ROLES = {
@@ -49,6 +50,11 @@ _ROLES = {
         "|cellule|小区(名称)?|セル",
         "(call|flow|service|traffic)?type|service|category"
         "|(sector|site|trunk|trunkgroup|group|queue|skill|split|route|csq|huntgroup|square)(name|id)?",
+    ),
+    "installed": (
+        f"(no|num|number)?(of)?((installed|equipped|provisioned|configured|defined|available)({_ROOM})?"
+        f"|{_ROOM}(installed|equipped|provisioned|configured|defined|available))",
+        "(no|num|number|n|total)?(of)?(channels|circuits|trunks|lines|tchs?|capacity)|(trunk)?groupsize",
     ),
     "call": (
         "(global|unique|sip|acct|master|initial|root|parent)?"
@@ -186,6 +192,18 @@ def arrivals_rank(name: str) -> int | None:
     if not is_amount(name) or _OUTCOMES.search(text) or is_gauge(name) or stretch(name):
         return None
     return next((n for n, pattern in enumerate(_ARRIVALS) if re.search(pattern, text)), None)
+
+
+def has_own_channels(name: str) -> bool:
+    """Whether the classes under this name are cells, trunks and the like."""
+    return bool(re.search("trunk|cell|route|site|sector|zelle|小区|セル", name.lower()))
+
+
+def names_groups(name: str) -> bool:
+    """Whether the classes under this name may each have channels or agents of their own."""
+    return has_own_channels(name) or bool(
+        re.search("group|queue|skill|split|csq|square", name.lower())
+    )
 
 
 def is_statistic(label: str) -> bool:

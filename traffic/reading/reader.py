@@ -1,16 +1,21 @@
 """Deciding whether the rows are calls or intervals, and reading them as such."""
 
+import difflib
+
 import numpy as np
 
+from models.declaration import quoted
 from models.table import Table
-from traffic.observations import Reading
-from traffic.options import TrafficOptions
+from traffic.observations import Calls, Intervals, Reading
+from traffic.options import NeedsChoice, PlanOptions, TrafficOptions
 from traffic.reading import names
 from traffic.reading.amounts import arrival_fields, traffic_fields
 from traffic.reading.calls import read_calls
 from traffic.reading.fields import Fields
+from traffic.reading.installed import installed_in_export
 from traffic.reading.intervals import is_constant, read_intervals
 from traffic.reading.moments import Moments, between, is_regular
+from traffic.reading.shapes import tidy
 from traffic.reading.sheet import Sheet
 
 
@@ -54,16 +59,47 @@ def _are_intervals(fields: Fields, moments: Moments) -> bool:
     return bool(is_even and np.median(steps) >= 300 and not fields.given("duration"))
 
 
+def _one_group(traffic: Calls | Intervals, wanted: str) -> tuple[Calls | Intervals, str]:
+    present = {traffic.labels[each]: each for each in np.flatnonzero(np.bincount(traffic.classes))}
+    for label, place in present.items():
+        if label.casefold() == tidy(wanted).casefold():
+            return traffic.only(int(place)), f" Only the group {quoted(label)} is used."
+    nearest = difflib.get_close_matches(wanted[:200], present, n=8, cutoff=0)
+    message = f"The file has no group {quoted(wanted)}. Choose one of its own."
+    raise NeedsChoice("group", message, {label: label for label in nearest})
+
+
+def _is_offered(fields: Fields, traffic: Calls | Intervals) -> bool:
+    """Records and usage counters miss the blocked calls. Counts of attempts have them."""
+    if isinstance(traffic, Calls):
+        return traffic.seconds is None
+    role = "arrivals" if traffic.erlangs is None else "erlangs"
+    used = [names.words(each.name) for each, own in fields.roles.items() if own == role]
+    if traffic.erlangs is None:
+        return not any(names.arrivals_rank(name) == 3 for name in used)
+    return any("offered" in name for name in used)
+
+
 def read(sheet: Sheet, options: TrafficOptions) -> Reading:
     fields = Fields(sheet, options)
     moments = Moments(fields)
     moments.require_any()
     reader = read_intervals if _are_intervals(fields, moments) else read_calls
     traffic, rows, sentence, dated = reader(fields, moments)
+    installed = (
+        installed_in_export(fields, rows, traffic) if isinstance(options, PlanOptions) else {}
+    )
+    if options.group:
+        traffic, only = _one_group(traffic, options.group)
+        sentence += only
     skipped, said = rows.account()
     columns = Table(
         column=[each.name for each in fields.all],
         used_as=[fields.roles.get(each) for each in fields.all],
         example=[each.example[:80] for each in fields.all],
     )
-    return Reading(traffic, sentence, dated, said + rows.notes, skipped, columns)
+    separate = bool(np.ptp(traffic.classes)) and any(
+        names.names_groups(each.name) for each, role in fields.roles.items() if role == "class"
+    )
+    notes, offered = said + rows.notes, _is_offered(fields, traffic)
+    return Reading(traffic, sentence, dated, notes, skipped, columns, separate, offered, installed)

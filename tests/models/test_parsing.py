@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from models.parsing import Unreadable, read_list, read_number, write_list, write_number
 from ui.numbers import chance, chance_range, number
-from ui.parsing import Unreadable, read_list, read_number, write_list, write_number
 
 finite = st.floats(allow_nan=False, allow_infinity=False)
 

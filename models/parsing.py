@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
-from models.declaration import quoted
+from models.declaration import Parameters, inputs, quoted, refusal
 
 _DASHES = str.maketrans("−–‒﹣－", "-----")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,4})?", re.ASCII)
@@ -56,6 +57,30 @@ def read_number(typed: str) -> float:
     if not math.isfinite(value) or (exact and not value):
         raise Unreadable(f"{quoted(typed.strip())} is too large or too small to compute with.")
     return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+
+def read_percent(typed: str) -> float:
+    """For an input in percent, where 0.2 with no sign could also be meant as 20%."""
+    value = read_number(typed.strip().removesuffix("%"))
+    if 0 < abs(value) < 1 and "%" not in typed:
+        raise Unreadable(
+            f"{quoted(typed.strip())} is ambiguous. Write {100 * value:g}% or {value:g}%."
+        )
+    return value
+
+
+def read_numbers(declaration: type[Parameters], given: Mapping[str, Any]) -> dict[str, Any]:
+    """The given inputs, with each number that is still a text read. None stands for the default."""
+    found = {name: value for name, value in given.items() if value is not None}
+    for name, declared in inputs(declaration).items():
+        if declared.is_number and declared.shape == "one" and isinstance(found.get(name), str):
+            try:
+                found[name] = (read_percent if declared.wording.unit == "%" else read_number)(
+                    found[name]
+                )
+            except Unreadable as error:
+                raise refusal(name, str(error)) from None
+    return found
 
 
 def _spaced(low: float, high: float, count: int, log: bool) -> list[float]:

@@ -1,0 +1,115 @@
+// The page /plan. It opens on an example, and keeps its files for as long as the tab is open.
+{
+  const TYPING_MS = 700;
+  const FIELDS = ["file", "installed", "target", "growth"];
+  const parts = { file: [], installed: [] };
+  let [shown, isExample, delayed] = [null, true, null];
+
+  const typed = () => ({ target: lab.byId("plan-target").value.trim(), growth: lab.byId("plan-growth").value.trim() });
+
+  const draw = () => {
+    if (!shown || lab.page.name !== "plan") return;
+    const figure = styledFigure(shown.plot, lab.byId("plan-figure").clientWidth);
+    lab.set("plan-graph", { figure, style: { height: `${figure.layout.height}px` } });
+  };
+
+  const columns = () => {
+    const open = ({ data }) => lab.go(shown.addresses[data.row]);
+    const options = (name) => ({
+      headerTooltip: shown.headings[name][1],
+      onCellClicked: (event) => getSelection().isCollapsed && open(event),
+      ...(name === "group" && { pinned: innerWidth > 900 ? "left" : null, cellClass: "opens", width: 170 }),
+      ...(name === "status" && { cellClassRules: { short: ({ value }) => value === "short" } }),
+      ...(name === "note" && { tooltipValueGetter: ({ value }) => value, minWidth: 520 }),
+    });
+    const spoken = (name) => (value) => (name.endsWith("blocking") && value !== null ? lab.text.percent(value, 2) : lab.text.cell(value, 3));
+    const own = Object.keys(shown.headings).map((name) => [name, { headerName: shown.headings[name][0], spoken: spoken(name), options: options(name) }]);
+    return [Object.fromEntries(own), { onCellKeyDown: (cell) => cell.event.key === "Enter" && open(cell) }];
+  };
+
+  const plan = async () => {
+    clearTimeout(delayed);
+    lab.byId("plan-file-name").textContent = isExample ? "" : lab.fileNames(parts.file);
+    lab.byId("plan-installed-name").textContent = parts.installed[0]?.name ?? "";
+    lab.byId("plan-remove").hidden = !parts.installed.length;
+    const reply = await uploader.send(parts, typed());
+    if (!reply) return;
+    for (const name of FIELDS) {
+      lab.byId(`plan-problem-${name}`).textContent = reply.problems?.find((each) => each.field === name)?.message ?? "";
+    }
+    if (!reply.result) return;
+    shown = reply.result;
+    uploader.status("read", isExample ? "This is a generated example. Choose an export to plan your own." : "");
+    uploader.suggest(shown.columns, shown.grid.columns[0].slice(0, 200));
+    lab.flag("planned", "yes");
+    lab.update("plan-answer", { children: shown.answer });
+    lab.update("plan-notes", { children: shown.notes });
+    lab.byId("plan-caption").textContent = shown.caption;
+    lab.showGrid("plan-groups", shown.grid, ...columns());
+    draw();
+  };
+  const uploader = new lab.Uploader("plan", "_plan", plan);
+
+  // The example's growth must not pass for the user's.
+  const take = (files) => {
+    if (isExample && typed().growth === "20") {
+      lab.byId("plan-growth").value = "";
+      lab.set("plan-growth", { value: "" });
+    }
+    [parts.file, isExample] = [files, false];
+    lab.flag("planned", null);
+    uploader.clearOptions();
+  };
+
+  lab.planFiles = (files, options) => {
+    take(files);
+    parts.installed = [];
+    uploader.setOptions(options);
+    lab.go(`${lab.base()}plan`);
+    plan();
+  };
+
+  lab.actions.choosePlanFile = async (field) => {
+    const files = await lab.chooseFiles(lab.TRAFFIC_FILES, field === "file");
+    if (field === "file") take(files);
+    else parts.installed = files;
+    plan();
+  };
+  lab.actions.removeInstalled = () => {
+    parts.installed = [];
+    plan();
+  };
+  lab.actions.replan = () => parts.file.length && plan();
+
+  lab.actions.savePlan = async (format) => {
+    const [route, name, more] = format === "xlsx" ? ["api/v1/plan", "plan.xlsx"] : ["_plan", "plan-report.html", { title: lab.byId("plan-title").value }];
+    const before = lab.byId("plan-status").textContent;
+    uploader.status("read", "Making the file…");
+    const reply = await lab.postFiles(route, { ...uploader.options(), ...typed(), format, ...more }, parts);
+    if (!reply?.ok) return uploader.ask((await reply?.json().catch(() => null)) ?? { error: "The server does not answer." });
+    const href = URL.createObjectURL(await reply.blob());
+    lab.element("a", "", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    uploader.status("read", before);
+  };
+
+  document.addEventListener("input", (event) => {
+    if (!event.target.matches("#plan-target, #plan-growth") || !parts.file.length) return;
+    clearTimeout(delayed);
+    lab.flag("plan", "reading");
+    delayed = setTimeout(plan, TYPING_MS);
+  });
+
+  lab.on("page", async () => {
+    lab.flag("planPage", lab.page.name === "plan" && "yes");
+    if (lab.page.name !== "plan") return;
+    for (const id of ["plan-options", "plan-figure"]) lab.mount(id);
+    if (parts.file.length) return draw();
+    const reply = await lab.fetchPatiently(`${lab.base()}_plan/example`, {});
+    const example = reply?.ok && new File([await reply.blob()], "the generated example");
+    if (!example || parts.file.length) return;
+    parts.file = [example];
+    plan();
+  });
+  lab.on("restyle", draw);
+}

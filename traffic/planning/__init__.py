@@ -1,0 +1,1 @@
+"""Sizing every group of an export, and checking the advice against its own calls."""
