@@ -25,6 +25,9 @@ lab.text = {
     return rows.map((row) => row.map(safe).join("\t")).join("\n");
   },
 
+  // As `write_lines` in models/parsing.py writes them.
+  lines: (rows) => rows.map((row) => row.map((cell) => (/[,;"]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell)).join(", ")).join("\n"),
+
   // Puts a result's values in the place of {name}, or as a percentage, of {name%}.
   filled: (text, values) =>
     text.replace(/\{(\w+)(%?)\}/g, (whole, name, isShare) => {

@@ -1,21 +1,26 @@
 // Navigation, and the address bar. The URL is written with the history API, which rebuilds nothing.
 {
   const SAME_STEP_MS = 1000;
+  const LONGEST_QUERY = 4000;
   let wanted = 0;
   let query = null;
   let lastEdit = 0;
+
+  // A server refuses a long query, and never sees what follows a #.
+  const fitted = (address) => (address.length > LONGEST_QUERY ? address.replace("?", "#") : address);
+  const ownQuery = () => location.search || (location.hash.includes("=") ? `?${location.hash.slice(1)}` : "");
 
   // With `texts`, these take the place of the address's inputs where they fit.
   lab.route = (texts) => {
     wanted = lab.ticket();
     lab.set("address", {
-      data: { path: location.pathname, search: location.search, typed: texts && { study: lab.page.study, texts }, ticket: wanted },
+      data: { path: location.pathname, search: ownQuery(), typed: texts && { study: lab.page.study, texts }, ticket: wanted },
     });
   };
 
   lab.go = (address, texts) => {
     const before = location.pathname;
-    history.pushState(null, "", address);
+    history.pushState(null, "", fitted(address));
     if (location.pathname !== before) dispatchEvent(new PopStateEvent("popstate")); // For Dash Pages.
     lab.route(texts);
   };
@@ -32,7 +37,7 @@
       .flatMap((group) => group.items.map((item) => item.value))
       .filter((address) => address.replace(/&figure=[^&]*$/, "") === own);
     if (matches.includes(lab.preset)) return;
-    const shown = new URLSearchParams(location.search).get("figure");
+    const shown = new URLSearchParams(ownQuery()).get("figure");
     const exact = matches.find((each) => new URL(each, location).searchParams.get("figure") === shown);
     lab.preset = exact ?? matches[0] ?? null;
     lab.set("preset", { value: lab.preset });
@@ -45,7 +50,7 @@
 
   lab.setOption = (name, value) => {
     lab.page.options[name] = value;
-    if (query) history.replaceState(null, "", lab.addressWith(lab.page.options));
+    if (query) history.replaceState(null, "", fitted(lab.addressWith(lab.page.options)));
   };
 
   // A run of quick edits, such as typing a number, is one step for the Back button.
@@ -54,7 +59,7 @@
     const isNewStep = isEdit && performance.now() > lastEdit + SAME_STEP_MS;
     lastEdit = isEdit ? performance.now() : 0;
     query = lab.query = newQuery;
-    history[isNewStep ? "pushState" : "replaceState"](null, "", lab.addressWith(lab.page.options));
+    history[isNewStep ? "pushState" : "replaceState"](null, "", fitted(lab.addressWith(lab.page.options)));
     lab.remember(lab.addressWith({ figure: lab.page.options.figure }));
     markPreset();
   };
@@ -88,7 +93,7 @@
     return page.form ?? [];
   };
 
-  addEventListener("popstate", (event) => event.isTrusted && !location.hash && lab.route());
+  addEventListener("popstate", (event) => event.isTrusted && lab.route());
 
   document.addEventListener("click", (event) => {
     const link = event.target.closest("a.route, a.skip");

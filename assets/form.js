@@ -55,13 +55,13 @@
       message.textContent = own
         .map((each) => (isTable && each.index !== null ? `Row ${each.index + 1}: ` : "") + each.message)
         .join(" ");
-      const controls = [...block.querySelectorAll("input:not([type=hidden])")];
+      const controls = [...block.querySelectorAll("input:not([type=hidden]), textarea")];
       for (const control of controls) control.removeAttribute("aria-invalid");
       for (const problem of own) {
         unplaced.delete(problem);
         const exact = element(problem.field, problem.index);
         const column = controls.filter((control) => control.id.includes(`"${problem.field}"`));
-        for (const control of exact?.matches("input") ? [exact] : column) {
+        for (const control of exact?.matches("input, textarea") ? [exact] : column) {
           control.setAttribute("aria-invalid", "true");
           control.setAttribute("aria-describedby", message.id);
         }

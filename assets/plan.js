@@ -19,7 +19,7 @@
       headerTooltip: shown.headings[name][1],
       onCellClicked: (event) => getSelection().isCollapsed && open(event),
       ...(name === "group" && { pinned: innerWidth > 900 ? "left" : null, cellClass: "opens", width: 170 }),
-      ...(name === "status" && { cellClassRules: { short: ({ value }) => value === "short" } }),
+      ...(name === "status" && { cellClass: ({ value }) => value }),
       ...(name === "note" && { tooltipValueGetter: ({ value }) => value, minWidth: 520 }),
     });
     const spoken = (name) => (value) => (name.endsWith("blocking") && value !== null ? lab.text.percent(value, 2) : lab.text.cell(value, 3));

@@ -144,5 +144,31 @@
     return told.join(" ");
   };
 
-  lab.scenes = { "flexi-grid": flexiGrid, "geo-queue": geoQueue, "two-cell": twoCell, downgrading, tandem };
+  const opticalNetwork = (g, { films, fibres, slots, series }, frame) => {
+    const width = (g.width - g.size * (films.length - 1)) / films.length;
+    const [top, height] = [1.8 * g.size, g.height - 5 * g.size];
+    const [w, h] = [width / slots, height / fibres];
+    const told = films.map((film, place) => {
+      const [left, { name, colour }] = [place * (width + g.size), series[place]];
+      g.text(name, left, 0.8 * g.size, "left", "ink", 600);
+      g.box(left, top, width, height, "grid");
+      for (let at = 0; at <= frame; at++) {
+        if (film.last_frame[at] <= frame || film.slot[at] === null) continue;
+        for (const fibre of film.fibres[at].split(" ")) {
+          const [x, length] = [left + (film.slot[at] - 1) * w, film.size[at] * w];
+          g.box(x, top + fibre * h, Math.max(length - 0.7, length / 2), Math.max(h - 0.7, h / 2), at === frame ? "ink" : colour, at === frame ? 1 : 0.8);
+        }
+      }
+      const isBlocked = film.slot[frame] === null;
+      if (isBlocked) g.frame(left + 1.5, top, width - 3, height, "red", 3);
+      const outcome = isBlocked ? "blocked" : `${film.size[frame]} slots from ${film.slot[frame]}`;
+      g.text(isBlocked ? "✕ Blocked" : outcome, left, top + height + g.size, "left", isBlocked ? "danger" : "muted");
+      return `${name}: ${outcome}.`;
+    });
+    g.text("A row is a fibre, and slots run to the right.", 0, g.height - 0.7 * g.size, "left", "muted");
+    const [{ from, to, bit_rate: rate }] = films;
+    return `${rate[frame]} Gbit/s from ${from[frame]} to ${to[frame]}. ${told.join(" ")}`;
+  };
+
+  lab.scenes = { "optical-network": opticalNetwork, "flexi-grid": flexiGrid, "geo-queue": geoQueue, "two-cell": twoCell, downgrading, tandem };
 }

@@ -18,6 +18,8 @@ SECTIONS = {
     "routing": "routing:run",
     "sweep": "studies:sweep",
     "simulation": "simulation:run",
+    "network": "network:speed",
+    "policies": "network:policies",
     "sizes": "studies:sizes",
     "files": "files:run",
     "plan": "files:plan",

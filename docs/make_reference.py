@@ -26,6 +26,7 @@ def _takes(declared: Input) -> str:
     shapes = {
         "one": one,
         "pair": f"a pair, each {one}",
+        "lines": f"a list of up to {declared.longest:,} lines",
         "list": f"a list of up to {declared.longest:,}, each {one}",
     }
     return shapes[declared.shape] + ", or null" * (declared.optional or declared.entries_optional)

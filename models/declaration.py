@@ -117,13 +117,17 @@ def seed_parameter(**wording: Any) -> Any:
     return parameter(1, "Seed", "The same seed gives the same random path.", **wording)
 
 
+Shape = Literal["one", "pair", "list", "lines"]
+"""Lines are a list of short lists, such as [from, to, km]."""
+
+
 @dataclass(frozen=True)
 class Input:
     """One declared input, as forms and docs need it."""
 
     name: str
     wording: Wording
-    shape: Literal["one", "pair", "list"]
+    shape: Shape
     item: Mapping[str, Any]
     """The JSON Schema of the value, or of each entry."""
     optional: bool
@@ -181,12 +185,12 @@ def inputs(parameters: type[Parameters]) -> dict[str, Input]:
     found = {}
     for name, declared in parameters.model_json_schema()["properties"].items():
         schema = _without_null(declared)
-        shape: Literal["one", "pair", "list"] = "one"
+        shape: Shape = "one"
         item = schema
         if "prefixItems" in schema:
             shape, item = "pair", schema["prefixItems"][0]
         elif "items" in schema:
-            shape, item = "list", schema["items"]
+            shape, item = "lines" if "prefixItems" in schema["items"] else "list", schema["items"]
         metadata = parameters.model_fields[name].metadata
         wording = next(each for each in metadata if isinstance(each, Wording))
         found[name] = Input(

@@ -1,5 +1,6 @@
 """Numbers as people type them. What could mean two things is refused, never guessed."""
 
+import csv
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -155,3 +156,42 @@ def write_list(values: Sequence[float]) -> str:
                 ends = f"{write_number(low)} to {write_number(high)} in {count}"
                 return "; ".join([ends + " log" * log, *map(write_number, values[count:])])
     return "; ".join(map(write_number, values))
+
+
+def split_line(line: str) -> list[str]:
+    """At tabs, or else semicolons, commas or spaces. A cell that holds one of these is quoted."""
+    bare = re.sub(r'"[^"]*"', "", line.strip())
+    separator = next((each for each in "\t;," if each in bare), " ")
+    try:
+        cells = next(csv.reader([line.strip()], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        raise Unreadable(f"{quoted(line)} cannot be split into cells.") from None
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return [cell.strip() for cell in cells if cell or separator != "\t"]
+
+
+def read_lines(typed: str, are_numbers: Sequence[bool]) -> list[list[Any]]:
+    rows = []
+    for place, line in enumerate(filter(str.strip, typed.splitlines()), 1):
+        try:
+            cells = split_line(line)
+            kinds = [*are_numbers, *[False] * len(cells)]
+            rows.append(
+                [
+                    read_number(cell) if is_number else cell
+                    for cell, is_number in zip(cells, kinds, strict=False)
+                ]
+            )
+        except Unreadable as error:
+            raise Unreadable(f"Line {place}: {error}") from None
+    return rows
+
+
+def write_lines(rows: Sequence[Sequence[Any]]) -> str:
+    def written(cell: Any) -> str:
+        if not isinstance(cell, str):
+            return write_number(cell)
+        return '"{}"'.format(cell.replace('"', '""')) if re.search('[,;"]', cell) else cell
+
+    return "\n".join(", ".join(map(written, row)) for row in rows)

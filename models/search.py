@@ -21,8 +21,8 @@ Check = Literal["exact", "bound", "simulation", "correction"]
 _PER_DECADE = 9000
 
 
-def target_parameter(default: float, label: str, help: str) -> Any:
-    return parameter(default, label, f"{help} Write it like 1% or 0.01.")
+def target_parameter(default: float, label: str, help: str, **wording: Any) -> Any:
+    return parameter(default, label, f"{help} Write it like 1% or 0.01.", **wording)
 
 
 def first_true(

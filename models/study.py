@@ -4,7 +4,8 @@ A study plans its work as parts. Each part is solved and cached on its own, so a
 cores, its curves fill in, and extending it solves only what is new.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, Generic, Self, TypeVar
@@ -20,6 +21,20 @@ progress_listener: ContextVar[Callable[[float], None]] = ContextVar("progress_li
 def report_progress(share: float) -> None:
     """Tell whoever waits for the running part what share of it is done."""
     progress_listener.get(lambda _: None)(share)
+
+
+@contextmanager
+def listening(listener: Callable[[float], None]) -> Iterator[None]:
+    before = progress_listener.set(listener)
+    try:
+        yield
+    finally:
+        progress_listener.reset(before)
+
+
+def muted_progress() -> AbstractContextManager[None]:
+    """For a step whose own progress is not that of the whole."""
+    return listening(lambda _: None)
 
 
 @dataclass

@@ -1,9 +1,10 @@
 """One page per model: which studies, presets and figures it shows."""
 
-from pages import downgrading, flexi_grid, geo_queue, loss_link, tandem, two_cell
+from pages import downgrading, flexi_grid, geo_queue, loss_link, optical_network, tandem, two_cell
 
 PAGES = (
     flexi_grid.PAGE,
+    optical_network.PAGE,
     geo_queue.PAGE,
     two_cell.PAGE,
     downgrading.PAGE,

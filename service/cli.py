@@ -15,7 +15,7 @@ from typing import Annotated, Any
 import typer
 
 from models.declaration import Input, InputError, inputs, refusal, unknown_name
-from models.study import Outcome, progress_listener
+from models.study import Outcome, listening
 from service import VERSION
 from service.encoding import estimate_document, to_csv, to_json
 from service.settings import Settings, misspelt_settings
@@ -116,6 +116,29 @@ def _print(outcome: Outcome, document: Callable[[], object], table: str | None) 
     sys.stdout.buffer.write(to_csv(outcome.tables[table], "\n").encode())
 
 
+def _topology(file: Path) -> dict[str, Any]:
+    from models.optical_network.files import MOST_BYTES, parameters_of, read_topology
+
+    found = read_topology(_read(file, MOST_BYTES))
+    print(*found.notes, sep="\n", file=sys.stderr)
+    return parameters_of(found)
+
+
+@app.command(name="topology")
+def topology_command(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            help="GNPy JSON, SNDlib text or XML, GML, GraphML, node-link JSON or an edge list."
+        ),
+    ],
+) -> None:
+    """Print a scenario of the model optical-network for a topology file."""
+    with _exit_statuses():
+        scenario = {"model": "optical-network", "parameters": _topology(file)}
+        sys.stdout.buffer.write(to_json(scenario) + b"\n")
+
+
 @app.command()
 def solve(
     file: Annotated[
@@ -124,6 +147,9 @@ def solve(
     no_cache: Annotated[
         bool, typer.Option("--no-cache", help="Neither read nor write the cache.")
     ] = False,
+    topology: Annotated[
+        Path | None, typer.Option(help="A topology file, in place of an optical network's own.")
+    ] = None,
     table: CsvOption = None,
 ) -> None:
     """Solve a scenario, and print its result as JSON."""
@@ -133,7 +159,8 @@ def solve(
 
     with _exit_statuses():
         settings = Settings.from_environment()
-        scenario = Scenario.from_document(read_json(_read(file, MOST_SCENARIO_BYTES)))
+        network = _topology(topology) if topology else None
+        scenario = Scenario.from_document(read_json(_read(file, MOST_SCENARIO_BYTES)), network)
         cache = None if no_cache else Cache.on_disk(settings)
         with _progress_bar("Solving") as show:
             result = solve_scenario(scenario, cache, settings.solvers, show)
@@ -209,12 +236,8 @@ def _on_disk(files: list[Path]) -> Iterator[list[Path]]:
 
 @contextmanager
 def _reading(files: list[Path]) -> Iterator[list[Path]]:
-    with _on_disk(files) as paths, _progress_bar("Reading") as show:
-        listening = progress_listener.set(show)
-        try:
-            yield paths
-        finally:
-            progress_listener.reset(listening)
+    with _on_disk(files) as paths, _progress_bar("Reading") as show, listening(show):
+        yield paths
 
 
 @app.command()

@@ -42,4 +42,12 @@ def workbook(files: Files, options: dict[str, Any]) -> str:
     return base64.b64encode(workbook(plan(files, options))).decode()
 
 
-TASKS = {task.__name__: task for task in (traffic, plan, workbook)}
+def topology(files: Files, _options: dict[str, Any]) -> Any:
+    from models.optical_network.files import MOST_BYTES, parameters_of, read_topology
+
+    with open(files["file"][0][0], "rb") as stream:
+        found = read_topology(stream.read(MOST_BYTES + 1))
+    return {"parameters": parameters_of(found), "notes": found.notes}
+
+
+TASKS = {task.__name__: task for task in (traffic, plan, workbook, topology)}

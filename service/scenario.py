@@ -93,8 +93,9 @@ class Scenario:
         return cls(study, study.parameters.parse(parameters))
 
     @classmethod
-    def from_document(cls, document: Any) -> Self:
-        """Read a scenario, or the scenario inside a saved result."""
+    def from_document(cls, document: Any, network: Mapping[str, Any] | None = None) -> Self:
+        """Read a scenario, or the scenario inside a saved result. A topology file's `network` takes
+        the place of the scenario's own, whose demands stay unless the file has some."""
         if isinstance(document, dict) and "scenario" in document:
             _check_envelope(
                 document, ("format", "scenario", "values", "tables", "notes", "provenance")
@@ -105,7 +106,12 @@ class Scenario:
         parameters = document.get("parameters", {})
         if not isinstance(parameters, dict):
             raise refusal("parameters", "Must be a JSON object of names and values.")
-        return cls.of(study, parameters)
+        if network is None:
+            return cls.of(study, parameters)
+        if "links" not in study.inputs or "topology" not in study.inputs:
+            raise refusal("topology", f"The model {study.model} takes no topology file.")
+        demands = network["demands"] or parameters.get("demands")
+        return cls.of(study, {**parameters, **network, "demands": demands})
 
     @cached_property
     def document(self) -> dict[str, Any]:

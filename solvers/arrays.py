@@ -14,6 +14,7 @@ from solvers.machine_code import machine_code_folder
 
 Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.integer[Any]]
+Words = NDArray[np.uint64]
 Booleans = NDArray[np.bool_]
 
 EPSILON = 2.0**-53
@@ -80,6 +81,11 @@ def kernel(function: F) -> F:
     """Like `vectorised`, for code that allocates nothing. Its slices then count no references,
     which otherwise takes longer than the arithmetic on short rows."""
     return _compile(function, fastmath=_REORDERED, _nrt=False)
+
+
+def inlined(function: F) -> F:
+    """A `kernel` that becomes part of each caller, so that its arguments need no copying."""
+    return _compile(function, fastmath=_REORDERED, _nrt=False, forceinline=True)
 
 
 def plain_if_short(function: F, steps: int) -> F:

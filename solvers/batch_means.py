@@ -53,3 +53,38 @@ def short_batch_doubt(batch_size: int, arrivals_per_holding_time: float) -> str 
     if batch_size < 10 * arrivals_per_holding_time:
         return "a batch lasts under ten holding times, so the start still shows"
     return None
+
+
+def moments(hits: Floats, totals: Floats) -> Floats:
+    """What one batch adds to the sums that `ratio_intervals` takes: (5, ...)."""
+    hits, totals = np.asarray(hits, float), np.asarray(totals, float)
+    return np.array([hits, totals, hits**2, totals**2, hits * totals])
+
+
+def ratio_intervals(
+    sums: Floats, batches: int, confidence: float = 0.95
+) -> tuple[Floats, Floats, Floats]:
+    """The shares of hits with their lower and upper ends, from `moments` summed over the batches.
+
+    After Korn and Graubard (1998), this is Clopper and Pearson's interval for as many independent
+    trials as would scatter like the batches. So it stays sound for rare events. Under 20 hits cannot
+    show how they cluster, and are taken to come in twos at least. With no trial the share is NaN.
+    """
+    hits, totals, hit_squares, total_squares, products = sums
+    tail, trials = (1 - confidence) / 2, np.maximum(totals, 1e-300)
+    share = hits / trials
+    scatter = (
+        (hit_squares - 2 * share * products + share**2 * total_squares) * batches / (batches - 1)
+    )
+    cluster = np.maximum(
+        scatter / np.maximum(hits * (1 - share), 1e-300) * (share < 1), 1 + (hits < 20)
+    )
+    trials /= cluster * (scipy.special.stdtrit(batches - 1, tail) / scipy.special.ndtri(tail)) ** 2
+    seen, missed = share * trials, (1 - share) * trials
+    lower = np.where(
+        seen > 0, scipy.special.betaincinv(np.maximum(seen, 1e-9), missed + 1, tail), 0
+    )
+    upper = np.where(
+        missed > 0, scipy.special.betaincinv(seen + 1, np.maximum(missed, 1e-9), 1 - tail), 1
+    )
+    return np.where(totals > 0, share, np.nan), lower, upper

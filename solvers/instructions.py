@@ -21,3 +21,23 @@ def _generator(emit: Callable[..., Any]) -> Callable[..., Any]:
 
 fused_multiply_add = Deferred(_fused_multiply_add)
 """`a * b + c`, rounded once."""
+
+
+def _counting(emit: Callable[..., Any]) -> Deferred:
+    """Of a 64-bit word. `emit` gets the builder, the word, and LLVM's false."""
+
+    def make() -> Any:
+        from numba import extending, int64, uint64
+        from numba.core.cgutils import false_bit
+
+        def typed(_context: Any, _word: Any) -> Any:
+            return int64(uint64), _generator(lambda code, word: emit(code, word, false_bit))
+
+        return extending.intrinsic(typed)
+
+    return Deferred(make)
+
+
+count_ones = _counting(lambda code, word, _: code.ctpop(word))
+trailing_zeros = _counting(lambda code, word, false: code.cttz(word, false))
+leading_zeros = _counting(lambda code, word, false: code.ctlz(word, false))

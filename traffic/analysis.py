@@ -1,12 +1,12 @@
 """From files to an estimate or a plan, or to one question with the load that each answer would give."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 
 from models.declaration import InputError, refusal
-from models.study import Outcome, progress_listener
+from models.study import Outcome, muted_progress
 from traffic.observations import Reading
 from traffic.options import NO_COLUMN, NeedsChoice, PlanOptions, TrafficOptions
 from traffic.reading.installed import installed_in_table
@@ -26,15 +26,6 @@ def _estimate(reading: Reading, options: TrafficOptions) -> Outcome:
     return estimate(reading, options)
 
 
-@contextmanager
-def _quietly() -> Iterator[None]:
-    listening = progress_listener.set(lambda _: None)
-    try:
-        yield
-    finally:
-        progress_listener.reset(listening)
-
-
 def _priced(
     question: NeedsChoice, sources: list[Source], sheet: Sheet | None, options: TrafficOptions
 ) -> NeedsChoice:
@@ -42,7 +33,7 @@ def _priced(
     problem, choices = question.problems[0], dict(question.choices)
     affordable = MOST_PRICED_ROWS // max(len(sheet) if sheet is not None else 0, 800_000)
     for value in list(choices)[: affordable * (problem.field in TrafficOptions.model_fields)]:
-        with suppress(InputError), _quietly():
+        with suppress(InputError), muted_progress():
             chosen = type(options).parse(options.model_dump() | {problem.field: value})
             own = sheet if sheet is not None else Sheet(sources, chosen)
             values = _estimate(read(own, chosen), chosen).values

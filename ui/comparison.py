@@ -11,6 +11,15 @@ from ui.texts import is_relevant, texts_of
 _AMOUNT = re.compile(r"(\d[\d,]*(?:\.\d+)?)(%| [A-Za-z]+|)")
 
 
+def _shortened(text: str) -> str:
+    entries = text.replace("\n", "; ").split("; ")
+    return (
+        "; ".join(entries[:8]) + f" and {len(entries) - 8:,} more"
+        if len(entries) > 24
+        else "; ".join(entries)
+    )
+
+
 def spoken_inputs(scenario: Scenario) -> dict[str, tuple[str, str, str]]:
     """The label, the value and the unit of each input that matters."""
     texts, spoken = texts_of(scenario), {}
@@ -21,7 +30,7 @@ def spoken_inputs(scenario: Scenario) -> dict[str, tuple[str, str, str]]:
             values = [
                 wording.choices.get(text, text) or wording.blank or "–" for text in texts[name]
             ]
-            spoken[name] = label, "; ".join(values), wording.unit
+            spoken[name] = label, _shortened("; ".join(values)), wording.unit
     return spoken
 
 

@@ -40,6 +40,9 @@ def _options(declared: Input, chosen: Sequence[str]) -> list[dict[str, str]]:
 
 def _control(declared: Input, index: int, text: str, name: str) -> Component:
     shared = {"id": _id("field", declared, index), "value": text, "aria-label": name}
+    if declared.shape == "lines":
+        sizes: dict[str, Any] = {"autosize": True, "minRows": 2, "maxRows": 8}
+        return dmc.Textarea(placeholder=declared.wording.blank, spellCheck=False, **sizes, **shared)
     if declared.options:
         return dmc.Select(data=_options(declared, [text]), allowDeselect=False, **shared)
     return dmc.TextInput(
@@ -101,7 +104,9 @@ def _block(names: Sequence[str], label: Component, help: str, body: Component) -
 
 
 def _single(declared: Input, texts: Texts) -> Component:
-    help = declared.wording.help + (f" {RANGE_HINT}" if declared.longest > 20 else "")
+    help = declared.wording.help + (
+        f" {RANGE_HINT}" if declared.longest > 20 and is_typed_list(declared) else ""
+    )
     return _block(
         [declared.name], _label(declared), help, _controls(declared, texts[declared.name])
     )

@@ -52,6 +52,8 @@ TERMS = {
     "service level": "The share of all calls that are answered within the answer time.",
     "Engset": "The blocking of calls from few users, who cannot call while they are in a call.",
     "replay": "Running the file's own calls through a number of channels, and counting those that are lost.",
+    "first fit": "Take the first path on which the request fits, and there the lowest slots.",
+    "priced": "Take the path and the slots that are expected to cost later requests least.",
     "Poisson": "Arrivals that come independently of each other, at a steady rate.",
 }
 _MEANINGS = {term.lower(): meaning for term, meaning in TERMS.items()}

@@ -16,6 +16,7 @@ from ui.tool_sections import (
     player_section,
     share_panel,
     tools_section,
+    topology_panel,
     traffic_panel,
 )
 
@@ -96,6 +97,7 @@ def _workbench() -> Any:
             tools_section(),
             status_section(),
             share_panel(),
+            topology_panel(),
             lesson_panel(),
             html.Div(id="answer", className="card", **{"aria-live": "polite"}),  # type: ignore[arg-type]
             pinned_panel(),

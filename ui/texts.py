@@ -8,7 +8,15 @@ from typing import Any
 from urllib.parse import quote_plus, urlencode
 
 from models.declaration import Input, InputError, Problem, unknown_name
-from models.parsing import Unreadable, read_list, read_number, write_list, write_number
+from models.parsing import (
+    Unreadable,
+    read_lines,
+    read_list,
+    read_number,
+    write_lines,
+    write_list,
+    write_number,
+)
 from models.study import Study
 from service.scenario import Scenario
 
@@ -26,6 +34,8 @@ def is_typed_list(declared: Input) -> bool:
 def write_value(declared: Input, value: Any) -> list[str]:
     if value is None:
         return ["", ""] if declared.shape == "pair" else [""]
+    if declared.shape == "lines":
+        return [write_lines(value)]
     if is_typed_list(declared):
         return [write_list(value)]
     entries = [value] if declared.shape == "one" else value
@@ -45,6 +55,10 @@ def _read_value(declared: Input, texts: Sequence[str]) -> Any:
     entries: list[Any] = []
     for index, text in enumerate(texts):
         try:
+            if declared.shape == "lines":
+                return read_lines(
+                    text, [each["type"] == "number" for each in declared.item["prefixItems"]]
+                )
             if is_typed_list(declared):
                 return read_list(text, declared.longest)
             if declared.entries_optional and not text.strip():
@@ -118,7 +132,7 @@ def texts_from_query(
             complaints.append(f"The address gives {name} twice. The last one is shown.")
         seen.add(name)
         own = declared[name]
-        if own.shape == "one":
+        if own.shape in ("one", "lines"):
             texts[name] = [text]
         elif is_typed_list(own):
             texts[name] = ["; ".join(map(str.strip, text.replace(";", ",").split(",")))]

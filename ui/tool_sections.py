@@ -13,6 +13,7 @@ from ui.traffic import reading_options
 
 def tools_section() -> Any:
     tools = [
+        ("Open a topology", "openTopology"),
         ("Use measured traffic", "upload"),
         ("Open saved", "open"),
         ("Pin to compare", "pin"),
@@ -64,6 +65,12 @@ def traffic_panel() -> Any:
             id="traffic-result",
         ),
         options,
+    )
+
+
+def topology_panel() -> Any:
+    return _panel(
+        "topology", "Topology", "closeTopology", html.P(id="topology-status", role="status")
     )
 
 

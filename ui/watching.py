@@ -12,7 +12,7 @@ from ui.page import Answer, Figure, Number, Preset, View
 from ui.plot import Axis, Plot, Style
 
 _STRAYS = (
-    " This path ends further from the solved value than its sampling error. Chance does that to "
+    " This path ends further from the band than its sampling error. Chance does that to "
     "one path in twenty, and the empty start to a short one."
 )
 
@@ -28,6 +28,7 @@ def watch_view(
     scene: Callable[[Any, Outcome], dict[str, Any]],
     is_chance: bool = True,
     starts_at_one: bool = False,
+    reference: str = "Solved",
 ) -> View:
     """`frame` names one step of the animation, and `scene` gives what `assets/scenes.js` draws."""
     spoken, spoken_range = (chance, chance_range) if is_chance else (number, number_range)
@@ -59,7 +60,7 @@ def watch_view(
                 Number(
                     f"{estimate}: {name.lower()}",
                     spoken_range(last["lower"], last["upper"]),
-                    f"Solved. This path ends at {ending}",
+                    f"{reference}. This path ends at {ending}",
                 )
             )
         return Answer(sentence + (_STRAYS if max(gaps) > 1 else ""), numbers)
@@ -69,7 +70,7 @@ def watch_view(
         for name, style, rows in each_series(outcome):
             ends = rows.take([0, -1])
             plot.band(
-                f"{name}, solved",
+                f"{name}, {reference.lower()}",
                 ends["frame"],
                 ends["lower"],
                 ends["upper"],
@@ -82,7 +83,7 @@ def watch_view(
             plot.intervals(name, marks["frame"], *whiskers, style.but(width=1.3), middle=middle)
         caption = (
             "The whole path at once. An estimate from one path wanders, and settles only slowly "
-            "on the solved value. Whiskers are its own 95% sampling error."
+            "on the band. Whiskers are its own 95% sampling error."
         )
         return [Figure("estimate", "Running estimate", caption, "estimates", plot)]
 

@@ -46,7 +46,7 @@ def _day(given: Waiting, day: Table) -> Figure:
         caption = f"What {counted(given.agents, 'agent')} achieve in each interval."
     else:
         plot = Plot(time, Axis("Agents, and load (E)", from_zero=True))
-        lines = [("Agents needed", "agents", GREEN), ("Load", "load", GREY)]
+        lines = [("Agents needed", "agents", GREEN.but(dash="solid")), ("Load", "load", GREY)]
         caption = "The fewest agents that meet the target in each interval, above its load."
     plot.layout["xaxis"] = {"dtick": 3}
     for name, column, style in lines:

@@ -70,6 +70,10 @@ def api_routes(runtime: Runtime, uploads: Uploads) -> Blueprint:
             lambda text: attachment(base64.b64decode(text), "plan.xlsx", XLSX),
         )
 
+    @api.post("/api/v1/topology")
+    def upload_topology() -> Response:
+        return uploads.answer("topology", {})
+
     @api.get("/api/v1/openapi.json")
     def openapi() -> Response:
         return json_reply(openapi_document(runtime.settings.path_prefix.rstrip("/")))

@@ -96,7 +96,11 @@ def _uploads(errors: Schema) -> Schema:
     options = PlanOptions.model_json_schema()["properties"] | {"format": {"enum": PLAN_FORMATS}}
     plan = _upload("plan", "Size every group of an export.", options, errors, installed=_BINARY)
     plan["responses"]["200"]["content"][XLSX] = {"schema": _BINARY}
-    return {"/api/v1/traffic": {"post": traffic}, "/api/v1/plan": {"post": plan}}
+    topology = _upload(
+        "topology", "Turn a topology file into parameters of optical-network.", {}, errors
+    )
+    topology["responses"]["200"]["content"]["application/json"]["schema"] = _reference("Topology")
+    return {f"/api/v1/{each['operationId']}": {"post": each} for each in (traffic, plan, topology)}
 
 
 def _schemas() -> Schema:
@@ -116,6 +120,7 @@ def _schemas() -> Schema:
         | {"additionalProperties": False},
         "Result": _result(_reference("Scenario")),
         "Estimate": _result({"type": "null"}),
+        "Topology": _object(parameters={"type": "object"}, notes={"type": "array", "items": _TEXT}),
         "Progress": _object(
             status={"enum": ["waiting", "solving"]},
             progress=_NUMBER,

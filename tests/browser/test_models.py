@@ -70,3 +70,24 @@ def test_the_tandem_page(tab):
     assert original[-1] > balanced[-1] > 0
     tab.preset("A line where the conditions fail")
     tab.says("This does not disprove the order")
+
+
+def test_a_large_topology_is_opened_drawn_and_kept_in_the_address(tab, tmp_path):
+    names = [
+        "<b>Hub</b>, north",
+        *(f"A node with a rather long name, number {n}" for n in range(28)),
+    ]
+    rows = [f'"{names[n]}","{names[(n + step) % 29]}",90' for n in range(29) for step in (1, 2, 3)]
+    (tmp_path / "net.csv").write_text("\n".join(rows))
+    tab.open("/optical-network?requests=3000&figure=map").choose_file(
+        "Open a topology", tmp_path / "net.csv"
+    )
+    tab.says("87 links", "#topology")
+    tab.says("on 29 nodes")
+    tab.page.reload()
+    tab.says("on 29 nodes")
+    tab.says("<b>Hub</b>, north", "#graph")
+    tab.field("Links").fill("A, B, 10\nC, D, 20")
+    expect(tab.problem("links")).to_contain_text("No path joins 'A' and 'C'")
+    tab.field("Links").fill("")
+    tab.says("on 14 nodes")

@@ -163,7 +163,8 @@ def test_carried_traffic_is_corrected_and_growth_gives_the_month(tmp_path):
 def test_the_example_gives_back_the_load_that_a_short_group_was_offered():
     first = next(iter(planned(GROUPS).values()))
     assert (first["group"], first["installed"]) == ("Airport", 24)
-    assert first["load_lower"] < 22 < first["load_upper"]
+    # The load takes a holding time, a twentieth of the hour, to climb from 35% of its peak.
+    assert first["load_lower"] < 22 * (1 - 0.65 / 20) < first["load_upper"]
     assert first["measured_load"] < 20
 
 

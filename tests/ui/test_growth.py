@@ -19,6 +19,7 @@ TRAFFIC = {
     "two-cell": ({"dedicated": [4, 2], "flexible": 2}, {"dedicated": [5, 2.5], "flexible": 2.5}),
     "downgrading": ({"arrivals": [0, 8]}, {"arrivals": [0, 10]}),
     "tandem": ({"arrival": 0.8, "throughput": 0.72}, {"arrival": 1, "throughput": 0.9}),
+    "optical-network": ({"load": 16, "target": 0.1}, {"load": 20, "target": 0.1}),
     "loss-link": ({"loads": [8, 4, 2]}, {"loads": [10, 5, 2.5]}),
 }
 

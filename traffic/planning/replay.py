@@ -28,6 +28,14 @@ class Replay:
         """The calls that each one would find in progress on unlimited channels."""
         self.most_at_once = int((self._met + lasts).max())
 
+    def fits(self, channels: int) -> bool:
+        """Whether these channels could have carried every call, if times were rounded to seconds."""
+        if self.most_at_once <= channels:
+            return True
+        seconds = (self._last - self._first) / _TICKS
+        shortened = np.maximum(seconds - min(2, seconds.mean() / 20), 0)
+        return Replay(self.start, shortened).most_at_once <= channels
+
     def lost(self, channels: int) -> Mask:
         """Only a call that meets enough others can be lost, and the rest need no visit."""
         at_risk, lost = np.flatnonzero(self._met >= channels), np.zeros(len(self.start), bool)

@@ -54,7 +54,7 @@ class Sizing:
         loads = [found.value, found.lower, found.upper]
         if not (is_carried and installed):
             return loads
-        is_over = self.replay.most_at_once > installed if self.replay else found.value > installed
+        is_over = not self.replay.fits(installed) if self.replay else found.value > installed
         if is_over and not self.options.measured:
             self.notes.append(
                 "It has more traffic than its installed channels can carry, so that is taken as offered."
@@ -116,7 +116,9 @@ class Sizing:
                 lost = replay.lost(advised)
                 break
             if name == "in the busy hour" and found * calls < fewest and fewest > 1:
-                self.notes.append(f"{said} The formula's number is kept, as the safe one.")
+                self.notes.append(
+                    f"{said} They are smooth, or blocked ones are missing, so the formula decides."
+                )
         busy = periods["in the busy hour"]
         return advised, {
             "replayed_blocking": float(lost.mean()),

@@ -1,0 +1,190 @@
+"""Blocking against load, and where in the network it falls."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from models.optical_network.blocking import STUDY, Blocking
+from models.optical_network.parameters import BENCHMARK_LOAD, POLICY_NAMES
+from models.study import Outcome
+from models.table import Table
+from pages.optical_network.map import network_map, plain
+from ui.numbers import chance, chance_range, counted, number
+from ui.page import Answer, Figure, Number, Preset, View
+from ui.plot import BLUE, GREEN, ORANGE, PURPLE, RED, SKY, Axis, Plot
+
+STYLES = dict(zip(POLICY_NAMES, (BLUE, ORANGE, PURPLE, RED, SKY, GREEN), strict=True))
+BLOCKED = "Share of requests blocked"
+MOST_NODES_IN_A_MATRIX = 60
+
+
+def spoken(row: Mapping[str, Any], value: str = "value") -> str:
+    return chance(row[value]) if row[value] else f"under {chance(row['upper'], 'ROUND_CEILING')}"
+
+
+def _against(table: Table, column: str, axis: Axis, log: bool) -> Plot:
+    plot = Plot(axis, Axis(BLOCKED, log, from_zero=True))
+    for policy in table.distinct("policy"):
+        rows, name, style = (
+            table.where(policy=policy).sorted_by(column),
+            POLICY_NAMES[policy],
+            STYLES[policy],
+        )
+        is_drawn = (rows["value"] > 0) | (not log)
+        drawn, unseen = rows.take(is_drawn), rows.take(~is_drawn)
+        if len(drawn) > 1:
+            plot.line(name, drawn[column], drawn["value"], style)
+            plot.band(name, drawn[column], drawn["lower"], drawn["upper"], style.but(dash="dot"))
+        elif len(drawn):
+            plot.intervals(
+                name, drawn[column], drawn["lower"], drawn["upper"], style, middle=drawn["value"]
+            )
+        if len(unseen):
+            plot.points(
+                f"{name}: at most",
+                unseen[column],
+                unseen["upper"],
+                style.but(symbol="arrow-down"),
+                size=12,
+            )
+    return plot
+
+
+def _matrix(nodes: list[str], pairs: Table) -> Plot:
+    names, place = [plain(name[:14]) for name in nodes], {name: k for k, name in enumerate(nodes)}
+    cells = np.full((len(nodes), len(nodes)), np.nan)
+    cells[[place[name] for name in pairs["to"]], [place[name] for name in pairs["from"]]] = pairs[
+        "value"
+    ]
+    shown = names if len(nodes) <= 20 else [""] * len(nodes)
+    plot = Plot(Axis("To", names=shown), Axis("From", names=shown), height=480)
+    hovers = [[f"{start} to {end}" for end in names] for start in names]
+    template = "%{text}: %{z:.3~%} blocked<extra></extra>"
+    plot.heatmap(
+        BLOCKED,
+        range(len(nodes)),
+        range(len(nodes)),
+        cells,
+        text=hovers,
+        hovertemplate=template,
+        zmin=0,
+    )
+    return plot
+
+
+def _figures(given: Blocking, outcome: Outcome) -> list[Figure]:
+    tables, nodes = outcome.tables, given.chosen.nodes
+    load = float(tables["blocking"]["load"].max())
+    at, links = f"At {number(load, 5)} E.", tables["links"].where(load=load)
+    policies = {POLICY_NAMES[policy]: policy for policy in links.distinct("policy")}
+    figures = [
+        Figure(
+            "blocking",
+            "Against load",
+            "The bands and whiskers are 95% confidence intervals. Every policy meets the same requests.",
+            "blocking",
+            _against(tables["blocking"], "load", Axis("Load (E)"), True),
+        ),
+        Figure(
+            "map",
+            "Map",
+            f"{at} The share of each link's slots in use, as the mean of its two fibres.",
+            "links",
+            {
+                name: network_map(given.chosen, links.where(policy=policy))
+                for name, policy in policies.items()
+            },
+        ),
+        Figure(
+            "bit-rates",
+            "By bit rate",
+            f"{at} A higher rate needs more adjacent slots, and finds them less often.",
+            "bit_rates",
+            _against(
+                tables["bit_rates"].where(load=load), "bit_rate", Axis("Bit rate (Gbit/s)"), False
+            ),
+        ),
+    ]
+    if given.has_pairs(load) and len(nodes) <= MOST_NODES_IN_A_MATRIX:
+        plots = {
+            name: _matrix(nodes, tables["pairs"].where(load=load, policy=policy))
+            for name, policy in policies.items()
+        }
+        figures.append(
+            Figure(
+                "pairs",
+                "By pair",
+                f"{at} Each policy has its own scale of colours.",
+                "pairs",
+                plots,
+            )
+        )
+    return figures
+
+
+def _answer(given: Blocking, outcome: Outcome) -> Answer:
+    load = max(given.loads)
+    rows = outcome.tables["blocking"].where(load=load).rows()
+    first, others = rows[0], sorted(rows[1:], key=lambda row: row["value"])
+    sentence = (
+        f"At {number(load, 5)} E on {counted(outcome.values['nodes'], 'node')} with {counted(given.slots, 'slot')}, "
+        f"{POLICY_NAMES[first['policy']].lower()} blocks {spoken(first)} of the requests"
+    )
+    if others:
+        gap = outcome.tables["differences"].row(load=load, policy=others[0]["policy"])
+        sentence += f", and {POLICY_NAMES[others[0]['policy']].lower()} {spoken(others[0])}"
+        sentence += ". Chance could explain the difference" * (gap["lower"] <= 0 <= gap["upper"])
+    numbers = [
+        Number(
+            POLICY_NAMES[row["policy"]],
+            spoken(row),
+            f"95%: {chance_range(row['lower'], row['upper'])}",
+        )
+        for row in [first, *others][:4]
+    ]
+    return Answer(f"{sentence}.", numbers)
+
+
+_TRIANGLE = [
+    ["Oslo", "Bergen", 460],
+    ["Oslo", "Trondheim", 500],
+    ["Bergen", "Trondheim", 700],
+    ["Bergen", "Stavanger", 210],
+    ["Stavanger", "Oslo", 550],
+]
+VIEW = View(
+    STUDY,
+    "Blocking",
+    [
+        Preset(
+            "NSFNET, the field's benchmark",
+            {"loads": [115.41, 130, 144.26, 158, BENCHMARK_LOAD], "requests": 300_000},
+        ),
+        Preset(
+            "All six policies",
+            {"loads": [130, 150, 170], "policies": list(POLICY_NAMES), "requests": 90_000},
+        ),
+        Preset(
+            "COST239, with 20 paths",
+            {"topology": "cost239", "loads": [370, 412.18], "paths": 20, "requests": 300_000},
+        ),
+        Preset(
+            "Germany50 on a full C band",
+            {
+                "topology": "germany50",
+                "slots": 320,
+                "bit_rates": [100, 200, 400],
+                "loads": [700, 850],
+                "requests": 300_000,
+            },
+            "map",
+        ),
+        Preset(
+            "A network of your own",
+            {"links": _TRIANGLE, "loads": [120, 150, 180], "requests": 300_000},
+        ),
+    ],
+    _answer,
+    _figures,
+)

@@ -1,0 +1,104 @@
+"""The fibres as they fill under two policies, and a lesson on routing and spectrum assignment."""
+
+from typing import Any
+
+from models.optical_network.parameters import POLICY_NAMES
+from models.optical_network.watch import STUDY, Watch
+from models.study import Outcome
+from pages.optical_network.blocking import STYLES
+from ui.numbers import chance
+from ui.page import Preset, Step
+from ui.watching import watch_view
+
+
+def _scene(given: Watch, outcome: Outcome) -> dict[str, Any]:
+    frames = outcome.tables["frames"]
+    films = [frames.where(policy=policy).lists() for policy in frames.distinct("policy")]
+    return {"films": films, "fibres": 2 * len(given.network.links), "slots": given.slots}
+
+
+VIEW = watch_view(
+    STUDY,
+    [
+        Preset("First fit against priced"),
+        Preset(
+            "Random fit against first fit",
+            {"first_policy": "random-fit", "second_policy": "first-fit"},
+        ),
+    ],
+    frame="Request",
+    estimate="Requests blocked",
+    series={policy: (name, STYLES[policy]) for policy, name in POLICY_NAMES.items()},
+    sentence="Two policies meet the same requests. Each needs the same adjacent slots on every fibre of its path.",
+    scene=_scene,
+    reference="Long run",
+)
+
+
+def _blocking(outcome: Outcome, policy: str) -> str:
+    return chance(outcome.tables["blocking"].row(policy=policy)["value"])
+
+
+def _use(outcome: Outcome) -> str:
+    use = outcome.tables["links"]["use"]
+    return (
+        f"Only {chance(use.mean())} of the slots are in use, and {chance(use.max())} on the fullest link, yet "
+        f"{_blocking(outcome, 'first-fit')} are blocked. Free slots must be adjacent, and the same along the path."
+    )
+
+
+def _by_rate(outcome: Outcome) -> str:
+    low, high = outcome.tables["bit_rates"]["value"][[0, -1]]
+    return f"No. {chance(high)} of the fastest are blocked, and {chance(low)} of the slowest, which fit into scraps."
+
+
+_FIRST_FIT: dict[str, Any] = {"policies": ["first-fit"]}
+LESSON = [
+    Step(
+        "This network blocks about one request in twenty. How full are its fibres?",
+        "blocking",
+        _FIRST_FIT,
+        "map",
+        _use,
+    ),
+    Step(
+        "Requests ask for 25 to 100 Gbit/s. Are they all blocked about equally often?",
+        "blocking",
+        _FIRST_FIT,
+        "bit-rates",
+        _by_rate,
+    ),
+    Step(
+        "First fit crowds everything at the low end of the band. Would spreading requests at random be better?",
+        "blocking",
+        {"policies": ["first-fit", "random-fit"]},
+        "blocking",
+        lambda o: (
+            f"No: {_blocking(o, 'random-fit')} against {_blocking(o, 'first-fit')}. Packing keeps "
+            "the same slots free on all fibres."
+        ),
+    ),
+    Step(
+        "Now put a price on what each placement takes from later requests, and offer 20 paths. "
+        "How much does that gain?",
+        "blocking",
+        {"paths": 20, "requests": 300_000},
+        "blocking",
+        lambda o: (
+            f"Blocking falls from {_blocking(o, 'first-fit')} to {_blocking(o, 'priced')}, with "
+            "no new fibre. The two-cell model routes by the same idea."
+        ),
+    ),
+    Step(
+        "Back to first fit. You may lay one more pair of fibres. Can a single link halve the blocking?",
+        "upgrades",
+        {},
+        "ranking",
+        lambda o: (
+            f"{'Yes' if o.values['best_blocking'] <= o.values['blocking'] / 2 else 'No'}. The "
+            f"best, from {o.values['best_from']} to "
+            f"{o.values['best_to']}, takes it from {chance(o.values['blocking'])} to "
+            f"{chance(o.values['best_blocking'])}."
+        ),
+    ),
+]

@@ -1,0 +1,155 @@
+"""The slots needed, the highest load, and the link to upgrade."""
+
+from typing import Any
+
+from models.optical_network import dimension, upgrades
+from models.optical_network.parameters import POLICY_NAMES
+from models.study import Outcome
+from pages.optical_network.blocking import STYLES, spoken
+from pages.optical_network.map import network_map, plain
+from ui.inverse import Measure, Onward, at_most, inverse_view
+from ui.measured import Measured, tidy
+from ui.numbers import chance, chance_range, counted, number
+from ui.page import Answer, Figure, Number, Preset, TrafficUse, View
+from ui.plot import Axis, Plot
+
+MEASURES = [
+    Measure(
+        "blocking_upper",
+        "Blocking, at most",
+        "target",
+        "blocking could be {}",
+        beside=("blocking", "Simulated"),
+    )
+]
+MOST_RANKED = 12
+
+
+def _promise(given: dimension.Search) -> str:
+    return f"{POLICY_NAMES[given.policy].lower()} keeps blocking within {chance(given.target)}"
+
+
+def _say_slots(given: dimension.Dimension, values: dict[str, Any]) -> tuple[str, list[Number]]:
+    slots = counted(values["slots"], "slot")
+    sentence = (
+        f"You need {slots} on each fibre so that {_promise(given)} at {number(given.load, 5)} E."
+    )
+    return sentence, [Number("Slots", number(values["slots"]))]
+
+
+def _say_load(given: dimension.MaxLoad, values: dict[str, Any]) -> tuple[str, list[Number]]:
+    load = f"{at_most(values['load'])} E"
+    return f"With {counted(given.slots, 'slot')}, {_promise(given)} up to a load of {load}.", [
+        Number("Highest load", load)
+    ]
+
+
+def _upgrade_answer(_: upgrades.Upgrades, outcome: Outcome) -> Answer:
+    now, rows = outcome.values, outcome.tables["upgrades"].rows()
+    best, link = rows[0], f"between {rows[0]['from']} and {rows[0]['to']}"
+    sentence = (
+        f"A second pair of fibres helps most {link}: blocking falls from "
+        f"{spoken(now, 'blocking')} to {spoken(best, 'blocking')}."
+    )
+    if best["reduction_lower"] <= 0:
+        sentence = (
+            f"No single upgrade clearly lowers the blocking, which is {spoken(now, 'blocking')}."
+        )
+    elif rivals := sum(row["reduction_upper"] >= best["reduction_lower"] for row in rows[1:]):
+        sentence += f" Chance cannot tell it from {counted(rivals, 'other link')}."
+    labelled = [("Today", now), *((f"With {row['from']} – {row['to']}", row) for row in rows[:3])]
+    return Answer(
+        sentence,
+        [
+            Number(
+                label, spoken(row, "blocking"), f"95%: {chance_range(row['lower'], row['upper'])}"
+            )
+            for label, row in labelled
+        ],
+    )
+
+
+def _upgrade_figures(given: upgrades.Upgrades, outcome: Outcome) -> list[Figure]:
+    table = outcome.tables["upgrades"]
+    best = table.take(slice(MOST_RANKED))
+    names = [plain(f"{row['from'][:12]}–{row['to'][:12]}") for row in best.rows()]
+    plot = Plot(
+        Axis("Upgraded link", names=names), Axis("Share of requests blocked", from_zero=True)
+    )
+    plot.intervals(
+        "With that upgrade",
+        range(len(best)),
+        best["lower"],
+        best["upper"],
+        STYLES[given.policy],
+        middle=best["blocking"],
+    )
+    plot.rule("Today", y=outcome.values["blocking"])
+    return [
+        Figure(
+            "ranking",
+            "Ranking",
+            "Each upgrade by itself, the best first, with its 95% confidence interval.",
+            "upgrades",
+            plot,
+        ),
+        Figure(
+            "map",
+            "Map",
+            "The use of each link today. The fullest is not always the best to upgrade.",
+            "upgrades",
+            network_map(given.chosen, table),
+        ),
+    ]
+
+
+def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
+    load = tidy(sum(each.load for each in measured.classes))
+    return (
+        {"load": load, "loads": [load]},
+        "The file's load is offered to the whole network. Set the demands and the bit rates yourself.",
+    )
+
+
+VIEWS = [
+    inverse_view(
+        dimension.STUDY,
+        [
+            Preset("The slots for NSFNET at 1%"),
+            Preset("The same with the priced policy", {"policy": "priced", "requests": 200_000}),
+        ],
+        "Slots",
+        MEASURES,
+        _say_slots,
+        onward=Onward(
+            "See this network",
+            "blocking",
+            lambda given, values: {
+                "slots": values["slots"],
+                "loads": [given.load],
+                "policies": [given.policy],
+                "requests": given.simulated,
+            },
+        ),
+    ),
+    inverse_view(
+        dimension.MAX_LOAD_STUDY,
+        [Preset("The highest load on NSFNET at 1%")],
+        "Load (E)",
+        MEASURES,
+        _say_load,
+    ),
+    View(
+        upgrades.STUDY,
+        "Which link to upgrade",
+        [Preset("The best upgrade of NSFNET")],
+        _upgrade_answer,
+        _upgrade_figures,
+    ),
+]
+TRAFFIC = TrafficUse(
+    _inputs,
+    {"dimension": "Find the slots needed", "blocking": "Show the blocking"},
+    "The simulation assumes Poisson requests. With bursts, real blocking is higher, so add a margin.",
+    "The simulation assumes exponential holding times. Others change the blocking only a little.",
+)

@@ -1,0 +1,1 @@
+"""Routing and spectrum assignment, simulated on 64-bit words."""
