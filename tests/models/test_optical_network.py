@@ -151,7 +151,7 @@ RING = [[node, (node + 1) % 7, 200 + 90 * node] for node in range(7)]
 @pytest.mark.parametrize(
     "case",
     [
-        {"links": RING, "slots": 70, "bit_rates": [50, 100, 150], "paths": 2, "loads": [40]},
+        {"links": RING, "slots": 70, "bit_rates": [50, 100, 150], "paths": 2, "loads": [56]},
         {"topology": "janos-us", "slots": 200, "paths": 3, "path_order": "hops", "loads": [480]},
         {"topology": "germany50", "slots": 320, "bit_rates": [100, 200, 400], "loads": [930]},
     ],
