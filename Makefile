@@ -3,21 +3,31 @@ BIN := .venv/bin
 # For example: make run OPTIONS="--port 9000"
 OPTIONS ?=
 
-.PHONY: run test check bench docs screenshots
+BIOME := 2.6.11
+# Where tests/prerequisites.py puts the programs that it obtains.
+export PATH := $(PATH):$(CURDIR)/.venv/tools/bin
+
+.PHONY: run test quick check bench docs screenshots
 
 run: .venv/runtime
 	$(BIN)/python app.py $(OPTIONS)
 
 test: check
 	$(BIN)/python -m tests.prerequisites
-	$(BIN)/python service/launch.py compile
+	$(BIN)/python -m teletraffic_lab compile
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(OPTIONS)
 
-check: .venv/dev
+# For daily work: no servers, no browser, and none of the tests that are marked slow.
+quick: check
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not slow" $(OPTIONS)
+
+check: .venv/dev .venv/biome-$(BIOME)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
+	.venv/node_modules/.bin/biome ci --error-on-warnings
+	node --test tests/scripts/*.test.js
 
 bench: .venv/bench
 	$(BIN)/python -m benchmarks $(OPTIONS)
@@ -42,4 +52,9 @@ $(BIN)/python:
 
 .venv/bench: benchmarks/requirements.txt .venv/dev
 	$(BIN)/python -m pip install --quiet -r $<
+	touch $@
+
+.venv/biome-$(BIOME): | .venv/dev
+	$(BIN)/python -m tests.prerequisites npm
+	npm install --silent --prefix .venv --no-save @biomejs/biome@$(BIOME)
 	touch $@

@@ -5,6 +5,9 @@ import sys
 from contextlib import redirect_stdout
 from functools import cache
 
+from service import ONE_BLAS_THREAD, ROOT
+
+os.environ.update(ONE_BLAS_THREAD)
 # Mantine needs React 19. Dash reads this as it is imported, and announces it on standard output.
 os.environ["REACT_VERSION"] = "19.2.4"
 with redirect_stdout(None):
@@ -12,7 +15,6 @@ with redirect_stdout(None):
 from dash.exceptions import DependencyException
 from flask import Flask, Response, request
 
-import service
 from pages import PAGES
 from service.runtime import Runtime
 from service.web.api import api_routes
@@ -46,7 +48,7 @@ def create_app(runtime: Runtime) -> dash.Dash:
         title=PRODUCT,
         update_title=None,
         index_string=INDEX.replace("PREFIX", site.prefix),
-        assets_folder=str(service.ROOT / "assets"),
+        assets_folder=str(ROOT / "assets"),
         assets_path_ignore=["early"],
         requests_pathname_prefix=f"{site.prefix}/",
         use_pages=True,

@@ -52,8 +52,8 @@ const lab = (window.dash_clientside.teletraffic = {
     else delete document.body.dataset[name];
   },
 
-  lastTicket: 0,
-  ticket: () => ++lab.lastTicket,
+  lastRequestId: 0,
+  newRequestId: () => ++lab.lastRequestId,
 
   emit: (name, detail) => document.dispatchEvent(new CustomEvent(`lab:${name}`, { detail })),
   on: (name, handler) => document.addEventListener(`lab:${name}`, (event) => handler(event.detail)),

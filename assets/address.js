@@ -12,9 +12,9 @@
 
   // With `texts`, these take the place of the address's inputs where they fit.
   lab.route = (texts) => {
-    wanted = lab.ticket();
+    wanted = lab.newRequestId();
     lab.set("address", {
-      data: { path: location.pathname, search: ownQuery(), typed: texts && { study: lab.page.study, texts }, ticket: wanted },
+      data: { path: location.pathname, search: ownQuery(), typed: texts && { study: lab.page.study, texts }, request_id: wanted },
     });
   };
 
@@ -73,7 +73,7 @@
   };
 
   lab.onPage = (page) => {
-    if (page.ticket !== wanted) return window.dash_clientside.no_update;
+    if (page.request_id !== wanted) return window.dash_clientside.no_update;
     const isNewStudy = page.model !== lab.page.model || page.study !== lab.page.study;
     const isNewModel = page.model !== lab.page.model;
     lab.page = page;

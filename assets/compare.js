@@ -32,12 +32,12 @@
 
   const listChanges = () => {
     if (!pinned) return;
-    comparing = lab.ticket();
-    lab.set("pair", { data: { scenario: lab.shown.scenario, pinned: lab.pinnedScenario(), ticket: comparing } });
+    comparing = lab.newRequestId();
+    lab.set("pair", { data: { scenario: lab.shown.scenario, pinned: lab.pinnedScenario(), request_id: comparing } });
   };
   lab.pinnedScenario = () => pinned?.result.scenario;
-  lab.onPairReply = ({ rows, ticket }) => {
-    if (ticket !== comparing || !pinned) return;
+  lab.onPairReply = ({ rows, request_id }) => {
+    if (request_id !== comparing || !pinned) return;
     const isSame = JSON.stringify(lab.shown?.scenario) === JSON.stringify(pinned.result.scenario);
     const table = { head: ["Compared", "Pinned", "Now", "Difference"], body: rows };
     lab.update("pinned-table", { data: isSame ? { body: [["Change an input to compare with it."]] } : table });
@@ -74,14 +74,14 @@
   lab.actions.open = async () => {
     const reader = new FileReader();
     reader.onload = () => {
-      opening = lab.ticket();
-      lab.set("saved", { data: { content: reader.result.split(",")[1] ?? "", ticket: opening } });
+      opening = lab.newRequestId();
+      lab.set("saved", { data: { content: reader.result.split(",")[1] ?? "", request_id: opening } });
     };
     const content = await scenarioIn((await lab.chooseFiles(".json"))[0]);
     if (content) reader.readAsDataURL(content);
   };
   lab.onSavedReply = (reply) => {
-    if (reply.ticket !== opening) return;
+    if (reply.request_id !== opening) return;
     if (reply.address) lab.go(reply.address);
     else if (reply.lesson) lab.openLesson(reply.lesson);
     else lab.fail(reply.failure);

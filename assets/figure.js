@@ -29,19 +29,7 @@ function styledFigure(plot, width, fixedHeight) {
   const scale = Math.sqrt(size / 13) * (width < 500 || stacked ? 0.8 : 1);
   const body = height * scale * (stacked ? panels : 1);
 
-  const axis = {
-    automargin: true,
-    gridcolor: "@grid",
-    linecolor: "@line",
-    zeroline: false,
-    showline: true,
-    ticks: "outside",
-    tickcolor: "@line",
-    exponentformat: "power",
-    minexponent: 4,
-    separatethousands: true,
-    title: { standoff: 10, font: { size } },
-  };
+  const axis = { ...plot.layout.template.layout.xaxis, title: { standoff: 10, font: { size } } };
   const layout = {
     ...plot.layout,
     template: {
@@ -49,17 +37,10 @@ function styledFigure(plot, width, fixedHeight) {
       data: { heatmap: [{ colorbar: { title: { font: { size } } } }] },
     },
     font: { family: css.fontFamily, size, color: "@ink" },
-    paper_bgcolor: "@paper",
-    plot_bgcolor: "@paper",
     height: fixedHeight ?? Math.round(body + legendRows * (1.3 * size + 6)),
     margin: { l: 10, r: 16, t: panels > 1 ? 2 * size : 12, b: 10 },
     showlegend: names.length > 0,
-    legend: {
-      orientation: "h", x: 0, xref: "container", y: 0, yref: "container", yanchor: "bottom",
-      tracegroupgap: 0, traceorder: "normal", maxheight: 0.6, font: { size },
-    },
-    barmode: "overlay",
-    hovermode: "closest",
+    legend: { ...plot.layout.legend, font: { size } },
     hoverlabel: { bgcolor: "@paper", bordercolor: "@line", font: { color: "@ink", size } },
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
   };

@@ -87,7 +87,7 @@
   lab.actions.export = (kind) => {
     const title = lab.byId("report-title").value.slice(0, 200);
     const setting = kind === "report" ? { title, source: lab.source(), pinned: lab.pinnedScenario() } : {};
-    if (scenario) lab.set("export", { data: { scenario, kind, table: lab.tableName(), ...setting, ticket: lab.ticket() } });
+    if (scenario) lab.set("export", { data: { scenario, kind, table: lab.tableName(), ...setting, request_id: lab.newRequestId() } });
   };
   lab.actions.image = (format) => {
     const graph = document.querySelector("#graph .js-plotly-plot");

@@ -5,7 +5,7 @@
   const RETRY_MS = 1000;
   const PATIENCE_MS = 15000;
   const LOST = "The server does not answer. Check the connection, then try again.";
-  let asking = 0; // The ticket of the request that is on its way.
+  let asking = 0; // The id of the request that is on its way.
   let stale = false; // The inputs have changed since it left.
   let job = null;
   let delayed, watchdog;
@@ -20,7 +20,7 @@
   const stopJob = () => {
     clearTimeout(delayed);
     clearTimeout(watchdog);
-    if (job) lab.set("stop", { data: lab.ticket() });
+    if (job) lab.set("stop", { data: lab.newRequestId() });
     job = null;
   };
 
@@ -40,10 +40,10 @@
     stale = asking !== 0;
     if (stale || !lab.page.model) return;
     stopJob();
-    asking = lab.ticket();
+    asking = lab.newRequestId();
     expectNews();
     const { model, study } = lab.page;
-    lab.set("request", { data: { model, study, texts: lab.texts, ticket: asking } });
+    lab.set("request", { data: { model, study, texts: lab.texts, request_id: asking } });
   };
 
   const refuse = (problems, hidden) => {
@@ -60,9 +60,9 @@
   };
 
   const startJob = (scenario, troubleSince) => {
-    job = { ticket: lab.ticket(), scenario, troubleSince };
+    job = { request_id: lab.newRequestId(), scenario, troubleSince };
     expectNews();
-    lab.set("job", { data: { scenario, ticket: job.ticket } });
+    lab.set("job", { data: { scenario, request_id: job.request_id } });
   };
 
   // A half-typed number is not worth a job, nor a complaint.
@@ -72,7 +72,7 @@
   };
 
   lab.onReply = (reply) => {
-    if (reply.ticket !== asking) return;
+    if (reply.request_id !== asking) return;
     asking = 0;
     clearTimeout(watchdog);
     if (reply.query) {
@@ -88,7 +88,7 @@
   };
 
   lab.onJobNews = (news) => {
-    if (!job || !news || (news.ticket ?? job.ticket) !== job.ticket) return;
+    if (!job || !news || (news.request_id ?? job.request_id) !== job.request_id) return;
     if (news.waiting) {
       Object.assign(job, { watcher: news.watcher, pause: news.pause, troubleSince: undefined });
       expectNews();

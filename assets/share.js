@@ -6,8 +6,8 @@
     if (!document.body.dataset.sharing) return;
     lab.byId("share-link").textContent = location.href;
     lab.byId("share-status").textContent = "";
-    wanted = lab.ticket();
-    lab.set("share", { data: { link: location.href, ticket: wanted } });
+    wanted = lab.newRequestId();
+    lab.set("share", { data: { link: location.href, request_id: wanted } });
   };
 
   lab.actions.share = () => {
@@ -22,8 +22,8 @@
     lab.byId("share-status").textContent = isDone ? "Copied." : "The link is selected. Copy it by hand.";
   };
 
-  lab.onShareReply = ({ picture, ticket }) => {
-    if (ticket !== wanted) return;
+  lab.onShareReply = ({ picture, request_id }) => {
+    if (request_id !== wanted) return;
     lab.byId("share-code").replaceChildren(
       picture ? lab.element("img", "", { src: picture, alt: "A QR code of the link" }) : "This link is too long for a QR code.",
     );

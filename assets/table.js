@@ -1,15 +1,15 @@
 // The numbers under a figure. They are fetched only while in sight, and after the figure is drawn.
 {
   const CALM_MS = 300;
-  let [name, names, listed, ticket, isInSight] = [null, [], "", 0, false];
+  let [name, names, listed, request_id, isInSight] = [null, [], "", 0, false];
   let delayed, sight;
 
   const fetchRows = () => {
     const scenario = lab.shown?.scenario;
     const wanted = JSON.stringify([scenario, name]);
     if (!scenario || !isInSight || wanted === listed) return;
-    [listed, ticket] = [wanted, lab.ticket()];
-    lab.set("table-request", { data: { scenario, table: name, ticket } });
+    [listed, request_id] = [wanted, lab.newRequestId()];
+    lab.set("table-request", { data: { scenario, table: name, request_id } });
   };
 
   lab.tableName = () => name;
@@ -29,7 +29,7 @@
     if (reply.failure) {
       listed = "";
       lab.fail(reply.failure);
-    } else if (reply.ticket === ticket && reply.rows) {
+    } else if (reply.request_id === request_id && reply.rows) {
       lab.showGrid("table", reply.rows).then(() => lab.flag("oldTable", null));
     }
   };

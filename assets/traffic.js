@@ -10,9 +10,9 @@
 
   const offer = () => {
     if (!measured || !lab.page.model) return;
-    wanted = lab.ticket();
+    wanted = lab.newRequestId();
     const { model, study } = lab.page;
-    lab.set("upload", { data: { measured, model, shared, typed: { [study]: lab.texts }, ticket: wanted } });
+    lab.set("upload", { data: { measured, model, shared, typed: { [study]: lab.texts }, request_id: wanted } });
   };
 
   const read = async () => {
@@ -66,7 +66,7 @@
   };
 
   lab.onUploadReply = (reply) => {
-    if (reply.ticket !== wanted || !measured) return;
+    if (reply.request_id !== wanted || !measured) return;
     if (reply.question) return askAboutGroups(reply);
     uploader.status("read", `From ${lab.fileNames(files)}. The server keeps no copy.`);
     lab.update("traffic-summary", { children: reply.summary });

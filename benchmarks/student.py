@@ -40,7 +40,7 @@ class Student:
     def __init__(self, url: str, seed: int, history: History) -> None:
         self.chance = random.Random(seed)
         self.leaving = threading.Event()
-        self._url, self._history, self._tickets = url, history, count(1)
+        self._url, self._history, self._request_ids = url, history, count(1)
         self._session = requests.Session()
         self._session.trust_env = False
         self._query: dict[str, str] = {}
@@ -60,12 +60,12 @@ class Student:
         return orjson.loads(reply.content) if reply.content else {}
 
     def _relay(self, source: str, target: str, **message: Any) -> dict[str, Any]:
-        reply = self._call(source, target, message | {"ticket": next(self._tickets)})
+        reply = self._call(source, target, message | {"request_id": next(self._request_ids)})
         return reply["response"][target]["data"]
 
     def _follow(self, scenario: dict[str, Any]) -> dict[str, Any] | None:
         """The job's last word, or None if the student leaves before it."""
-        message = {"scenario": scenario, "ticket": next(self._tickets)}
+        message = {"scenario": scenario, "request_id": next(self._request_ids)}
         started = self._call("job", "job-reply", message)
         handles = {name: started[name] for name in ("cacheKey", "job")}
         deadline, progress = time.monotonic() + PATIENCE_SECONDS, dict[str, Any]()

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from models.catalogue import STUDIES
-from models.declaration import Input, allowed_range
+from models.declaration import Input
 from models.parsing import write_list
 from traffic.planning.columns import COLUMNS
 from ui.texts import is_typed_list
@@ -15,21 +15,6 @@ HEAD = """# Parameter reference
 Generated from the declarations by `make docs`. An omitted parameter takes its default. Some
 studies also limit a combination of inputs, and their refusal then says what would work.
 """
-
-
-def _takes(declared: Input) -> str:
-    one = "text"
-    if declared.options:
-        one = " or ".join(f"`{option}`" for option in declared.options)
-    elif declared.is_number:
-        one = allowed_range(declared.item)
-    shapes = {
-        "one": one,
-        "pair": f"a pair, each {one}",
-        "lines": f"a list of up to {declared.longest:,} lines",
-        "list": f"a list of up to {declared.longest:,}, each {one}",
-    }
-    return shapes[declared.shape] + ", or null" * (declared.optional or declared.entries_optional)
 
 
 def _default(declared: Input) -> str:
@@ -43,7 +28,9 @@ def _row(declared: Input) -> str:
     label = " ".join(
         filter(None, (wording.label, wording.symbol, wording.unit and f"({wording.unit})"))
     )
-    return f"| `{declared.name}` | {label}. {wording.help} | {_takes(declared)} | {_default(declared)} |"
+    return (
+        f"| `{declared.name}` | {label}. {wording.help} | {declared.takes} | {_default(declared)} |"
+    )
 
 
 def reference() -> str:

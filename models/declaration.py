@@ -28,9 +28,19 @@ class Problem:
 
 
 class InputError(ValueError):
+    """Refused input. Each line of the message names a field and the cause."""
+
     def __init__(self, *problems: Problem) -> None:
         super().__init__("\n".join(map(str, problems)))
         self.problems = problems
+
+    @property
+    def field(self) -> str:
+        """The first field at fault."""
+        return self.problems[0].field
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self.problems
 
 
 def refusal(name: str, message: str, index: int | None = None) -> InputError:
@@ -142,6 +152,22 @@ class Input:
     @property
     def is_number(self) -> bool:
         return self.item.get("type") in ("number", "integer")
+
+    @property
+    def takes(self) -> str:
+        """What it may be, in words."""
+        one = "text"
+        if self.options:
+            one = " or ".join(f"`{option}`" for option in self.options)
+        elif self.is_number:
+            one = allowed_range(self.item)
+        shapes = {
+            "one": one,
+            "pair": f"a pair, each {one}",
+            "lines": f"a list of up to {self.longest:,} lines",
+            "list": f"a list of up to {self.longest:,}, each {one}",
+        }
+        return shapes[self.shape] + ", or null" * (self.optional or self.entries_optional)
 
 
 class Parameters(BaseModel):

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from models.study import Part
+from service import PREFIX
 from service.encoding import to_json
 from service.settings import Settings
 from service.store import DiskStore, Store, StoreError
@@ -21,7 +22,7 @@ from solvers.machine_code import source_version
 
 log = logging.getLogger("teletraffic")
 
-SPILL_SECONDS = 300
+FALLBACK_SECONDS = 300
 FAILURE_SECONDS = 30
 SHARED_SECONDS = 30 * 86_400
 """Results in Redis expire, which lets its `volatile-lru` policy evict them and spare Celery's queues."""
@@ -34,7 +35,9 @@ def solver_version() -> str:
 
 
 def part_key(part: Part) -> str:
-    name = f"{solver_version()} {part.function.__module__}.{part.function.__name__} "
+    """The same in a clone and in an installed copy, which may serve one cluster."""
+    module = part.function.__module__.removeprefix(PREFIX)
+    name = f"{solver_version()} {module}.{part.function.__name__} "
     return hashlib.sha256(name.encode() + to_json(part.arguments)).hexdigest()[:32]
 
 
@@ -65,17 +68,17 @@ def _checksum(key: str, entry: bytes) -> bytes:
 
 
 class Cache:
-    """If the main store fails, results wait in `spill` for long enough to be collected."""
+    """If the main store fails, results wait in `fallback` for long enough to be collected."""
 
     def __init__(
-        self, store: Store, spill: Store | None = None, seconds: float | None = None
+        self, store: Store, fallback: Store | None = None, seconds: float | None = None
     ) -> None:
-        self._store, self._spill, self._seconds = store, spill, seconds
+        self._store, self._fallback, self._seconds = store, fallback, seconds
         self._last_warning = -float("inf")
 
     @classmethod
-    def on_disk(cls, settings: Settings, spill: Store | None = None) -> "Cache":
-        return cls(DiskStore(settings.cache_dir / "results", settings.cache_megabytes), spill)
+    def on_disk(cls, settings: Settings, fallback: Store | None = None) -> "Cache":
+        return cls(DiskStore(settings.cache_dir / "results", settings.cache_megabytes), fallback)
 
     def _warn(self, error: StoreError) -> None:
         if time.monotonic() > self._last_warning + 60:
@@ -84,7 +87,7 @@ class Cache:
 
     def get(self, keys: Sequence[str]) -> dict[str, bytes]:
         found: dict[str, bytes] = {}
-        for store in filter(None, (self._store, self._spill)):
+        for store in filter(None, (self._store, self._fallback)):
             missing = [key for key in dict.fromkeys(keys) if key not in found]
             try:
                 values = store.get(missing) if missing else []
@@ -106,9 +109,9 @@ class Cache:
                     return True
             except StoreError as error:
                 self._warn(error)
-        if self._spill:
+        if self._fallback:
             with suppress(StoreError):
-                self._spill.set(key, value, FAILURE_SECONDS if failed else SPILL_SECONDS)
+                self._fallback.set(key, value, FAILURE_SECONDS if failed else FALLBACK_SECONDS)
                 return True
         return False
 

@@ -16,8 +16,9 @@ import typer
 
 from models.declaration import Input, InputError, inputs, refusal, unknown_name
 from models.study import Outcome, listening
-from service import VERSION
+from service import PREFIX, VERSION
 from service.encoding import estimate_document, to_csv, to_json
+from service.progress import progress_bar
 from service.settings import Settings, misspelt_settings
 from service.web.server import run_server, set_up_logging
 from traffic.options import MOST_FILE_BYTES, AgentOptions, NeedsChoice, PlanOptions, TrafficOptions
@@ -77,19 +78,6 @@ def _exit_statuses() -> Iterator[None]:
         # Compiled loops cannot be interrupted, and a normal exit would wait for them.
         print("Interrupted.", file=sys.stderr, flush=True)
         os._exit(1)
-
-
-@contextmanager
-def _progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    if not sys.stderr.isatty():
-        yield lambda _: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as progress:
-        task = progress.add_task(label, total=1.0)
-        yield lambda share: progress.update(task, completed=share)
 
 
 def _read(file: Path, most: int) -> bytes:
@@ -162,7 +150,7 @@ def solve(
         network = _topology(topology) if topology else None
         scenario = Scenario.from_document(read_json(_read(file, MOST_SCENARIO_BYTES)), network)
         cache = None if no_cache else Cache.on_disk(settings)
-        with _progress_bar("Solving") as show:
+        with progress_bar("Solving") as show:
             result = solve_scenario(scenario, cache, settings.solvers, show)
         _print(result.outcome, result.document, table)
 
@@ -203,12 +191,9 @@ def _naming_flags() -> Iterator[None]:
     try:
         yield
     except NeedsChoice as error:
-        flag = _flag(error.problems[0].field)
-        ways = [
-            f"  {flag} {shlex.quote(value)}  ({label})" for value, label in error.choices.items()
-        ]
-        lines = [error.problems[0].message, *(ways or [f"  {flag} VALUE"])]
-        raise refusal(flag, "\n".join(lines)) from None
+        flag = _flag(error.field)
+        message = error.with_choices(lambda value: f"{flag} {shlex.quote(value)}")
+        raise refusal(flag, message) from None
     except InputError as error:
         problems = [
             each
@@ -236,7 +221,7 @@ def _on_disk(files: list[Path]) -> Iterator[list[Path]]:
 
 @contextmanager
 def _reading(files: list[Path]) -> Iterator[list[Path]]:
-    with _on_disk(files) as paths, _progress_bar("Reading") as show, listening(show):
+    with _on_disk(files) as paths, progress_bar("Reading") as show, listening(show):
         yield paths
 
 
@@ -305,7 +290,7 @@ def serve(
 ) -> None:
     """Run the dashboard and the HTTP API."""
     with _exit_statuses():
-        run_server("app:create_server", Settings.from_environment(), host, port)
+        run_server(f"{PREFIX}app:create_server", Settings.from_environment(), host, port)
 
 
 @app.command()

@@ -50,19 +50,23 @@ def to_csv(table: Table, line_end: str = "\r\n") -> str:
     return text.getvalue()
 
 
+def provenance(outcome: Outcome, seconds: float, cached: bool) -> dict[str, Any]:
+    return {
+        "version": VERSION,
+        "seconds": round(seconds, 4),
+        "cached": cached,
+        "method": outcome.method,
+        "states": outcome.states,
+        "error": outcome.error,
+    }
+
+
 def outcome_document(outcome: Outcome, seconds: float, cached: bool) -> dict[str, Any]:
     return {
         "values": outcome.values,
         "tables": {name: table.rows() for name, table in outcome.tables.items()},
         "notes": outcome.notes,
-        "provenance": {
-            "version": VERSION,
-            "seconds": round(seconds, 4),
-            "cached": cached,
-            "method": outcome.method,
-            "states": outcome.states,
-            "error": outcome.error,
-        },
+        "provenance": provenance(outcome, seconds, cached),
     }
 
 

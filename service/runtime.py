@@ -16,8 +16,8 @@ from models.declaration import refusal
 from service.cache import SHARED_SECONDS, Cache, solver_version
 from service.jobs.failure import Failure
 from service.jobs.jobs import Jobs, Pending
-from service.jobs.ledger import Client, Ledger, Queue
 from service.jobs.local_pool import LocalPool
+from service.jobs.registry import Client, JobRegistry, Queue
 from service.jobs.worker import Worker
 from service.scenario import Scenario
 from service.settings import Settings
@@ -28,12 +28,12 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("teletraffic")
 
-SPILL_MEGABYTES = 512
+RUN_STORE_MEGABYTES = 512
 HEAD_START_SECONDS = 2.0
 """The first page is drawn before the solvers compete with it for the cores."""
 
 
-def open_cluster(settings: Settings) -> tuple[Ledger, Cache, "CeleryQueue"]:
+def open_cluster(settings: Settings) -> tuple[JobRegistry, Cache, "CeleryQueue"]:
     url = settings.broker_url
     if not url:
         raise refusal("TELETRAFFIC_BROKER_URL", "Is not set. Try redis://127.0.0.1:6379/0.")
@@ -49,15 +49,15 @@ def open_cluster(settings: Settings) -> tuple[Ledger, Cache, "CeleryQueue"]:
         url += ("&" if "?" in url else "?") + "ssl_cert_reqs=required"
     store = RedisStore(url, solver_version())
     return (
-        Ledger(store, settings),
+        JobRegistry(store, settings),
         Cache(store, store, SHARED_SECONDS),
         CeleryQueue(url, solver_version()),
     )
 
 
 def run_worker(settings: Settings) -> None:
-    ledger, cache, queue = open_cluster(settings)
-    queue.serve(Worker(settings, ledger, cache, settings.solvers))
+    registry, cache, queue = open_cluster(settings)
+    queue.serve(Worker(settings, registry, cache, settings.solvers))
 
 
 class Runtime:
@@ -69,15 +69,17 @@ class Runtime:
         self._pool: LocalPool | None = None
         queue: Queue
         if settings.broker_url:
-            ledger, cache, queue = open_cluster(settings)
+            registry, cache, queue = open_cluster(settings)
         else:
-            ledger = Ledger(DiskStore(run_folder / "ledger", SPILL_MEGABYTES), settings)
-            cache = Cache.on_disk(settings, DiskStore(run_folder / "spill", SPILL_MEGABYTES))
-            self._worker = Worker(
-                settings, ledger, cache, math.ceil(settings.solvers / settings.web_workers)
+            registry = JobRegistry(
+                DiskStore(run_folder / "registry", RUN_STORE_MEGABYTES), settings
             )
-            queue = self._pool = LocalPool(self._worker, ledger.store)
-        self.jobs = Jobs(settings, ledger, cache, queue)
+            cache = Cache.on_disk(settings, DiskStore(run_folder / "fallback", RUN_STORE_MEGABYTES))
+            self._worker = Worker(
+                settings, registry, cache, math.ceil(settings.solvers / settings.web_workers)
+            )
+            queue = self._pool = LocalPool(self._worker, registry.store)
+        self.jobs = Jobs(settings, registry, cache, queue)
         self.examples: Iterable[Scenario] = ()
 
     def start(self) -> None:
@@ -98,7 +100,7 @@ class Runtime:
     def remove_folder(self) -> None:
         """Unless another web process still uses it."""
         with suppress(StoreError):
-            if not (self._worker and self.jobs.ledger.solvers()):
+            if not (self._worker and self.jobs.registry.solvers()):
                 shutil.rmtree(self.run_folder, ignore_errors=True)
 
     def _warm_up(self) -> None:

@@ -1,11 +1,11 @@
 """Putting a result together from its parts, and solving those in this process."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 
-from models.study import Part, progress_listener
+from models.study import Part, listening
 from service.cache import Cache, Solved, is_failure, part_key, solve_part
 from service.scenario import Result, Scenario
 
@@ -30,7 +30,7 @@ class Plan:
         values = [solved[key].value if key in solved else None for key in self.keys]
         outcome = self.scenario.study.combine(self.scenario.parameters, values)
         seconds = sum(each.seconds for each in solved.values())
-        is_final = not any(map(is_failure, entries.values()))
+        is_final = not any(is_failure(entries[key]) for key in solved)
         return Result(self.scenario, outcome, seconds, cached, is_final) if outcome else None
 
     def whole_result(self, entries: Mapping[str, bytes], cached: bool) -> Result:
@@ -39,37 +39,53 @@ class Plan:
         return result
 
 
-def solve(
-    scenario: Scenario,
+def _in_this_process(plan: Plan, key: str) -> bytes:
+    return solve_part(plan.parts[key])
+
+
+def solve_plans(
+    plans: Sequence[Plan],
     cache: Cache | None = None,
     threads: int = 1,
     on_progress: Callable[[float], None] = lambda _: None,
-) -> Result:
-    """Compiled code releases the GIL, so threads use several cores."""
-    plan = Plan(scenario)
-    entries = cache.get(plan.keys) if cache else {}
-    missing = plan.missing(entries)
-    total = sum(part.seconds for part in missing.values())
-    done = dict.fromkeys(missing, 0.0)
-    one_at_a_time = threading.Lock()
+    run: Callable[[Plan, str], bytes] = _in_this_process,
+) -> list[Result]:
+    """`run` solves the part with a key. Compiled code releases the GIL, so threads use several cores."""
+    entries = cache.get([key for plan in plans for key in plan.parts]) if cache else {}
+    were_cached = [not plan.missing(entries) for plan in plans]
+    missing = {key: plan for plan in plans for key in plan.missing(entries)}
+    total = sum(plan.parts[key].seconds for key, plan in missing.items())
+    done, one_at_a_time = 0.0, threading.Lock()
 
     def work(key: str) -> None:
-        part = missing[key]
+        part, counted = missing[key].parts[key], 0.0
 
         def report(share: float) -> None:
-            done[key] = share * part.seconds
-            on_progress(sum(done.values()) / total)
+            nonlocal done, counted
+            done, counted = done + (share - counted) * part.seconds, share
+            on_progress(done / total)
 
-        progress_listener.set(report)
-        with one_at_a_time if part.gigabytes > HEAVY_GIGABYTES else nullcontext():
-            entries[key] = solve_part(part)
+        with (
+            one_at_a_time if part.gigabytes > HEAVY_GIGABYTES else nullcontext(),
+            listening(report),
+        ):
+            entries[key] = run(missing[key], key)
         if cache:
             cache.put(key, entries[key])
         report(1.0)
 
     pool = ThreadPoolExecutor(threads)
     try:
-        list(pool.map(work, missing))
+        list((pool.map if threads > 1 else map)(work, missing))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-    return plan.whole_result(entries, cached=not missing)
+    return [plan.whole_result(entries, was) for plan, was in zip(plans, were_cached, strict=True)]
+
+
+def solve(
+    scenario: Scenario,
+    cache: Cache | None = None,
+    threads: int = 1,
+    on_progress: Callable[[float], None] = lambda _: None,
+) -> Result:
+    return solve_plans([Plan(scenario)], cache, threads, on_progress)[0]

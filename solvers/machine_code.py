@@ -23,10 +23,11 @@ _STALE_SECONDS = 7 * 86_400
 
 @cache
 def source_version() -> str:
-    digest = hashlib.sha256()
+    """The prefix that the imports of an installed copy have does not count."""
+    digest, prefix = hashlib.sha256(), __name__.removesuffix("solvers.machine_code").encode()
     for folder in ("models", "solvers"):
         for path in sorted((ROOT / folder).rglob("*.py")):
-            digest.update(path.read_bytes())
+            digest.update(path.read_bytes().replace(prefix, b""))
     return digest.hexdigest()[:12]
 
 

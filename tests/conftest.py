@@ -3,7 +3,9 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-import service  # noqa: F401  (It limits BLAS to one thread.)
+from service import ONE_BLAS_THREAD
+
+os.environ.update(ONE_BLAS_THREAD)
 
 settings.register_profile(
     "seeded",
@@ -22,3 +24,10 @@ for name in [name for name in os.environ if name.startswith("TELETRAFFIC_")]:
 @pytest.fixture(autouse=True)
 def private_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("TELETRAFFIC_CACHE_DIR", str(tmp_path / "cache"))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name in ("browser", "hosting"):
+            item.add_marker("slow")

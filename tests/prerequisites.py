@@ -68,25 +68,30 @@ def _apt(package):
 
 
 def _conda(package):
-    return _succeeds(
-        "micromamba", "create", "-y", "-q", "-p", str(TOOLS), "-c", "conda-forge", package
-    )
+    verb = "install" if (TOOLS / "conda-meta").exists() else "create"
+    return _succeeds("micromamba", verb, "-y", "-q", "-p", str(TOOLS), "-c", "conda-forge", package)
 
 
-def main():
+def _chromium():
     with sync_playwright() as playwright:
         browser = find_chromium(playwright)
     download = sys.executable, "-m", "playwright", "install", "chromium"
-    found = {
-        "Chromium": browser or _succeeds(*download, seconds=240) or _apt("chromium"),
-        "redis-server": _find("redis-server") or _apt("redis-server"),
-        "nginx": _find("nginx") or _apt("nginx-light"),
-        "openssl": _find("openssl") or _apt("openssl"),
-        "docker-compose": _find("docker-compose")
-        or _conda("docker-compose")
-        or _apt("docker-compose"),
-    }
-    absent = [name for name, present in found.items() if not present]
+    return browser or _succeeds(*download, seconds=240) or _apt("chromium")
+
+
+WAYS = {
+    "Chromium": _chromium,
+    "redis-server": lambda: _apt("redis-server"),
+    "nginx": lambda: _apt("nginx-light"),
+    "openssl": lambda: _apt("openssl"),
+    "docker-compose": lambda: _conda("docker-compose") or _apt("docker-compose"),
+    "npm": lambda: _conda("nodejs") or _apt("npm"),
+}
+
+
+def main():
+    """Of the programs that are named on the command line, or else of all."""
+    absent = [name for name in sys.argv[1:] or WAYS if not (_find(name) or WAYS[name]())]
     for name in absent:
         print(f"{name} could not be obtained. Install it to run all tests.", file=sys.stderr)
     sys.exit(bool(absent) and os.environ.get("CI") == "true")

@@ -13,7 +13,13 @@ import requests
 from service import ROOT
 from tests.prerequisites import program
 
-LAUNCH = [sys.executable, str(ROOT / "service" / "launch.py")]
+
+def launch(root):
+    """The command `teletraffic` of the clone at `root`, from any folder."""
+    return ["env", f"PYTHONPATH={root}", sys.executable, "-P", "-m", "teletraffic_lab"]
+
+
+LAUNCH = launch(ROOT)
 
 
 def free_port():
@@ -66,7 +72,7 @@ class Process:
         found = []
         for process in self.family():
             with suppress(psutil.Error):
-                if process.cmdline()[-2:] == ["service.jobs.solver_main", role]:
+                if " ".join(process.cmdline()).endswith(f"service.jobs.solver_main {role}"):
                     found.append(process)
         return found
 

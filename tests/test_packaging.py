@@ -15,6 +15,8 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from service import ROOT
+from service.cache import part_key
+from service.scenario import Scenario, find_study
 from tests.servers import serving
 from tests.support import scenario
 
@@ -54,6 +56,27 @@ def install(requirement, folder):
     return folder / "bin" / "teletraffic"
 
 
+SCRIPT = """
+import sys
+import models
+before = list(sys.path)
+import teletraffic_lab as lab
+from importlib.resources import files
+
+assert lab.solve("loss-link", "erlang", channels=1, load=1).figures
+in_processes = lab.solve("flexi-grid", methods=["simulation"], loads=[30], policies=["random"], arrivals=3 * 10**7)
+assert 0 < in_processes.tables["blocking"]["value"].max() < 1
+assert models.OWN and sys.path == before and files(lab).joinpath("py.typed").is_file()
+assert not {"dash", "pages", "service", "solvers", "traffic", "ui"} & set(sys.modules)
+
+from teletraffic_lab._internal.service.cache import part_key
+from teletraffic_lab._internal.service.scenario import Scenario, find_study
+print(part_key(Scenario.of(find_study("two-cell"), {}).parts[0]))
+"""
+"""A user's own, in a folder whose modules have the repository's names. It prints a key of the cache."""
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_copy_solves_and_serves(source, repository, tmp_path):
     requirement = f"git+file://{repository}"
@@ -63,6 +86,11 @@ def test_an_installed_copy_solves_and_serves(source, repository, tmp_path):
         tops = {name.split("/")[0] for name in zipfile.ZipFile(requirement).namelist()}
         assert {top for top in tops if not top.endswith(".dist-info")} == {"teletraffic_lab"}
     command = install(requirement, tmp_path / "environment")
+    for name in ("app", "models", "pages", "service", "solvers", "traffic", "ui"):
+        (tmp_path / f"{name}.py").write_text("OWN = True")
+    (tmp_path / "script.py").write_text(SCRIPT)
+    key = part_key(Scenario.of(find_study("two-cell"), {}).parts[0])
+    assert run(command.with_name("python"), "script.py", cwd=tmp_path).split() == [key]
     document = json.dumps(scenario("flexi-grid/states", most_channels=40))
     result = json.loads(run(command, "solve", "-", input=document, cwd=tmp_path))
     assert result["tables"]["states"][-1]["reduced"] == 726
@@ -73,8 +101,9 @@ def test_an_installed_copy_solves_and_serves(source, repository, tmp_path):
         assert all(server.get(asset).ok for asset in assets)
         assert (
             "## Assumptions"
-            in server.callback("address", "page", path="/flexi-grid", search="", ticket=1).text
+            in server.callback("address", "page", path="/flexi-grid", search="", request_id=1).text
         )
+        assert server.get("/manual/plan").ok
         assert server.solve(scenario("flexi-grid/states", most_channels=80)).ok
 
 

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date, timedelta, timezone, tzinfo
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
@@ -73,8 +73,13 @@ class NeedsChoice(InputError):
         super().__init__(Problem(field, message))
         self.choices = choices or {}
 
+    def with_choices(self, written: Callable[[str], str]) -> str:
+        """The question, and a line for each way to answer it. `written` says how a value is given."""
+        ways = [f"  {written(value)}  ({label})" for value, label in self.choices.items()]
+        return "\n".join([self.problems[0].message, *(ways or [f"  {written('VALUE')}"])])
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.problems[0].field, self.problems[0].message, self.choices)
+        return type(self), (self.field, self.problems[0].message, self.choices)
 
 
 def too_many_rows() -> InputError:

@@ -35,7 +35,7 @@ class Poll:
 class JobManager(BaseBackgroundCallbackManager):
     def __init__(self, jobs: Jobs, on_interruption: Callable[[str], Any]) -> None:
         """`on_interruption(message)` gives the callback's output when it cannot be run just now."""
-        self._jobs, self._store, self._on_interruption = jobs, jobs.ledger.store, on_interruption
+        self._jobs, self._store, self._on_interruption = jobs, jobs.registry.store, on_interruption
         super().__init__(None)
 
     def make_job_fn(self, fn: Any, progress: Any, key: Any = None) -> Any:

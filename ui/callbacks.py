@@ -51,19 +51,19 @@ class Address(BaseModel):
     path: str = Field(max_length=MOST_URL_BYTES)
     search: str
     typed: Form | None = None
-    ticket: int
+    request_id: int
 
 
 class Request(Form):
     model: str
-    ticket: int
+    request_id: int
 
 
 class AboutResult(BaseModel):
     scenario: dict[str, Any]
     kind: str = ""
     table: str = ""
-    ticket: int
+    request_id: int
 
 
 class Export(AboutResult):
@@ -75,17 +75,17 @@ class Export(AboutResult):
 class Pair(BaseModel):
     scenario: dict[str, Any]
     pinned: dict[str, Any]
-    ticket: int
+    request_id: int
 
 
 class Link(BaseModel):
     link: str
-    ticket: int
+    request_id: int
 
 
 class SavedFile(BaseModel):
     content: Base64Bytes
-    ticket: int
+    request_id: int
 
 
 class Upload(BaseModel):
@@ -93,7 +93,7 @@ class Upload(BaseModel):
     model: str
     typed: dict[str, Typed]
     shared: bool = False
-    ticket: int
+    request_id: int
 
 
 def read(kind: type[M], message: Any) -> M:
@@ -130,7 +130,7 @@ def _solved(jobs: Jobs, document: dict[str, Any]) -> Result:
 
 
 def _answer(replies: Replies, jobs: Jobs, asked: Request) -> dict[str, Any]:
-    reply: dict[str, Any] = {"ticket": asked.ticket}
+    reply: dict[str, Any] = {"request_id": asked.request_id}
     try:
         study = find_study(asked.model, asked.study)
         declared = study.inputs.values()
@@ -156,13 +156,17 @@ def _follow(replies: Replies, jobs: Jobs, poll: Poll, asked: AboutResult) -> dic
         poll.memory["job"] = scenario.id
         if known := replies.find(scenario):
             jobs.leave(scenario.id, poll.watcher)
-            return {"ticket": asked.ticket} | known
+            return {"request_id": asked.request_id} | known
         answer = jobs.ask(scenario, current_client(), poll.watcher)
     except (InputError, Failure) as error:
-        return {"ticket": asked.ticket} | _failed(error)
+        return {"request_id": asked.request_id} | _failed(error)
     if not isinstance(answer, Pending):
-        return {"ticket": asked.ticket} | replies.whole(answer)
-    poll.progress = {"ticket": asked.ticket, "watcher": poll.watcher, "waiting": _waiting(answer)}
+        return {"request_id": asked.request_id} | replies.whole(answer)
+    poll.progress = {
+        "request_id": asked.request_id,
+        "watcher": poll.watcher,
+        "waiting": _waiting(answer),
+    }
     poll.progress["pause"] = round(1000 * answer.pause)
     if len(answer.entries) > poll.memory.get("drawn", 0):
         count, partial = replies.partial(answer)
@@ -190,7 +194,7 @@ def _register_server(app: Dash, site: Site, jobs: Jobs, settings: Settings) -> N
             return {name: orjson.Fragment(to_json(part)) for name, part in shown.items()}
 
         page = show() if typed else pages.get((address.path, address.search), show)
-        return page | {"ticket": address.ticket}
+        return page | {"request_id": address.request_id}
 
     @relay("request", "reply")
     def answer(message: Any) -> dict[str, Any]:
@@ -215,7 +219,7 @@ def _register_server(app: Dash, site: Site, jobs: Jobs, settings: Settings) -> N
             table = _solved(jobs, about.scenario).outcome.tables.get(about.table)
         except (InputError, Failure) as error:
             return {"failure": str(error)}
-        return {"ticket": about.ticket, "rows": table is not None and grid_data(table)}
+        return {"request_id": about.request_id, "rows": table is not None and grid_data(table)}
 
     @relay("export", "download")
     def download(message: Any) -> dict[str, Any]:
@@ -235,23 +239,26 @@ def _register_server(app: Dash, site: Site, jobs: Jobs, settings: Settings) -> N
             rows = comparison(site, _solved(jobs, pair.pinned), _solved(jobs, pair.scenario))
         except (InputError, Failure):
             rows = []
-        return {"rows": rows, "ticket": pair.ticket}
+        return {"rows": rows, "request_id": pair.request_id}
 
     @relay("share", "share-reply")
     def draw_link(message: Any) -> dict[str, Any]:
         asked = read(Link, message)
-        return {"picture": qr_code(asked.link[:MOST_URL_BYTES]), "ticket": asked.ticket}
+        return {"picture": qr_code(asked.link[:MOST_URL_BYTES]), "request_id": asked.request_id}
 
     @relay("saved", "saved-reply")
     def open_saved(message: Any) -> dict[str, Any]:
         saved = read(SavedFile, message)
         try:
             if is_lesson(document := read_json(saved.content)):
-                return {"lesson": own_lesson(site.prefix, document), "ticket": saved.ticket}
+                return {"lesson": own_lesson(site.prefix, document), "request_id": saved.request_id}
             address = address_of(site.prefix, Scenario.from_document(document))
-            return {"address": address, "ticket": saved.ticket}
+            return {"address": address, "request_id": saved.request_id}
         except InputError as error:
-            return {"failure": f"This file cannot be opened. {error}", "ticket": saved.ticket}
+            return {
+                "failure": f"This file cannot be opened. {error}",
+                "request_id": saved.request_id,
+            }
 
     @relay("upload", "upload-reply")
     def show_traffic(message: Any) -> dict[str, Any]:
@@ -260,7 +267,7 @@ def _register_server(app: Dash, site: Site, jobs: Jobs, settings: Settings) -> N
         if page is None:
             raise PreventUpdate
         return present_traffic(site, page, upload.measured, upload.typed, upload.shared) | {
-            "ticket": upload.ticket
+            "request_id": upload.request_id
         }
 
     @app.server.post("/_leave")

@@ -4,8 +4,8 @@ import re
 from decimal import Decimal
 
 from service.scenario import Result, Scenario
+from ui.answers import answer_of
 from ui.page import Site
-from ui.presentation import answer_of
 from ui.texts import is_relevant, texts_of
 
 _AMOUNT = re.compile(r"(\d[\d,]*(?:\.\d+)?)(%| [A-Za-z]+|)")

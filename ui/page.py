@@ -45,6 +45,10 @@ class Figure:
     plots: Plot | Mapping[str, Plot]
     """One plot, or several to switch between, by their labels."""
 
+    @property
+    def variants(self) -> Mapping[str, Plot]:
+        return {"": self.plots} if isinstance(self.plots, Plot) else self.plots
+
 
 @dataclass(frozen=True)
 class View:

@@ -2,7 +2,7 @@
 
 A colour is a token: "@blue", "@blue/0.2" with an opacity, or "@blue/0.2/solid" for that tint with
 nothing showing through. `assets/figure.js` resolves it for the theme in use, and arranges the panels
-for the width at hand.
+for the width at hand. `ui/standalone.py` does that for Python.
 """
 
 import base64
@@ -45,6 +45,38 @@ BLUE, ORANGE, GREEN, PURPLE, RED, SKY, OLIVE, GREY = STYLES
 INK = Style("@ink")
 RULE = Style("@ink", "dash", width=1.4)
 SEQUENTIAL = [[0, "@pale"], [0.5, "@sky"], [1, "@deep"]]
+
+_AXIS = {
+    "automargin": True,
+    "gridcolor": "@grid",
+    "linecolor": "@line",
+    "zeroline": False,
+    "showline": True,
+    "ticks": "outside",
+    "tickcolor": "@line",
+    "exponentformat": "power",
+    "minexponent": 4,
+    "separatethousands": True,
+}
+_HOUSE_LAYOUT = {
+    "template": {"layout": {"xaxis": _AXIS, "yaxis": _AXIS}},
+    "paper_bgcolor": "@paper",
+    "plot_bgcolor": "@paper",
+    "barmode": "overlay",
+    "hovermode": "closest",
+    "legend": {
+        "orientation": "h",
+        "x": 0,
+        "xref": "container",
+        "y": 0,
+        "yref": "container",
+        "yanchor": "bottom",
+        "tracegroupgap": 0,
+        "traceorder": "normal",
+        "maxheight": 0.6,
+    },
+}
+"""What depends on neither the theme nor the width."""
 
 
 def nth_style(index: int) -> Style:
@@ -328,7 +360,11 @@ class Plot:
         return layout
 
     def figure(self) -> dict[str, Any]:
-        layout = self.layout | {"meta": {"panels": len(self._ys), "height": self._height}}
+        layout = (
+            self.layout
+            | _HOUSE_LAYOUT
+            | {"meta": {"panels": len(self._ys), "height": self._height}}
+        )
         titles = []
         for panel, axis in enumerate(self._ys):
             suffix = axis_suffix(panel)

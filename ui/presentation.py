@@ -1,18 +1,16 @@
 """A result as the browser shows it. `assets/result.js` only puts these pieces in place."""
 
-from dataclasses import replace
 from typing import Any
 
 from dash import html
 
 from models.growth import grown
-from models.study import Outcome
 from models.table import Table
 from service.scenario import Result
+from ui.answers import answer_of, answers_at_ends, provenance_line
 from ui.glossary import explained
-from ui.numbers import cell, counted, number
-from ui.page import Answer, Figure, Site, View
-from ui.plot import Plot
+from ui.numbers import cell
+from ui.page import Answer, Figure, Site
 from ui.texts import address_of
 
 
@@ -28,25 +26,15 @@ def spoken_rows(table: Table, most: int | None = None) -> dict[str, Any]:
 
 
 def figure_data(figure: Figure) -> dict[str, Any]:
-    plots = {"": figure.plots} if isinstance(figure.plots, Plot) else figure.plots
     return {
         "name": figure.name,
         "title": figure.title,
         "caption": explained(figure.caption),
         "table": figure.table,
-        "variants": [{"label": label, "plot": plot.figure()} for label, plot in plots.items()],
+        "variants": [
+            {"label": label, "plot": plot.figure()} for label, plot in figure.variants.items()
+        ],
     }
-
-
-def provenance_line(outcome: Outcome, seconds: float, cached: bool) -> str:
-    pieces = [f"Method: {outcome.method}"]
-    if outcome.states:
-        pieces.append(counted(outcome.states, "state"))
-    if outcome.error is not None:
-        pieces.append(f"numerical error at most {number(outcome.error, 1, 'ROUND_CEILING')}")
-    time = f"{number(1000 * seconds, 2)} ms" if seconds < 1 else f"{number(seconds, 2)} s"
-    pieces.append(f"solved in {time}" + (", from the cache" if cached else ""))
-    return " · ".join(pieces)
 
 
 def answer_block(answer: Answer, prefix: str) -> list[Any]:
@@ -68,33 +56,6 @@ def answer_block(answer: Answer, prefix: str) -> list[Any]:
 
 def notes_block(notes: list[str]) -> list[Any]:
     return [html.Li(explained(note)) for note in notes]
-
-
-def answer_of(site: Site, result: Result) -> Answer:
-    given = result.scenario.parameters
-    answer = site.view(result.scenario).answer(grown(given), result.outcome)
-    if growth := getattr(given, "growth", 0):
-        change = f"{abs(growth):g}% {'more' if growth > 0 else 'less'}"
-        return replace(
-            answer, sentence=f"{answer.sentence} This is for {change} traffic than was entered."
-        )
-    return answer
-
-
-def answers_at_ends(view: View, result: Result) -> list[tuple[str, str]]:
-    """The answer's first sentence at each end of the traffic's interval."""
-    factors = getattr(result.scenario.parameters, "traffic_range", None) or ()
-    ends = dict(zip(factors, result.outcome.ends, strict=True))
-    sentences = (view.answer(grown(given), outcome).sentence for given, outcome in ends.values())
-    return [
-        (_end_label(factor), sentence.partition(". ")[0].rstrip(".") + ".")
-        for factor, sentence in zip(ends, sentences, strict=True)
-    ]
-
-
-def _end_label(factor: float) -> str:
-    change = f"{number(100 * abs(factor - 1), 2)}% {'lower' if factor < 1 else 'higher'}"
-    return f"If the traffic is {'as entered' if factor == 1 else change}:"
 
 
 def _lesson_texts(site: Site, result: Result) -> dict[int, list[Any]]:

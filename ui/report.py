@@ -13,14 +13,15 @@ from models.growth import grown
 from service import ROOT, VERSION
 from service.encoding import to_json
 from service.scenario import Result, Scenario
+from ui.answers import answer_of, answers_at_ends, busy_hour, profile, provenance_line
 from ui.comparison import comparison, spoken_inputs
 from ui.manual import as_html, manual_text, method_text
 from ui.measured import Source
 from ui.numbers import chance, number
 from ui.page import Entry, Figure, Page, Site
 from ui.plot import Plot
-from ui.presentation import answer_of, answers_at_ends, provenance_line, spoken_rows
-from ui.traffic import busy_hour, is_filled_from, profile, warnings_for
+from ui.presentation import spoken_rows
+from ui.traffic import is_filled_from, warnings_for
 
 MOST_ROWS = 200
 _TEMPLATES = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)

@@ -22,6 +22,7 @@ from service.scenario import Scenario
 
 Texts = dict[str, list[str]]
 
+LONGEST_QUERY = 4000
 VIEW_OPTIONS = ("study", "figure", "present", "show", "lesson")
 """Names in a URL that say how to show a scenario, and are no parameters."""
 
@@ -115,6 +116,12 @@ def query_of(scenario: Scenario, **options: str) -> str:
 
 def address_of(prefix: str, scenario: Scenario, **options: str) -> str:
     return f"{prefix}/{scenario.study.model}?{query_of(scenario, **options)}"
+
+
+def shareable_address(scenario: Scenario) -> str:
+    """A server refuses a long query, and never sees what follows a #. `assets/address.js` does the same."""
+    address = address_of("", scenario)
+    return address.replace("?", "#", 1) if len(address) > LONGEST_QUERY else address
 
 
 def texts_from_query(

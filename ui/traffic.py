@@ -11,12 +11,12 @@ from models.declaration import Input, InputError
 from models.study import Study
 from models.table import Table
 from service.scenario import Scenario, find_study
+from ui.answers import busy_hour, profile
 from ui.controls import button
 from ui.glossary import explained
 from ui.measured import Measured
-from ui.numbers import counted, number, number_range
-from ui.page import Answer, Number, Page, Site
-from ui.plot import BLUE, Axis, Plot
+from ui.numbers import number
+from ui.page import Page, Site
 from ui.presentation import answer_block, notes_block, spoken_rows
 from ui.texts import Texts, address_of, read_texts, texts_of, write_value
 
@@ -44,51 +44,6 @@ def reading_options(panel: str, options: Iterable[Input]) -> list[Any]:
             suggested = ["all", "weekdays", "weekends"] * (name == "days")
             controls.append(dmc.Autocomplete(value="", data=suggested, **shared))
     return controls
-
-
-def profile(measured: Measured) -> Plot:
-    table, hours = Table.from_rows(measured.tables.profile), [(k + 0.5) / 4 for k in range(96)]
-    plot = Plot(
-        Axis("Time of day (hours)", span=(0, 24)), Axis("Load (E)", from_zero=True), height=240
-    )
-    plot.layout["xaxis"] = {"dtick": 3}
-    plot.band(
-        "95% interval", hours, table["lower"], table["upper"], BLUE.but(dash="dot"), opacity=0.15
-    )
-    plot.line("Mean load", hours, table["load"], BLUE)
-    hour, minute = map(int, measured.values.busy_hour_start.split(":"))
-    plot.key("Busy hour", "@orange/0.3")
-    plot.layout["shapes"] += [
-        {
-            "type": "rect",
-            "x0": start,
-            "x1": start + 1,
-            "yref": "y domain",
-            "y0": 0,
-            "y1": 1,
-            "fillcolor": "@orange/0.3",
-            "line": {"width": 0},
-            "layer": "below",
-        }
-        for start in (hour + minute / 60, hour + minute / 60 - 24)
-    ]
-    return plot
-
-
-def busy_hour(measured: Measured) -> Answer:
-    values, holding = measured.values, measured.values.mean_holding_seconds
-    return Answer(
-        f"The busy hour starts at {values.busy_hour_start}, and its load is {number(values.load)} E.",
-        [
-            Number(
-                "Confidence interval",
-                f"{number_range(values.load_lower, values.load_upper)} E",
-                f"95%, from {counted(values.days, 'day')}",
-            ),
-            Number("Mean holding time", f"{number(holding)} s" if holding else "Unknown"),
-            Number("Rows used", number(values.records), f"{values.skipped:,} skipped"),
-        ],
-    )
 
 
 def _filled(page: Page, measured: Measured, study: Study[Any]) -> Texts:

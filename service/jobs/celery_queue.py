@@ -11,7 +11,7 @@ from celery import Celery, signals
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
-from service.jobs.ledger import Task
+from service.jobs.registry import Task
 from service.jobs.worker import Worker
 from service.store import StoreError
 

@@ -12,8 +12,16 @@ from dataclasses import dataclass
 
 from service.cache import Cache
 from service.jobs.failure import Failure
-from service.jobs.ledger import KEPT_SECONDS, LEASE_SECONDS, Client, Lease, Ledger, Queue, Task
 from service.jobs.live import LiveSolvers
+from service.jobs.registry import (
+    KEPT_SECONDS,
+    LEASE_SECONDS,
+    Client,
+    JobRegistry,
+    Lease,
+    Queue,
+    Task,
+)
 from service.memo import Memo
 from service.scenario import Result, Scenario
 from service.settings import Settings
@@ -38,22 +46,28 @@ class Pending:
     seconds_left: float
     ahead: int | None
     """About how many jobs are before this one, or None once it is being solved."""
-    crowd: int
+    clients: int
     """How many clients wait for any job."""
 
     @property
     def pause(self) -> float:
-        """Extra seconds between polls, so that a crowd does not take the cores from its own jobs."""
-        return min(0.015 * max(self.crowd - 1, 0), 1.5)
+        """Extra seconds between polls, so that many clients do not take the cores from their own jobs."""
+        return min(0.015 * max(self.clients - 1, 0), 1.5)
 
     def so_far(self) -> Result | None:
         return self.plan.result(self.entries, cached=False)
 
 
 class Jobs:
-    def __init__(self, settings: Settings, ledger: Ledger, cache: Cache, queue: Queue) -> None:
-        self._settings, self._queue, self._store = settings, queue, ledger.store
-        self.ledger, self.cache, self.live = ledger, cache, LiveSolvers(settings, ledger, cache)
+    def __init__(
+        self, settings: Settings, registry: JobRegistry, cache: Cache, queue: Queue
+    ) -> None:
+        self._settings, self._queue, self._store = settings, queue, registry.store
+        self.registry, self.cache, self.live = (
+            registry,
+            cache,
+            LiveSolvers(settings, registry, cache),
+        )
         # A class that waits for one job shares the work of a poll.
         self._plans, self._progress = Memo[Plan](64, 600), Memo[Result | Pending](64, 0.1)
 
@@ -77,15 +91,15 @@ class Jobs:
     def leave(self, job: str, watcher: str) -> None:
         """The job ends unless somebody else is waiting for it."""
         with suppress(StoreError):
-            if list(self.ledger.watchers(job)) == [watcher]:
-                self.ledger.close(job, "cancelled")
-            self.ledger.unwatch(job, [watcher])
+            if list(self.registry.watchers(job)) == [watcher]:
+                self.registry.close(job, "cancelled")
+            self.registry.unwatch(job, [watcher])
 
     def _ask(self, plan: Plan, client: Client, watcher: str | None) -> Result | Pending:
         job, watchers = plan.scenario.id, dict[str, float]()
         with suppress(StoreError):
-            watchers = self.ledger.watchers(job)
-            if watcher and (failure := self.ledger.collect_failure(job, watcher)):
+            watchers = self.registry.watchers(job)
+            if watcher and (failure := self.registry.collect_failure(job, watcher)):
                 raise failure
         if not watchers:
             entries = self.cache.get(plan.keys)
@@ -97,15 +111,15 @@ class Jobs:
             if watcher is None:
                 return self._pending(plan, entries, {})
             self._admit(client)
-            self.ledger.open(job, plan.scenario.document, len(plan.parts))
+            self.registry.open(job, plan.scenario.document, len(plan.parts))
             self._progress.forget(job)
         # Most polls only read.
         if watcher and watchers.get(watcher, 0) < self._settings.abandon_seconds - 1:
-            self.ledger.watch(job, watcher, client)
+            self.registry.watch(job, watcher, client)
         return self._progress.get(job, lambda: self._advance(plan, client))
 
     def _admit(self, client: Client) -> None:
-        owners, room = self.ledger.owners(), self._settings.queue_jobs
+        owners, room = self.registry.owners(), self._settings.queue_jobs
         most = client.most_jobs(self._settings)
         if len({job for job, owner in owners if owner.id == client.id}) >= most:
             raise Failure(
@@ -119,17 +133,19 @@ class Jobs:
         job, entries = plan.scenario.id, self.cache.get(plan.keys)
         missing = list(plan.missing(entries))
         if not missing:
-            self.ledger.close(job, "solved")
+            self.registry.close(job, "solved")
             return plan.whole_result(entries, cached=False)
-        entry = self.ledger.job(job)
+        entry = self.registry.job(job)
         if entry is None:
-            self.ledger.open(job, plan.scenario.document, len(plan.parts))
-        elif time.time() > entry["since"] + LEASE_SECONDS and not self._store.get(["staffed"])[0]:
+            self.registry.open(job, plan.scenario.document, len(plan.parts))
+        elif (
+            time.time() > entry["since"] + LEASE_SECONDS and not self._store.get(["worker-seen"])[0]
+        ):
             failure = Failure(
                 "unavailable", "No worker is running this version, so the job cannot go on."
             )
-            self.ledger.close(job, "failed", failure)
-        leases = self.ledger.leases(missing)
+            self.registry.close(job, "failed", failure)
+        leases = self.registry.leases(missing)
         for key, lease in leases.items():
             if lease and lease.job != job:
                 self._store.renew(f"shared:{key}", [job], self._settings.abandon_seconds)
@@ -140,10 +156,12 @@ class Jobs:
         """The more work a client has under way, the lower the priority of its next task."""
         if not keys:
             return
-        roster, solvers = f"tasks:{client.id}", max(self.ledger.solvers(), 1)
-        submitted = {member.split()[0]: member for member in self._store.members(roster)}
-        leases = self.ledger.leases(list(submitted))
-        self._store.drop(roster, [member for key, member in submitted.items() if key not in leases])
+        own_tasks, solvers = f"tasks:{client.id}", max(self.registry.solvers(), 1)
+        submitted = {member.split()[0]: member for member in self._store.members(own_tasks)}
+        leases = self.registry.leases(list(submitted))
+        self._store.drop(
+            own_tasks, [member for key, member in submitted.items() if key not in leases]
+        )
         under_way = [
             max(float(submitted[key].split()[1]), lease.seconds if lease else 0)
             for key, lease in leases.items()
@@ -161,18 +179,18 @@ class Jobs:
                 self._queue.submit(Task(plan.scenario.id, plan.places[key], key), priority)
                 under_way.append(seconds)
                 added.append(f"{key} {seconds:.3g}")
-        self._store.renew(roster, added, KEPT_SECONDS)
+        self._store.renew(own_tasks, added, KEPT_SECONDS)
 
     def _pending(
         self, plan: Plan, entries: dict[str, bytes], leases: dict[str, Lease | None]
     ) -> Pending:
-        missing, left, solvers, ahead = plan.missing(entries), 0.0, self.ledger.solvers(), None
+        missing, left, solvers, ahead = plan.missing(entries), 0.0, self.registry.solvers(), None
         for key, part in missing.items():
             lease = leases.get(key)
             left += part.seconds * (
                 1 - (lease.share or min(lease.seconds / part.seconds, 0.9) if lease else 0)
             )
-        owners = self.ledger.owners()
+        owners = self.registry.owners()
         if not entries and not any(leases.values()):
             others = len({job for job, _ in owners} - {plan.scenario.id})
             ahead = others if others or not solvers else None

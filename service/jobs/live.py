@@ -13,7 +13,7 @@ from contextlib import suppress
 
 from service.cache import Cache
 from service.jobs.failure import Failure
-from service.jobs.ledger import Ledger
+from service.jobs.registry import JobRegistry
 from service.jobs.solver_process import SolverProcess
 from service.settings import Settings
 from service.solve import Plan
@@ -32,8 +32,8 @@ PROCESSES = 2
 
 
 class LiveSolvers:
-    def __init__(self, settings: Settings, ledger: Ledger, cache: Cache) -> None:
-        self._store, self._cache = ledger.store, cache
+    def __init__(self, settings: Settings, registry: JobRegistry, cache: Cache) -> None:
+        self._store, self._cache = registry.store, cache
         self._processes = [SolverProcess(settings, "live") for _ in range(PROCESSES)]
         self._idle: queue.LifoQueue[SolverProcess] = queue.LifoQueue()
         self._stopping = threading.Event()
@@ -64,11 +64,11 @@ class LiveSolvers:
         if not self.compiled.is_set() or estimate > LIVE_SECONDS:
             return
         # Equal requests share one attempt, whichever web process they reach.
-        turn, found, is_over = f"live:{plan.scenario.id}", dict[str, bytes](), threading.Event()
+        lock, found, is_over = f"live:{plan.scenario.id}", dict[str, bytes](), threading.Event()
         with suppress(StoreError):
-            while not self._store.add(turn, b"solving", STOP_SECONDS + MOST_SECONDS):
+            while not self._store.add(lock, b"solving", STOP_SECONDS + MOST_SECONDS):
                 entries |= self._cache.get(list(missing))
-                is_late = time.monotonic() > deadline or self._store.get([turn]) == [b"slow"]
+                is_late = time.monotonic() > deadline or self._store.get([lock]) == [b"slow"]
                 if is_late or not plan.missing(entries):
                     return
                 time.sleep(0.02)
@@ -84,7 +84,7 @@ class LiveSolvers:
             finally:
                 is_over.set()
                 with suppress(StoreError):
-                    self._store.set(turn, b"slow", 600) if is_slow else self._store.delete(turn)
+                    self._store.set(lock, b"slow", 600) if is_slow else self._store.delete(lock)
 
         threading.Thread(target=attempt, daemon=True).start()
         is_in_time = is_over.wait(deadline - time.monotonic())

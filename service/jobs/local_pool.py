@@ -1,11 +1,11 @@
-"""The queue of one machine. It lies in the ledger's store, so all web processes draw from it."""
+"""The queue of one machine. It lies in the registry's store, so all web processes draw from it."""
 
 import logging
 import threading
 import time
 from contextlib import suppress
 
-from service.jobs.ledger import Task
+from service.jobs.registry import Task
 from service.jobs.worker import Worker
 from service.store import Store, StoreError
 

@@ -18,6 +18,7 @@ from typing import Any, BinaryIO
 import orjson
 
 from models.study import Part, progress_listener
+from service import PREFIX
 from service.cache import part_key, solve_part
 from service.encoding import to_json
 from service.file_tasks import TASKS
@@ -88,7 +89,7 @@ def main() -> None:
     requests: queue.Queue[bytes] = queue.Queue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
     if sys.argv[1] != "files":
-        importlib.import_module("service.scenario")
+        importlib.import_module(f"{PREFIX}service.scenario")
     _serve(requests, out)
 
 

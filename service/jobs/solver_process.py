@@ -4,6 +4,7 @@ It is started afresh, never forked, because a fork inherits locks and threads in
 It stays for the next request, so that only the first one pays for the imports.
 """
 
+import os
 import queue
 import subprocess
 import sys
@@ -16,7 +17,7 @@ from typing import IO, Any, Literal
 import orjson
 import psutil
 
-from service import ROOT
+from service import ONE_BLAS_THREAD, PREFIX, ROOT
 from service.encoding import to_json
 from service.jobs.failure import Failure
 from service.settings import Settings
@@ -63,9 +64,14 @@ class SolverProcess:
     def _start(self) -> "subprocess.Popen[bytes]":
         if self._child is None or not self.is_running:
             self.stop()
-            command = [sys.executable, "-m", "service.jobs.solver_main", self._role]
+            # Like multiprocessing's children, it looks for modules where this process does.
+            path = os.pathsep.join(os.path.abspath(each) for each in sys.path if each)
             self._child = subprocess.Popen(
-                command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+                [sys.executable, "-m", f"{PREFIX}service.jobs.solver_main", self._role],
+                cwd=ROOT,
+                env=os.environ | ONE_BLAS_THREAD | {"PYTHONPATH": path},
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
             )
             self._lines = queue.Queue()
             arguments = self._child.stdout, self._lines
@@ -84,9 +90,10 @@ class SolverProcess:
                 child.stdin.close()
 
     def solve(
-        self, scenario: dict[str, Any], place: int, key: str
+        self, scenario: dict[str, Any], place: int, key: str, is_limited: bool = True
     ) -> "closing[Generator[float | bytes]]":
-        return closing(self.run({"task": "part", "scenario": scenario, "index": place, "key": key}))
+        request = {"task": "part", "scenario": scenario, "index": place, "key": key}
+        return closing(self.run(request, is_limited))
 
     def run(self, request: dict[str, Any], is_limited: bool = True) -> Generator[float | bytes]:
         """Yield the share done every so often, and at last the answer.

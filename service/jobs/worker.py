@@ -11,7 +11,7 @@ from typing import Any
 from service.cache import Cache
 from service.encoding import to_json
 from service.jobs.failure import Failure
-from service.jobs.ledger import KEPT_SECONDS, LEASE_SECONDS, Ledger, Task
+from service.jobs.registry import KEPT_SECONDS, LEASE_SECONDS, JobRegistry, Task
 from service.jobs.solver_process import SolverProcess
 from service.settings import Settings
 from service.store import StoreError
@@ -25,9 +25,11 @@ MOST_ATTEMPTS = 4
 
 
 class Worker:
-    def __init__(self, settings: Settings, ledger: Ledger, cache: Cache, solvers: int) -> None:
-        self._settings, self._ledger, self._cache = settings, ledger, cache
-        self._store = ledger.store
+    def __init__(
+        self, settings: Settings, registry: JobRegistry, cache: Cache, solvers: int
+    ) -> None:
+        self._settings, self._registry, self._cache = settings, registry, cache
+        self._store = registry.store
         self._name = f"{secrets.token_hex(6)} {solvers}"
         self.processes = [SolverProcess(settings) for _ in range(solvers)]
         self._idle: queue.LifoQueue[SolverProcess] = queue.LifoQueue()
@@ -41,8 +43,8 @@ class Worker:
         def renew() -> None:
             with suppress(StoreError):
                 self._store.renew("workers", [self._name], LEASE_SECONDS)
-                self._store.set("staffed", b"yes", 2 * LEASE_SECONDS)
-                self._ledger.close_abandoned()
+                self._store.set("worker-seen", b"yes", 2 * LEASE_SECONDS)
+                self._registry.close_abandoned()
 
         def keep_renewing() -> None:
             while not self.stopping.wait(1.0):
@@ -68,22 +70,22 @@ class Worker:
                 return
             try:
                 self._store.delete(f"queued:{task.key}")
-                job = self._ledger.job(task.job)
+                job = self._registry.job(task.job)
                 if job and self._watched_jobs(task) and not self._cache.get([task.key]):
                     self._count_attempt(task, job)
                     self._solve(task, job)
             except Failure as failure:
                 for each in () if self.stopping.is_set() else self._watched_jobs(task):
-                    self._ledger.close(each, "failed", failure)
+                    self._registry.close(each, "failed", failure)
             finally:
                 self._store.delete(lease)
 
     def _watched_jobs(self, task: Task) -> list[str]:
         """Other jobs may need the same part."""
         jobs = [task.job, *self._store.members(f"shared:{task.key}")]
-        watched = [job for job in jobs if self._ledger.watchers(job)]
+        watched = [job for job in jobs if self._registry.watchers(job)]
         if task.job not in watched:
-            self._ledger.close(task.job, "abandoned")
+            self._registry.close(task.job, "abandoned")
         return watched
 
     def _count_attempt(self, task: Task, job: dict[str, Any]) -> None:

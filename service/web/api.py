@@ -91,7 +91,7 @@ def api_routes(runtime: Runtime, uploads: Uploads) -> Blueprint:
     def health() -> Response:
         try:
             jobs.cache.check()
-            solvers = jobs.ledger.solvers()
+            solvers = jobs.registry.solvers()
         except StoreError as error:
             return error_reply(503, str(error))
         return json_reply(

@@ -15,7 +15,7 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 from models.declaration import Problem
 from service.encoding import to_json
 from service.jobs.failure import Failure
-from service.jobs.ledger import Client
+from service.jobs.registry import Client
 from service.scenario import nests_too_deep
 from service.settings import Settings
 from service.web.server import MOST_URL_BYTES

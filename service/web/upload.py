@@ -18,7 +18,7 @@ from models.declaration import quoted, refusal
 from service.encoding import to_json
 from service.file_tasks import Files
 from service.jobs.failure import Failure
-from service.jobs.ledger import Client
+from service.jobs.registry import Client
 from service.jobs.solver_process import SolverProcess
 from service.runtime import Runtime
 from service.web.guards import current_client, failure_document, json_reply, too_large

@@ -7,8 +7,8 @@ import psutil
 from playwright.sync_api import expect
 
 from service.encoding import to_json
-from service.jobs.ledger import Ledger
-from service.runtime import SPILL_MEGABYTES
+from service.jobs.registry import JobRegistry
+from service.runtime import RUN_STORE_MEGABYTES
 from service.scenario import Scenario
 from service.settings import Settings
 from service.solve import Plan, solve
@@ -54,25 +54,25 @@ def outcomes(document, *processes):
     return [line.partition("outcome=")[2].split()[0] for line in lines]
 
 
-def local_ledger(server):
-    (folder,) = server.temporary.glob("*/ledger")
-    return Ledger(DiskStore(folder, SPILL_MEGABYTES), Settings())
+def local_registry(server):
+    (folder,) = server.temporary.glob("*/registry")
+    return JobRegistry(DiskStore(folder, RUN_STORE_MEGABYTES), Settings())
 
 
 def keys_of(document):
     return Plan(Scenario.from_document(document)).keys
 
 
-def running(ledger, *documents):
+def running(registry, *documents):
     """How many of their parts a solver has been given, and its worker has reported on."""
-    leases = ledger.leases([key for document in documents for key in keys_of(document)])
+    leases = registry.leases([key for document in documents for key in keys_of(document)])
     return sum(bool(lease and lease.seconds) for lease in leases.values())
 
 
-def wait_until_running(server, document, ledger, client="tester", count=1):
+def wait_until_running(server, document, registry, client="tester", count=1):
     def is_running():
         assert server.post(document, client).status_code == 202
-        return running(ledger, document) >= count
+        return running(registry, document) >= count
 
     wait_for(is_running)
 

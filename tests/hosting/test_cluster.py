@@ -12,7 +12,7 @@ import pytest
 import redis
 
 from service import ROOT
-from service.jobs.ledger import Task
+from service.jobs.registry import Task
 from service.runtime import open_cluster
 from service.settings import Settings
 from service.store import StoreError
@@ -39,7 +39,7 @@ from tests.servers import Cluster, free_port, is_listening, wait_for
 def cluster(tmp_path_factory):
     with ExitStack() as stack:
         started = Cluster(tmp_path_factory.mktemp("cluster"), stack)
-        started.ledger, started.cache, _ = open_cluster(Settings(broker_url=started.url))
+        started.registry, started.cache, _ = open_cluster(Settings(broker_url=started.url))
         yield started
 
 
@@ -66,7 +66,7 @@ def test_without_a_worker_jobs_say_so_and_live_answers_go_on(cluster, open_tab):
 def test_each_part_is_one_json_task_and_a_sweep_spreads_over_both_workers(cluster):
     workers, sweep = cluster.two_workers(), job(3, loads=range(1, 7))
     with held(cluster), redis.Redis.from_url(cluster.url).monitor() as monitor:
-        wait_until_running(cluster.web, sweep, cluster.ledger, count=2)
+        wait_until_running(cluster.web, sweep, cluster.registry, count=2)
         pushes = (
             each["command"] for each in monitor.listen() if each["command"].startswith("LPUSH")
         )
@@ -83,7 +83,7 @@ def test_a_new_client_goes_before_the_rest_of_a_sweep(cluster):
     cluster.two_workers()
     sweep, single = job(9, loads=range(1, 31)), job(10)
     with held(cluster):
-        wait_until_running(cluster.web, sweep, cluster.ledger, "greedy", count=2)
+        wait_until_running(cluster.web, sweep, cluster.registry, "greedy", count=2)
         assert cluster.web.post(single, "modest").status_code == 202
     assert cluster.web.solve(single, "modest").ok
     assert len(finished(cluster, sweep)) < 15
@@ -95,7 +95,7 @@ def test_a_one_second_restart_of_redis_kills_no_solve(cluster, open_tab):
     document, tab = job(11), open_tab(cluster.web.url)
     with held(cluster):
         tab.page.goto(cluster.web.url + page(document))
-        wait_for(lambda: running(cluster.ledger, document))
+        wait_for(lambda: running(cluster.registry, document))
         solvers = cluster.solvers()
         cluster.broker.stop()
         tab.page.wait_for_timeout(1000)
@@ -109,7 +109,7 @@ def test_a_one_second_restart_of_redis_kills_no_solve(cluster, open_tab):
 def test_redis_down_for_long_and_back(cluster):
     workers, web = cluster.two_workers(), cluster.web
     document = long_job(5)
-    wait_until_running(web, document, cluster.ledger)
+    wait_until_running(web, document, cluster.registry)
     solvers = cluster.solvers()
     cluster.broker.stop()
     for reply in (web.post(document), web.post(job(5)), web.health()):
@@ -127,7 +127,7 @@ def test_redis_down_for_long_and_back(cluster):
 def test_sigterm_ends_a_busy_worker_and_fails_no_job(cluster):
     workers, documents = cluster.two_workers(), {"one": long_job(6), "other": long_job(7)}
     for client, document in documents.items():
-        wait_until_running(cluster.web, document, cluster.ledger, client)
+        wait_until_running(cluster.web, document, cluster.registry, client)
     family = workers[0].family()
     workers[0].popen.terminate()
     assert workers[0].popen.wait(60) == 0
@@ -146,7 +146,7 @@ def test_a_killed_workers_parts_are_finished_by_another(cluster, solvers):
     assert cluster.web.solve(job(20 + solvers, loads=[1, 2])).ok
     kept = finished(cluster, sweep)
     with held(victim, solvers):
-        wait_until_running(cluster.web, sweep, cluster.ledger, count=solvers)
+        wait_until_running(cluster.web, sweep, cluster.registry, count=solvers)
         cluster.add_worker()
         kill(victim.family())
     assert_right(cluster.web.solve(sweep), sweep)
@@ -221,12 +221,12 @@ def test_both_clients_check_the_certificate(cluster, tmp_path):
     cluster.start([program("redis-server"), *options, *files, "--save", ""], "tls")
     wait_for(lambda: is_listening(port))
     url, task = f"rediss://localhost:{port}/0", Task("job", 0, "key")
-    ledger, _, queue = open_cluster(Settings(broker_url=url))
-    for use in (ledger.solvers, lambda: queue.submit(task, 0)):
+    registry, _, queue = open_cluster(Settings(broker_url=url))
+    for use in (registry.solvers, lambda: queue.submit(task, 0)):
         with pytest.raises(StoreError):
             use()
     # Another database, because Celery's pool of connections does not tell TLS options apart.
     trusting = f"rediss://localhost:{port}/1?ssl_ca_certs={certificate}"
-    ledger, _, queue = open_cluster(Settings(broker_url=trusting))
+    registry, _, queue = open_cluster(Settings(broker_url=trusting))
     queue.submit(task, 0)
-    assert ledger.solvers() == 0
+    assert registry.solvers() == 0

@@ -15,7 +15,7 @@ from tests.hosting.jobs import (
     held,
     job,
     kill,
-    local_ledger,
+    local_registry,
     long_job,
     outcomes,
     page,
@@ -36,7 +36,7 @@ def server(tmp_path_factory):
 
 def test_a_killed_solver_is_reported_and_replaced(server):
     with held(server):
-        wait_until_running(server, job(1), local_ledger(server))
+        wait_until_running(server, job(1), local_registry(server))
         kill(server.solvers())
     reply = server.solve(job(1))
     assert reply.status_code == 500
@@ -46,10 +46,10 @@ def test_a_killed_solver_is_reported_and_replaced(server):
 
 
 def test_the_page_offers_to_try_again_after_a_killed_solver(server, open_tab):
-    tab, ledger = open_tab(server.url), local_ledger(server)
+    tab, registry = open_tab(server.url), local_registry(server)
     with held(server):
         tab.page.goto(server.url + page(job(2)))
-        wait_for(lambda: running(ledger, job(2)))
+        wait_for(lambda: running(registry, job(2)))
         kill(server.solvers())
     assert_offers_retry(tab, "stopped before it finished")
     tab.click("Try again")
@@ -129,9 +129,9 @@ def test_a_cache_that_cannot_be_written_costs_no_answer(tmp_path, spoil, cause):
 def test_sigterm_leaves_nothing_but_the_cache_and_the_page_recovers(tmp_path, open_tab):
     with serving(tmp_path) as server:
         first = server.solve(job(6)).json()
-        tab, ledger = open_tab(server.url), local_ledger(server)
+        tab, registry = open_tab(server.url), local_registry(server)
         tab.page.goto(server.url + page(long_job(6)))
-        wait_for(lambda: running(ledger, long_job(6)))
+        wait_for(lambda: running(registry, long_job(6)))
         family = server.family()
         server.popen.send_signal(signal.SIGTERM)
         assert server.popen.wait(60) == 0
@@ -143,15 +143,15 @@ def test_sigterm_leaves_nothing_but_the_cache_and_the_page_recovers(tmp_path, op
         again = server.post(job(6)).json()
         assert (again["tables"], again["provenance"]["cached"]) == (first["tables"], True)
         tab.click("Try again")
-        ledger = local_ledger(server)
-        wait_for(lambda: running(ledger, long_job(6)))
+        registry = local_registry(server)
+        wait_for(lambda: running(registry, long_job(6)))
         tab.says("to go", "#status")
 
 
 def test_a_killed_web_worker_takes_its_solvers_along_and_its_job_goes_on(server):
     document = job(7)
     with held(server):
-        wait_until_running(server, document, local_ledger(server))
+        wait_until_running(server, document, local_registry(server))
         solvers = server.solvers()
         solvers[0].parent().kill()
     wait_for(lambda: not alive(solvers), 30)

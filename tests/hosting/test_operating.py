@@ -18,7 +18,7 @@ from service.settings import Settings
 from tests.browser.tab import Tab
 from tests.hosting.jobs import alive, assert_right, job, page
 from tests.prerequisites import program
-from tests.servers import LAUNCH, Process, free_port, is_listening, serving, wait_for
+from tests.servers import LAUNCH, Process, free_port, is_listening, launch, serving, wait_for
 from tests.support import scenario
 
 CALLS = ROOT / "examples" / "traffic" / "generated-calls.csv"
@@ -109,9 +109,9 @@ def test_the_documented_block_works_in_nginx(tmp_path, open_tab):
 
 
 def copy_of_the_product(folder):
-    for name in ("models", "service", "solvers", "traffic"):
+    for name in ("models", "service", "solvers", "teletraffic_lab", "traffic"):
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
-    return [sys.executable, "-B", folder / "service" / "launch.py"]
+    return ["env", "PYTHONDONTWRITEBYTECODE=1", *launch(folder)[1:]]
 
 
 def blocking(command, **variables):
@@ -133,12 +133,12 @@ def test_it_solves_where_nothing_can_be_written(tmp_path):
     Path(nowhere).touch()
     no_temporary = (
         f"import runpy, sys, tempfile; tempfile.tempdir = {nowhere!r}; "
-        "runpy.run_path(sys.argv.pop(1), None, '__main__')"
+        "runpy.run_module('teletraffic_lab', None, '__main__')"
     )
     variables = dict.fromkeys(
         ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR", "TELETRAFFIC_CACHE_DIR"), nowhere
     )
-    assert blocking([*command[:2], "-c", no_temporary, command[2]], **variables) == 0.5
+    assert blocking([*command[:-2], "-c", no_temporary], **variables) == 0.5
     assert blocking(command, TMPDIR=str(tmp_path), **variables) == 0.5
     assert list(tmp_path.glob("teletraffic-code-*/machine-code-*/*/*.nbc"))
 

@@ -10,7 +10,7 @@ from tests.hosting.jobs import (
     assert_right,
     held,
     job,
-    local_ledger,
+    local_registry,
     long_job,
     outcomes,
     page,
@@ -29,13 +29,15 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture
-def ledger(server):
+def registry(server):
     """Starts the test with nothing queued or running."""
-    ledger = local_ledger(server)
+    registry = local_registry(server)
     wait_for(
-        lambda: not ledger.owners() and not any(each.cpu_percent(0.3) for each in server.solvers())
+        lambda: (
+            not registry.owners() and not any(each.cpu_percent(0.3) for each in server.solvers())
+        )
     )
-    return ledger
+    return registry
 
 
 @pytest.mark.parametrize("document", [job(1), LIVE], ids=["queued", "live"])
@@ -54,7 +56,7 @@ def test_two_web_workers_divide_the_solvers(server):
     assert len(server.solvers()) == server.health().json()["solvers"] == 2
 
 
-def test_a_class_at_one_address_waits_in_a_bounded_queue(server, ledger):
+def test_a_class_at_one_address_waits_in_a_bounded_queue(server, registry):
     def post(seed, client, address="192.0.2.1"):
         return server.post(job(seed), client, {"X-Forwarded-For": address})
 
@@ -69,18 +71,18 @@ def test_a_class_at_one_address_waits_in_a_bounded_queue(server, ledger):
         assert (refused.status_code, refused.headers["Retry-After"]) == (429, "2")
         assert "queue is full" in refused.json()["error"]
         assert post(10, "late", "192.0.2.3").status_code == 202
-        assert running(ledger, *map(job, range(10, 19))) <= 2
+        assert running(registry, *map(job, range(10, 19))) <= 2
         assert_right(server.post(LIVE), LIVE)
     assert_right(server.solve(job(15), "student5"), job(15))
 
 
-def test_one_client_cannot_take_every_solver_and_its_abandoned_jobs_end(server, ledger):
+def test_one_client_cannot_take_every_solver_and_its_abandoned_jobs_end(server, registry):
     greedy = [long_job(20, loads=(3, 4, 5)), long_job(21)]
-    wait_until_running(server, greedy[0], ledger, "greedy")
+    wait_until_running(server, greedy[0], registry, "greedy")
 
     def modest_reply():
         assert [server.post(each, "greedy").status_code for each in greedy] == [202, 202]
-        assert running(ledger, *greedy) == 1
+        assert running(registry, *greedy) == 1
         return server.post(job(23), "modest").status_code == 200
 
     wait_for(modest_reply)
@@ -90,13 +92,13 @@ def test_one_client_cannot_take_every_solver_and_its_abandoned_jobs_end(server, 
     wait_for(lambda: not all(solver.is_running() for solver in solvers))
 
 
-def test_a_cancel_or_a_closed_tab_leaves_the_job_to_the_others(server, ledger, open_tab):
+def test_a_cancel_or_a_closed_tab_leaves_the_job_to_the_others(server, registry, open_tab):
     document = job(30)
     tabs = cancelling, closing, staying = [open_tab(server.url) for _ in range(3)]
 
     def watchers():
         staying.page.wait_for_timeout(25)
-        return len(ledger.watchers(Scenario.from_document(document).id))
+        return len(registry.watchers(Scenario.from_document(document).id))
 
     with held(server):
         for tab in tabs:
@@ -112,7 +114,7 @@ def test_a_cancel_or_a_closed_tab_leaves_the_job_to_the_others(server, ledger, o
     assert not staying.complaints
 
 
-def test_the_last_tab_to_close_ends_its_job_at_once(server, ledger, open_tab):
+def test_the_last_tab_to_close_ends_its_job_at_once(server, registry, open_tab):
     tab = open_tab(server.url)
     with held(server):
         tab.page.goto(server.url + page(job(31)))

@@ -8,8 +8,8 @@ from service.scenario import Scenario
 from service.solve import solve
 from tests.support import sentence
 from tests.ui.test_pages import SITE
+from ui.answers import answer_of
 from ui.comparison import difference
-from ui.presentation import answer_of
 from ui.sharing import qr_code
 
 # The traffic of each model, as entered and after a growth of 25%.

@@ -57,7 +57,7 @@ class Queue(Protocol):
         """Have some worker run it. Priority 0 goes first, and 9 last."""
 
 
-class Ledger:
+class JobRegistry:
     def __init__(self, store: Store, settings: Settings) -> None:
         self.store, self._settings = store, settings
 

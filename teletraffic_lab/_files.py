@@ -1,0 +1,121 @@
+"""Estimating and planning from files of measured traffic."""
+
+import os
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, TypeAlias
+
+import orjson
+import pandas as pd
+
+from models.declaration import quoted, refusal
+from models.study import Outcome, listening
+from service.encoding import estimate_document, to_json
+from service.progress import progress_bar
+from teletraffic_lab._result import Result
+from teletraffic_lab._studies import plain
+from traffic.analysis import estimate_traffic, plan_traffic
+from traffic.options import NeedsChoice, PlanOptions, TrafficOptions
+from ui.answers import busy_hour, loss_link_address, profile
+from ui.measured import Measured
+from ui.plan import summary
+
+File: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+
+
+def _path(file: File, field: str, folder: Path) -> Path:
+    """A DataFrame goes through the same reader as a file, and gets the same questions."""
+    if isinstance(file, str | os.PathLike):
+        return Path(file).expanduser()
+    if not isinstance(file, pd.DataFrame):
+        raise refusal(field, f"Must be a path or a DataFrame, not {quoted(file)}.")
+    path = folder / f"table {len(os.listdir(folder)) + 1}.csv"
+    has_index = any(file.index.names) or not pd.api.types.is_integer_dtype(file.index)
+    (file.reset_index() if has_index else file).to_csv(path, index=False)
+    return path
+
+
+@contextmanager
+def _reading(
+    files: File | Sequence[File], installed: File | None = None
+) -> Iterator[tuple[list[Path], Path | None]]:
+    listed = list(files) if isinstance(files, list | tuple) else [files]
+    if not listed:
+        raise refusal("file", "Needs at least one file.")
+    with TemporaryDirectory() as folder, progress_bar("Reading") as show, listening(show):
+        paths = [_path(each, "file", Path(folder)) for each in listed]
+        try:
+            yield paths, None if installed is None else _path(installed, "installed", Path(folder))
+        except NeedsChoice as question:
+            field = question.field
+            ways = question.with_choices(lambda value: f"{field}={value!r}")
+            raise NeedsChoice(field, ways, question.choices) from None
+
+
+def _document(outcome: Outcome) -> dict[str, Any]:
+    """As the pages get it. The values become plain too."""
+    document = orjson.loads(to_json(estimate_document(outcome, 0.0)))
+    outcome.values = dict(document["values"])
+    return document
+
+
+def traffic(files: File | Sequence[File], **options: Any) -> Result:
+    """Estimate the busy hour and its load from call records or counts.
+
+    `files` is a path or a DataFrame, or a list of them that is read as one. The options are the
+    flags of `teletraffic traffic`, such as `days="weekdays"`. A file that could mean two things
+    raises an `InputError` that names the option to give, with its choices.
+    """
+    given, began = (
+        TrafficOptions.typed({k: plain(v) for k, v in options.items()}),
+        time.perf_counter(),
+    )
+    with _reading(files) as (paths, _):
+        outcome = estimate_traffic(paths, given)
+    measured = Measured.model_validate(_document(outcome))
+    values = measured.values
+    return Result(
+        outcome,
+        given.model_dump(),
+        seconds=time.perf_counter() - began,
+        cached=False,
+        answer=partial(busy_hour, measured),
+        plots=partial(dict, profile=profile(measured)),
+        # Groups that have channels of their own must not be sized as one.
+        address=partial(str, "/plan")
+        if values.separate_groups
+        else partial(loss_link_address, values.load, values.load_peakedness, blocking=0.01),
+    )
+
+
+def plan(
+    files: File | Sequence[File],
+    target: float | str = 0.01,
+    *,
+    installed: File | None = None,
+    **options: Any,
+) -> Result:
+    """Size every trunk group, cell or queue of an export. The table `groups` has one row for each.
+
+    `target` is the most that a group may lose in its busy hour, such as 0.01 or "1%". `installed`
+    is a table of each group's channels. The options are the flags of `teletraffic plan`, such as
+    `growth=20` for 20% a year. The files are as for `traffic`.
+    """
+    given = PlanOptions.typed({k: plain(v) for k, v in (options | {"target": target}).items()})
+    began = time.perf_counter()
+    with _reading(files, installed) as (paths, table):
+        outcome = plan_traffic(paths, given, table)
+    document = _document(outcome)
+    return Result(
+        outcome,
+        given.model_dump(),
+        seconds=time.perf_counter() - began,
+        cached=False,
+        answer=partial(summary.answer, document),
+        plots=partial(dict, hours=summary.heat_map(document)[0]),
+        address=partial(str, "/plan"),
+    )

@@ -1,0 +1,114 @@
+"""A result, as Python and notebooks get it."""
+
+import html
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from models.study import Outcome
+from models.table import Table
+from service.encoding import provenance
+from ui.answers import provenance_line
+from ui.page import Answer
+from ui.plot import Plot
+from ui.standalone import standalone_figure
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+def _frame(table: Table) -> pd.DataFrame:
+    """A column of whole numbers with gaps stays whole."""
+    return pd.DataFrame(
+        {
+            name: pd.array(column.tolist())
+            if column.dtype == object and pd.api.types.infer_dtype(column) in ("integer", "boolean")
+            else column
+            for name, column in table.columns.items()
+        }
+    )
+
+
+class Result:
+    """What `solve`, `traffic` and `plan` return. In a notebook it shows its answer and first figure."""
+
+    values: dict[str, Any]
+    """The named results. What does not apply is None."""
+    notes: list[str]
+    """Warnings and remarks. Read them before you rely on the values."""
+    parameters: dict[str, Any]
+    """Every input, with the defaults filled in."""
+    provenance: dict[str, Any]
+    """The `method`, the bound on the numerical `error`, the `states`, `seconds` and `version`."""
+
+    def __init__(
+        self,
+        outcome: Outcome,
+        parameters: dict[str, Any],
+        *,
+        seconds: float,
+        cached: bool,
+        answer: Callable[[], Answer],
+        plots: Callable[[], dict[str, Plot]],
+        address: Callable[[], str],
+    ) -> None:
+        """Internal. Words and figures are made only when they are asked for."""
+        self.values, self.notes, self.parameters = outcome.values, outcome.notes, parameters
+        self.provenance = provenance(outcome, seconds, cached)
+        self._outcome, self._answer, self._plots, self._address = outcome, answer, plots, address
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tidy tables, by name."""
+        return {name: _frame(table) for name, table in self._outcome.tables.items()}
+
+    @cached_property
+    def figures(self) -> dict[str, "Figure"]:
+        """The page's figures, by name. The further variants of one are named `name:variant`."""
+        return {name: standalone_figure(plot) for name, plot in self._plots().items()}
+
+    @property
+    def answer(self) -> str:
+        """The page's answer in words."""
+        return self._answer().sentence
+
+    def link(self, server: str = "http://127.0.0.1:8050") -> str:
+        """The address that opens this case in the dashboard at `server`.
+
+        A link holds no file. That of `traffic` opens the measured load in the loss link, and that
+        of `plan` opens the page that takes the file.
+        """
+        return server.rstrip("/") + self._address()
+
+    def __repr__(self) -> str:
+        tables = f"Tables: {', '.join(self._outcome.tables) or 'none'}."
+        return "\n".join([self.answer, *self.notes, tables])
+
+    def _repr_html_(self) -> str:
+        answer, text = self._answer(), html.escape
+        rows = "".join(
+            f"<tr><th>{text(each.label)}</th><td>{text(each.value)}</td><td>{text(each.detail)}</td></tr>"
+            for each in answer.numbers
+        )
+        notes = "".join(f"<li>{text(note)}</li>" for note in self.notes)
+        method = provenance_line(
+            self._outcome, self.provenance["seconds"], self.provenance["cached"]
+        )
+        tables = ", ".join(self._outcome.tables) or "none"
+        # Jupyter would typeset what stands between two dollar signs in a group's name.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{text(answer.sentence)}</b></p>'
+            f"<table>{rows}</table><ul>{notes}</ul><p><small>{text(method)} · tables: {text(tables)} · "
+            f'<a href="{text(self.link())}" target="_blank">Open in the dashboard</a></small></p></div>'
+        )
+
+    def _ipython_display_(self) -> None:
+        from IPython import get_ipython
+        from IPython.display import display
+
+        display({"text/html": self._repr_html_(), "text/plain": repr(self)}, raw=True)
+        # In a terminal, a figure would open a browser.
+        if hasattr(get_ipython(), "kernel") and self.figures:
+            display(next(iter(self.figures.values())))

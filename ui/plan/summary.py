@@ -1,0 +1,81 @@
+"""A plan's answer in words, and its heat map. Both start from the plan's JSON document."""
+
+import html
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from traffic.planning.columns import HOURS
+from ui.numbers import counted, number
+from ui.page import Answer, Number
+from ui.plot import Axis, Plot
+
+Document = Mapping[str, Any]
+MOST_DRAWN = 40
+
+
+def answer(plan: Document) -> Answer:
+    values = plan["values"]
+    numbers = [
+        Number(
+            "Channels advised",
+            number(values["channels"]),
+            f"{values['erlang_channels']:,} by plain Erlang B",
+        )
+    ]
+    if values["installed"] is not None:
+        detail = f"{values['channels_short']:,} to add, {values['channels_spare']:,} spare"
+        numbers.append(Number("Installed", number(values["installed"]), detail))
+    if values["growth"]:
+        numbers.append(
+            Number(
+                "In a year",
+                number(values["channels_in_a_year"]),
+                f"at {values['growth']:g}% growth",
+            )
+        )
+    if any(row["replayed_blocking"] is not None for row in plan["tables"]["groups"]):
+        raised = values["groups_raised_by_replay"]
+        found = f"Raised {counted(raised, 'group')}" if raised else "Bears it out"
+        numbers.append(Number("Replay", found, f"of {counted(values['records'], 'call')}"))
+    return Answer(values["summary"], numbers)
+
+
+def heat_map(plan: Document) -> tuple[Plot, str]:
+    """With its caption. Groups differ too much in size for one scale of erlangs."""
+    rows = plan["tables"]["hours"][:MOST_DRAWN]
+    loads = np.array([[row[hour] for hour in HOURS] for row in rows], dtype=float)
+    peaks = np.nan_to_num(loads).max(axis=1, keepdims=True)
+    names = [
+        html.escape(row["group"][:24] + "…" * (len(row["group"]) > 24), quote=False) for row in rows
+    ]
+    plot = Plot(
+        Axis("Time of day (hours)", span=(0, 24)),
+        Axis("", names=names),
+        height=110 + 22 * len(rows),
+    )
+    plot.layout |= {"xaxis": {"dtick": 3}, "yaxis": {"range": [len(rows) - 0.5, -0.5]}}
+    hovers = [
+        [
+            f"{name}, from {hour}: {number(np.nan_to_num(load))} E"
+            for hour, load in zip(HOURS, own, strict=True)
+        ]
+        for name, own in zip(names, loads, strict=True)
+    ]
+    shares = 100 * loads / np.where(peaks > 0, peaks, 1)
+    plot.heatmap(
+        "% of its peak",
+        np.arange(24) + 0.5,
+        np.arange(len(rows)),
+        shares.T,
+        text=hovers,
+        hovertemplate="%{text}<extra></extra>",
+        zmin=0,
+        zmax=100,
+        ygap=1,
+    )
+    caption = "Each hour's mean load, as a share of the group's highest."
+    if (count := plan["values"]["groups"]) > MOST_DRAWN:
+        caption += f" These are the worst {MOST_DRAWN} of {count:,} groups."
+    return plot, caption
