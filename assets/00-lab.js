@@ -1,6 +1,5 @@
 // What the scripts share. Dash loads them in alphabetical order, and calls the `on…` handlers.
-window.dash_clientside ??= {};
-const lab = (window.dash_clientside.teletraffic = {
+const lab = {
   page: {},
   actions: {},
 
@@ -8,7 +7,12 @@ const lab = (window.dash_clientside.teletraffic = {
   element: (tag, textContent, more) => Object.assign(document.createElement(tag), { textContent }, more),
   chooseFiles: (accept, multiple = false) =>
     new Promise((resolve) => {
-      lab.picker = lab.element("input", "", { type: "file", accept, multiple, onchange: () => resolve([...lab.picker.files]) });
+      lab.picker = lab.element("input", "", {
+        type: "file",
+        accept,
+        multiple,
+        onchange: () => resolve([...lab.picker.files]),
+      });
       lab.picker.click();
     }),
   set: (id, properties) => window.dash_clientside.set_props(id, properties),
@@ -57,7 +61,9 @@ const lab = (window.dash_clientside.teletraffic = {
 
   emit: (name, detail) => document.dispatchEvent(new CustomEvent(`lab:${name}`, { detail })),
   on: (name, handler) => document.addEventListener(`lab:${name}`, (event) => handler(event.detail)),
-});
+};
+window.dash_clientside ??= {};
+window.dash_clientside.teletraffic = lab;
 
 document.addEventListener("click", (event) => {
   const [name, ...rest] = event.target.closest("[data-action]")?.dataset.action.split(" ") ?? [];

@@ -26,19 +26,30 @@ lab.text = {
   },
 
   // As `write_lines` in models/parsing.py writes them.
-  lines: (rows) => rows.map((row) => row.map((cell) => (/[,;"]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell)).join(", ")).join("\n"),
+  lines: (rows) =>
+    rows
+      .map((row) => row.map((cell) => (/[,;"]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell)).join(", "))
+      .join("\n"),
 
   // Puts a result's values in the place of {name}, or as a percentage, of {name%}.
   filled: (text, values) =>
     text.replace(/\{(\w+)(%?)\}/g, (whole, name, isShare) => {
       if (!Object.hasOwn(values, name)) return whole;
-      return isShare && typeof values[name] === "number" ? lab.text.percent(values[name]) : lab.text.cell(values[name], 4);
+      return isShare && typeof values[name] === "number"
+        ? lab.text.percent(values[name])
+        : lab.text.cell(values[name], 4);
     }),
 };
 
 // Whether the text reached the clipboard, whose own interface needs HTTPS. A classroom may lack it.
 lab.copy = async (text) => {
-  if (await navigator.clipboard?.writeText(text).then(() => true, () => false)) return true;
+  if (
+    await navigator.clipboard?.writeText(text).then(
+      () => true,
+      () => false,
+    )
+  )
+    return true;
   const fill = (event) => {
     event.clipboardData.setData("text/plain", text);
     event.preventDefault();

@@ -31,7 +31,10 @@
     fields = () => [...document.querySelectorAll(`#${this.panel}-options [name]`)];
 
     // A value that was just set may not have reached its field yet.
-    options = () => ({ ...Object.fromEntries(this.fields().map(({ name, value }) => [name, value.trim()])), ...this.chosen });
+    options = () => ({
+      ...Object.fromEntries(this.fields().map(({ name, value }) => [name, value.trim()])),
+      ...this.chosen,
+    });
 
     setOptions(values) {
       this.chosen = { ...this.chosen, ...values };
@@ -43,7 +46,13 @@
     // What was chosen for the last file says nothing about the next one.
     clearOptions() {
       this.chosen = {};
-      this.setOptions(Object.fromEntries(this.fields().filter(({ value }) => value).map(({ name }) => [name, ""])));
+      this.setOptions(
+        Object.fromEntries(
+          this.fields()
+            .filter(({ value }) => value)
+            .map(({ name }) => [name, ""]),
+        ),
+      );
     }
 
     suggest(columns, groups = []) {
@@ -57,7 +66,9 @@
     status(state, text, choices = []) {
       lab.flag(this.panel, state);
       lab.byId(`${this.panel}-status`).textContent = text;
-      const buttons = choices.map(([label, onclick, className = "plain"]) => lab.element("button", label, { className, onclick }));
+      const buttons = choices.map(([label, onclick, className = "plain"]) =>
+        lab.element("button", label, { className, onclick }),
+      );
       lab.byId(`${this.panel}-choices`).replaceChildren(...buttons);
       buttons[0]?.focus();
     }
@@ -103,7 +114,10 @@
       if (signal.aborted) return null;
       const shown = new Set(this.fields().map(({ name }) => name));
       this.chosen = Object.fromEntries(Object.entries(this.chosen).filter(([name]) => !shown.has(name)));
-      if (!last.result) this.ask(last.error ? last : { error: "The upload broke off. The file may be too large, or the server out of reach." });
+      if (!last.result)
+        this.ask(
+          last.error ? last : { error: "The upload broke off. The file may be too large, or the server out of reach." },
+        );
       return last;
     }
   };

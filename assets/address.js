@@ -14,7 +14,12 @@
   lab.route = (texts) => {
     wanted = lab.newRequestId();
     lab.set("address", {
-      data: { path: location.pathname, search: ownQuery(), typed: texts && { study: lab.page.study, texts }, request_id: wanted },
+      data: {
+        path: location.pathname,
+        search: ownQuery(),
+        typed: texts && { study: lab.page.study, texts },
+        request_id: wanted,
+      },
     });
   };
 

@@ -26,7 +26,15 @@
     }
     const earlier = old.data.filter((trace) => trace.type !== "heatmap").map(faint);
     const line = { color: "@grey/0.5", width: 4 };
-    const key = { name: "Pinned (faint)", legendgroup: "pinned", showlegend: true, x: [null], y: [null], mode: "lines", line };
+    const key = {
+      name: "Pinned (faint)",
+      legendgroup: "pinned",
+      showlegend: true,
+      x: [null],
+      y: [null],
+      mode: "lines",
+      line,
+    };
     return { data: [...earlier, ...plot.data, key], layout };
   };
 
@@ -57,7 +65,11 @@
     lab.draw();
   };
   lab.on("result", listChanges);
-  lab.on("page", ({ isNewStudy }) => isNewStudy && (pinned = null, lab.flag("pinned", null)));
+  lab.on("page", ({ isNewStudy }) => {
+    if (!isNewStudy) return;
+    pinned = null;
+    lab.flag("pinned", null);
+  });
 
   // Of a large result, only its scenario is sent.
   const scenarioIn = async (file) => {

@@ -1,4 +1,5 @@
 // Fits a figure from `ui/plot.py` to the theme and the width. The offline report uses this too.
+// biome-ignore lint/correctness/noUnusedVariables: The other scripts call it.
 function styledFigure(plot, width, fixedHeight) {
   const css = getComputedStyle(document.body);
   const hex = (name) => css.getPropertyValue(`--${name}`).trim();

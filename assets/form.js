@@ -21,7 +21,8 @@
       const value = values[place] ?? "";
       if (Array.isArray(value)) texts[id.name] = value;
       else {
-        (texts[id.name] ??= [])[id.index] = value;
+        texts[id.name] ??= [];
+        texts[id.name][id.index] = value;
         followWithSlider(id, value);
       }
     });

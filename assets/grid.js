@@ -35,12 +35,15 @@
     const { api, count: all, rows } = tables.get(id);
     const [shown, total] = [api?.getDisplayedRowCount() ?? rows.length, all].map((each) => each.toLocaleString("en"));
     const rest = rows.length < all ? " The download has all of them." : "";
-    lab.byId(`${id}-count`).textContent = text || `${shown === total ? "" : `${shown} of `}${total} row${all === 1 ? "" : "s"}.${rest}`;
+    lab.byId(`${id}-count`).textContent =
+      text || `${shown === total ? "" : `${shown} of `}${total} row${all === 1 ? "" : "s"}.${rest}`;
   };
 
   // `own` may give a column, by its name, a `headerName`, a function `spoken`, and AG Grid's `options`.
   lab.showGrid = async (id, { names, columns, count: all }, own = {}, gridOptions = {}) => {
-    const rows = (columns[0] ?? []).map((_, row) => Object.fromEntries([["row", row], ...columns.map((each, place) => [`c${place}`, each[row]])]));
+    const rows = (columns[0] ?? []).map((_, row) =>
+      Object.fromEntries([["row", row], ...columns.map((each, place) => [`c${place}`, each[row]])]),
+    );
     const table = { api: tables.get(id)?.api, names, rows, count: all };
     tables.set(id, table);
     try {
@@ -58,7 +61,16 @@
       rowData: rows,
       columnDefs: names.map((name, place) => column(name, columns[place], place, own[name])),
       defaultColDef: { flex: 1, cellDataType: false, wrapHeaderText: true, autoHeaderHeight: true },
-      dashGridOptions: { rowHeight: ROW_HEIGHT, headerHeight: 34, animateRows: false, enableCellTextSelection: true, ensureDomOrder: true, tooltipShowDelay: 400, onModelUpdated, ...gridOptions },
+      dashGridOptions: {
+        rowHeight: ROW_HEIGHT,
+        headerHeight: 34,
+        animateRows: false,
+        enableCellTextSelection: true,
+        ensureDomOrder: true,
+        tooltipShowDelay: 400,
+        onModelUpdated,
+        ...gridOptions,
+      },
       style: { height: `${ROW_HEIGHT * Math.min(Math.max(rows.length, 3), MOST_ROWS_IN_SIGHT) + 72}px` },
     };
     if (lab.mounted.has(id)) lab.set(props.id, props);
@@ -71,6 +83,11 @@
     if (!api) return;
     const rows = [names];
     api.forEachNodeAfterFilterAndSort(({ data }) => rows.push(names.map((_, place) => data[`c${place}`])));
-    count(id, (await lab.copy(lab.text.tabbed(rows))) ? `Copied ${(rows.length - 1).toLocaleString("en")} row${rows.length === 2 ? "" : "s"}.` : "The browser refused to copy.");
+    count(
+      id,
+      (await lab.copy(lab.text.tabbed(rows)))
+        ? `Copied ${(rows.length - 1).toLocaleString("en")} row${rows.length === 2 ? "" : "s"}.`
+        : "The browser refused to copy.",
+    );
   };
 }

@@ -43,7 +43,8 @@
   };
 
   lab.openLesson = (lesson) => {
-    lab.keep("lesson", (own = lesson));
+    own = lesson;
+    lab.keep("lesson", own);
     if (document.body.dataset.state === "failed") lab.actions.retry();
     ask("own-1");
   };

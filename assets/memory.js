@@ -4,7 +4,8 @@
   const save = () => lab.keep("cases", cases);
 
   lab.remember = (address) => {
-    const own = (cases[location.pathname] ??= { studies: {} });
+    cases[location.pathname] ??= { studies: {} };
+    const own = cases[location.pathname];
     own.last = own.studies[lab.page.study] = address;
     save();
   };

@@ -22,8 +22,12 @@
       ...(name === "status" && { cellClass: ({ value }) => value }),
       ...(name === "note" && { tooltipValueGetter: ({ value }) => value, minWidth: 520 }),
     });
-    const spoken = (name) => (value) => (name.endsWith("blocking") && value !== null ? lab.text.percent(value, 2) : lab.text.cell(value, 3));
-    const own = Object.keys(shown.headings).map((name) => [name, { headerName: shown.headings[name][0], spoken: spoken(name), options: options(name) }]);
+    const spoken = (name) => (value) =>
+      name.endsWith("blocking") && value !== null ? lab.text.percent(value, 2) : lab.text.cell(value, 3);
+    const own = Object.keys(shown.headings).map((name) => [
+      name,
+      { headerName: shown.headings[name][0], spoken: spoken(name), options: options(name) },
+    ]);
     return [Object.fromEntries(own), { onCellKeyDown: (cell) => cell.event.key === "Enter" && open(cell) }];
   };
 
@@ -82,11 +86,15 @@
   lab.actions.replan = () => parts.file.length && plan();
 
   lab.actions.savePlan = async (format) => {
-    const [route, name, more] = format === "xlsx" ? ["api/v1/plan", "plan.xlsx"] : ["_plan", "plan-report.html", { title: lab.byId("plan-title").value }];
+    const [route, name, more] =
+      format === "xlsx"
+        ? ["api/v1/plan", "plan.xlsx"]
+        : ["_plan", "plan-report.html", { title: lab.byId("plan-title").value }];
     const before = lab.byId("plan-status").textContent;
     uploader.status("read", "Making the file…");
     const reply = await lab.postFiles(route, { ...uploader.options(), ...typed(), format, ...more }, parts);
-    if (!reply?.ok) return uploader.ask((await reply?.json().catch(() => null)) ?? { error: "The server does not answer." });
+    if (!reply?.ok)
+      return uploader.ask((await reply?.json().catch(() => null)) ?? { error: "The server does not answer." });
     const href = URL.createObjectURL(await reply.blob());
     lab.element("a", "", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -19,7 +19,9 @@
       context.globalAlpha = opacity;
     };
     return {
-      width, height, size,
+      width,
+      height,
+      size,
       box(x, y, w, h, colour, opacity) {
         use(colour, opacity);
         context.fillRect(x, y, w, h);
@@ -49,7 +51,18 @@
         context.restore();
       },
       frame(x, y, w, h, colour, thickness) {
-        this.line([[x, y], [x + w, y], [x + w, y + h], [x, y + h], [x, y], [x + w, y]], colour, thickness);
+        this.line(
+          [
+            [x, y],
+            [x + w, y],
+            [x + w, y + h],
+            [x, y + h],
+            [x, y],
+            [x + w, y],
+          ],
+          colour,
+          thickness,
+        );
       },
       text(words, x, y, align = "left", colour = "ink", weight = 400) {
         use(colour);
@@ -67,10 +80,19 @@
     const x = (at) => left + ((g.width - left - 4) * (at + 1)) / reach;
     const y = (value) => bottom - (bottom - top) * (value / scene.top);
     g.text(`${scene.estimate} so far`, 0, 0.8 * g.size, "left", "ink", 600);
-    g.line([[left, top], [left, bottom], [g.width, bottom]], "line", 1);
+    g.line(
+      [
+        [left, top],
+        [left, bottom],
+        [g.width, bottom],
+      ],
+      "line",
+      1,
+    );
     const unit = 10 ** Math.floor(Math.log10(scene.top / 2));
     const spacing = unit * [1, 2, 5].find((each) => scene.top / (each * unit) <= 5);
-    for (let tick = 0; tick <= scene.top * 1.001; tick += spacing) g.text(spoken(tick), left - 6, y(tick), "right", "muted");
+    for (let tick = 0; tick <= scene.top * 1.001; tick += spacing)
+      g.text(spoken(tick), left - 6, y(tick), "right", "muted");
     g.text(`${scene.frame} ${reach.toLocaleString("en")}`, g.width, bottom + g.size, "right", "muted");
     scene.series.forEach(({ name, colour, dashed, values, errors, lower, upper }, place) => {
       g.box(left, y(upper) - 1.5, g.width - left, y(lower) - y(upper) + 3, colour, 0.3);
@@ -81,8 +103,20 @@
       const whisker = [value + error, Math.max(value - error, 0)].map((end) => [x(frame) - 4 * place, y(end)]);
       if (hasError) g.clipped(top - 2, () => g.line(whisker, colour, 3));
       const row = bottom + (2.6 + 1.5 * place) * g.size;
-      g.line([[0, row], [22, row]], colour, 2.5, dashed);
-      g.text(`${name}: ${value === null ? "–" : spoken(value)}${hasError ? ` ± ${spoken(+error.toPrecision(2))} by chance` : ""}`, 28, row);
+      g.line(
+        [
+          [0, row],
+          [22, row],
+        ],
+        colour,
+        2.5,
+        dashed,
+      );
+      g.text(
+        `${name}: ${value === null ? "–" : spoken(value)}${hasError ? ` ± ${spoken(+error.toPrecision(2))} by chance` : ""}`,
+        28,
+        row,
+      );
     });
   };
 

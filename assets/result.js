@@ -8,7 +8,10 @@
   const chosen = () => {
     const [name, label] = (lab.page.options?.figure ?? "").split(":");
     const figure = shown.figures.find((each) => each.name === name) ?? shown.figures[0];
-    const place = Math.max(figure?.variants.findIndex((each) => each.label === label), 0);
+    const place = Math.max(
+      figure?.variants.findIndex((each) => each.label === label),
+      0,
+    );
     return { figure, place };
   };
 
@@ -16,7 +19,7 @@
   const roomOnScreen = () => {
     if (!document.body.dataset.present || innerWidth <= 900) return undefined;
     const frame = lab.byId("graph-frame").getBoundingClientRect();
-    const below = lab.byId("figure-tabs").getBoundingClientRect().bottom - frame.bottom;
+    const below = lab.byId("figures").getBoundingClientRect().bottom - frame.bottom;
     return Math.max(Math.floor(innerHeight - (frame.top + scrollY) - below - 12), LEAST_HEIGHT);
   };
 
@@ -39,7 +42,6 @@
     lab.byId("graph-frame").setAttribute("aria-label", `${figure.title}. The table below has its numbers.`);
     lab.draw();
     lab.update("figure-tabs", { value: figure.name });
-    lab.update("figure-panel", { value: figure.name });
     lab.update("variant", { data: labels, value: labels[place] });
     lab.update("variant-slider", { max: Math.max(labels.length - 1, 1), value: place });
     lab.update("caption", { children: figure.caption });
@@ -50,7 +52,11 @@
     shown = lab.shown = result;
     lab.flag("result", result.scenario ? "complete" : "partial");
     const tabs = result.figures.map(({ name, title }) =>
-      lab.component("dash_mantine_components", "TabsTab", { value: name, children: title, "aria-controls": "figure-panel" }),
+      lab.component("dash_mantine_components", "TabsTab", {
+        value: name,
+        children: title,
+        "aria-controls": "figure-panel",
+      }),
     );
     lab.update("figure-list", { children: tabs });
     showFigure();
@@ -87,7 +93,10 @@
   lab.actions.export = (kind) => {
     const title = lab.byId("report-title").value.slice(0, 200);
     const setting = kind === "report" ? { title, source: lab.source(), pinned: lab.pinnedScenario() } : {};
-    if (scenario) lab.set("export", { data: { scenario, kind, table: lab.tableName(), ...setting, request_id: lab.newRequestId() } });
+    if (scenario)
+      lab.set("export", {
+        data: { scenario, kind, table: lab.tableName(), ...setting, request_id: lab.newRequestId() },
+      });
   };
   lab.actions.image = (format) => {
     const graph = document.querySelector("#graph .js-plotly-plot");
@@ -105,7 +114,8 @@
   lab.on("page", () => {
     const refit = () => document.body.dataset.present && requestAnimationFrame(lab.draw);
     lab.fitting ??= new ResizeObserver(refit);
-    for (const id of ["answer", "lesson", "caption", "variants", "status", "pinned", "sharing"]) lab.fitting.observe(lab.byId(id));
+    for (const id of ["answer", "lesson", "caption", "variants", "status", "pinned", "sharing"])
+      lab.fitting.observe(lab.byId(id));
   });
 
   let width = innerWidth;

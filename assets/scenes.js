@@ -11,8 +11,23 @@
 
   const arrow = (g, from, to, y, colour, isActive) => {
     const [shade, thickness] = isActive ? [colour, 4] : ["line", 1.5];
-    g.line([[from, y], [to, y]], shade, thickness);
-    g.line([[to - 8, y - 6], [to, y], [to - 8, y + 6]], shade, thickness);
+    g.line(
+      [
+        [from, y],
+        [to, y],
+      ],
+      shade,
+      thickness,
+    );
+    g.line(
+      [
+        [to - 8, y - 6],
+        [to, y],
+        [to - 8, y + 6],
+      ],
+      shade,
+      thickness,
+    );
   };
 
   const legend = (g, entries) => {
@@ -40,12 +55,20 @@
       if (got) g.frame(x(got - 1), top, (flow[frame] === "wide" ? size : 1) * pitch - 1, height, "ink", 2);
       else g.frame(1.5, top - 3, g.width - 4, height + 6, fragmented[frame] ? "red" : "line", 3);
       const free = cells.split(".").length - 1;
-      const outcome = got ? `placed at channel ${got}` : fragmented[frame] ? `blocked with ${free} channels free` : "blocked";
+      const outcome = got
+        ? `placed at channel ${got}`
+        : fragmented[frame]
+          ? `blocked with ${free} channels free`
+          : "blocked";
       const note = `${got ? "" : "✕ "}${flow[frame] === "wide" ? "Wide" : "Narrow"} flow ${outcome}`;
       g.text(note, 0, top + height + 1.2 * g.size, "left", fragmented[frame] ? "danger" : "muted", got ? 400 : 600);
       return `${name}: a ${flow[frame]} flow is ${outcome}.`;
     });
-    legend(g, [["Narrow", "purple"], ["Wide", "sky"], ["Free", "grid"]]);
+    legend(g, [
+      ["Narrow", "purple"],
+      ["Wide", "sky"],
+      ["Free", "grid"],
+    ]);
     return told.join(" ");
   };
 
@@ -60,7 +83,15 @@
       arrow(g, 0, margin - 8, top + height / 2, lost[frame] ? "red" : colour, arrived[frame]);
       arrow(g, g.width - margin + 6, g.width - 3, top + height / 2, colour, left[frame]);
       const edge = margin + width * (1 - aim / capacity) - 1.5;
-      g.line([[edge, top - 6], [edge, top + height + 6]], "ink", 2, true);
+      g.line(
+        [
+          [edge, top - 6],
+          [edge, top + height + 6],
+        ],
+        "ink",
+        2,
+        true,
+      );
       g.text(`Aim: ${aim}`, edge, top - 1.1 * g.size, edge < 9 * g.size ? "left" : "center", "muted");
       g.text(`a = ${+arrival[frame].toFixed(3)}`, 0, top + height + 1.3 * g.size);
       g.text(`d = ${+departure[frame].toFixed(3)}`, g.width, top + height + 1.3 * g.size, "right");
@@ -78,7 +109,13 @@
       g.box(x(calls), y(threshold), w, threshold * h, "orange", 0.25);
       g.box(x(calls), top, w, y(threshold) - top, "blue", 0.25);
     });
-    g.line(curve.flatMap((threshold, calls) => [[x(calls), y(threshold)], [x(calls + 1), y(threshold)]]), "ink");
+    g.line(
+      curve.flatMap((threshold, calls) => [
+        [x(calls), y(threshold)],
+        [x(calls + 1), y(threshold)],
+      ]),
+      "ink",
+    );
     const centre = (at) => [x(path.busy_1[at] + 0.5), y(path.busy_2[at] + 0.5)];
     for (let at = Math.max(frame - TRAIL, 0); at < frame; at++) {
       g.line([centre(at), centre(at + 1)], "ink", 3, false, 0.5 * (1 - (frame - at - 1) / TRAIL));
@@ -89,7 +126,10 @@
     g.text(second, left - 5, y(second + 0.5), "right", "muted");
     g.text(first, x(first + 0.5), bottom + g.size, "center", "muted");
     g.text(0, left - 5, bottom + g.size, "right", "muted");
-    legend(g, [["To cell 1", "blue"], ["To cell 2", "orange"]]);
+    legend(g, [
+      ["To cell 1", "blue"],
+      ["To cell 2", "orange"],
+    ]);
     const event = path.event[frame];
     const fate = path.lost[frame] ? " is lost" : event === "flexible call" ? ` goes to cell ${path.cell[frame]}` : "";
     const happened = event.startsWith("end") ? `A call ends in cell ${path.cell[frame]}` : `A new ${event}${fate}`;
@@ -111,12 +151,37 @@
       }
       if (rejected[at] > (rejected[at - 1] ?? 0)) g.box(from, 0, Math.max(to - from, 2), top - 3, "red");
     }
-    g.line([[0, top], [right, top]], "line", 1.5);
-    g.line([[0, y(threshold)], [right, y(threshold)]], "ink", 1.5, true);
-    g.line([[0, bottom], [right, bottom]], "line", 1);
+    g.line(
+      [
+        [0, top],
+        [right, top],
+      ],
+      "line",
+      1.5,
+    );
+    g.line(
+      [
+        [0, y(threshold)],
+        [right, y(threshold)],
+      ],
+      "ink",
+      1.5,
+      true,
+    );
+    g.line(
+      [
+        [0, bottom],
+        [right, bottom],
+      ],
+      "line",
+      1,
+    );
     g.text("Capacity", right + 6, top, "left", "muted");
     g.text("Threshold", right + 6, Math.max(y(threshold), top + 1.2 * g.size));
-    legend(g, classes.slice(0, 5).map(({ name, colour }) => [name, colour]));
+    legend(
+      g,
+      classes.slice(0, 5).map(({ name, colour }) => [name, colour]),
+    );
     const treatment = used < threshold ? "get their full rate" : "are downgraded";
     return `${used} of ${capacity} units are in use, so new streams ${treatment}. ${rejected[frame]} have been rejected.`;
   };
@@ -137,7 +202,13 @@
         const jobs = line[`jobs_${place + 1}`][frame];
         buffer(g, x + gap, top, width, height, buffers[place], jobs, colour);
         const isFull = jobs === buffers[place];
-        g.text(`Node ${place + 1}${isFull ? ": full" : ""}`, x + gap + width / 2, top + height + g.size, "center", isFull ? "danger" : "muted");
+        g.text(
+          `Node ${place + 1}${isFull ? ": full" : ""}`,
+          x + gap + width / 2,
+          top + height + g.size,
+          "center",
+          isFull ? "danger" : "muted",
+        );
       });
       return `${name}: ${line.in[frame]} in, ${line.across[frame]} across, ${line.out[frame]} out.`;
     });
@@ -156,7 +227,14 @@
         if (film.last_frame[at] <= frame || film.slot[at] === null) continue;
         for (const fibre of film.fibres[at].split(" ")) {
           const [x, length] = [left + (film.slot[at] - 1) * w, film.size[at] * w];
-          g.box(x, top + fibre * h, Math.max(length - 0.7, length / 2), Math.max(h - 0.7, h / 2), at === frame ? "ink" : colour, at === frame ? 1 : 0.8);
+          g.box(
+            x,
+            top + fibre * h,
+            Math.max(length - 0.7, length / 2),
+            Math.max(h - 0.7, h / 2),
+            at === frame ? "ink" : colour,
+            at === frame ? 1 : 0.8,
+          );
         }
       }
       const isBlocked = film.slot[frame] === null;
@@ -170,5 +248,12 @@
     return `${rate[frame]} Gbit/s from ${from[frame]} to ${to[frame]}. ${told.join(" ")}`;
   };
 
-  lab.scenes = { "optical-network": opticalNetwork, "flexi-grid": flexiGrid, "geo-queue": geoQueue, "two-cell": twoCell, downgrading, tandem };
+  lab.scenes = {
+    "optical-network": opticalNetwork,
+    "flexi-grid": flexiGrid,
+    "geo-queue": geoQueue,
+    "two-cell": twoCell,
+    downgrading,
+    tandem,
+  };
 }

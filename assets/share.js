@@ -24,9 +24,13 @@
 
   lab.onShareReply = ({ picture, request_id }) => {
     if (request_id !== wanted) return;
-    lab.byId("share-code").replaceChildren(
-      picture ? lab.element("img", "", { src: picture, alt: "A QR code of the link" }) : "This link is too long for a QR code.",
-    );
+    lab
+      .byId("share-code")
+      .replaceChildren(
+        picture
+          ? lab.element("img", "", { src: picture, alt: "A QR code of the link" })
+          : "This link is too long for a QR code.",
+      );
   };
 
   lab.on("result", show);

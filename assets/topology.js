@@ -10,7 +10,8 @@
     status("reading", `Reading ${file.name}…`);
     const reply = await lab.postFiles("api/v1/topology", {}, { file: [file] });
     const { parameters, notes, problems, error } = (await reply?.json().catch(() => null)) ?? {};
-    if (!parameters) return status("refused", `${file.name}: ${problems?.[0]?.message ?? error ?? "The upload broke off."}`);
+    if (!parameters)
+      return status("refused", `${file.name}: ${problems?.[0]?.message ?? error ?? "The upload broke off."}`);
     status("read", [`From ${file.name}, ${parameters.links.length} links.`, ...notes].join(" "));
     const texts = Object.entries(parameters).map(([name, lines]) => [name, [lab.text.lines(lines ?? [])]]);
     if (lab.page.model === "optical-network") lab.route({ ...lab.texts, ...Object.fromEntries(texts) });

@@ -22,7 +22,10 @@
     measured = reply.result;
     isNew = true;
     const { columns, classes } = measured.tables;
-    uploader.suggest(columns.map((each) => each.column), classes.length > 1 ? classes.map((each) => each.class) : undefined);
+    uploader.suggest(
+      columns.map((each) => each.column),
+      classes.length > 1 ? classes.map((each) => each.class) : undefined,
+    );
     offer();
   };
   const uploader = new lab.Uploader("traffic", "api/v1/traffic", read);
@@ -61,7 +64,10 @@
       shared = isNew = true;
       offer();
     };
-    const choices = [["Plan every group", lab.actions.planThisFile, "primary"], ...uploader.choicesFor("group", groups)];
+    const choices = [
+      ["Plan every group", lab.actions.planThisFile, "primary"],
+      ...uploader.choicesFor("group", groups),
+    ];
     uploader.status("asking", question, [...choices, ["They all share one link", share]]);
   };
 
@@ -77,7 +83,14 @@
     isNew = false;
     if (address) lab.go(address);
   };
-  lab.source = () => measured && { name: files.map((each) => each.name).join(", ").slice(0, 2000), measured };
+  lab.source = () =>
+    measured && {
+      name: files
+        .map((each) => each.name)
+        .join(", ")
+        .slice(0, 2000),
+      measured,
+    };
 
   // The offers carry the other inputs along, so they follow each result.
   lab.on("result", offer);

@@ -111,12 +111,12 @@ def sweep(
     model: str,
     study: str | None,
     over: str,
-    values: Iterable[Any],
+    points: Iterable[Any],
     *,
     table: str | None = None,
     **parameters: Any,
 ) -> pd.DataFrame:
-    """Solve a study for each of the `values` of the parameter `over`, and return one DataFrame.
+    """Solve a study with the parameter `over` at each of the `points`, and return one DataFrame.
 
     >>> sweep("loss-link", "erlang", "channels", [1, 2], load=1)["blocking"].tolist()
     [0.5, 0.2]
@@ -128,11 +128,11 @@ def sweep(
     """
     if over in parameters:
         raise refusal(over, "Is swept, so it cannot be given a fixed value too.")
-    if isinstance(values, str) or not isinstance(values, Iterable):
-        raise refusal("values", f"Must be a list of the values to try, not {quoted(values)}.")
-    swept = [plain(each) for each, _ in zip(values, range(MOST_SWEPT + 1), strict=False)]
+    if isinstance(points, str) or not isinstance(points, Iterable):
+        raise refusal("points", f"Must be a list of the values to try, not {quoted(points)}.")
+    swept = [plain(each) for each, _ in zip(points, range(MOST_SWEPT + 1), strict=False)]
     if not 0 < len(swept) <= MOST_SWEPT:
-        raise refusal("values", f"Must have 1 to {MOST_SWEPT:,} entries.")
+        raise refusal("points", f"Must have 1 to {MOST_SWEPT:,} entries.")
     scenarios = [_scenario(model, study, parameters | {over: each}) for each in swept]
     pieces = [_rows(_result(each), table) for each in solve_scenarios(scenarios)]
     found = pd.concat(pieces, ignore_index=True).infer_objects()

@@ -41,12 +41,10 @@ def figures_section() -> Any:
         html.Div(graph("graph"), id="graph-frame", role="img"),
         html.P(id="caption"),
     ]
-    return dmc.Tabs(
-        [dmc.TabsList([], id="figure-list"), dmc.TabsPanel(panel, id="figure-panel", value="none")],
-        id="figure-tabs",
-        value="none",
-        className="card",
-    )
+    # The panel is no child of the tabs. Their rendering would hand the graph its former figure again.
+    tabs = dmc.Tabs(dmc.TabsList([], id="figure-list"), id="figure-tabs", value="none")
+    shown = html.Div(panel, id="figure-panel", role="tabpanel", **labelled("Figure"))
+    return html.Div([tabs, shown], id="figures", className="card")
 
 
 def report_section() -> Any:

@@ -7,6 +7,5 @@
     // Storage is blocked, so the system's preference decides.
   }
   const system = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
-  document.documentElement.dataset.mantineColorScheme =
-    chosen === "dark" || chosen === "light" ? chosen : system;
+  document.documentElement.dataset.mantineColorScheme = chosen === "dark" || chosen === "light" ? chosen : system;
 }

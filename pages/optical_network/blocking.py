@@ -52,6 +52,7 @@ def _against(table: Table, column: str, axis: Axis, log: bool) -> Plot:
 
 
 def _matrix(nodes: list[str], pairs: Table) -> Plot:
+    nodes = sorted(nodes, key=lambda name: name.rjust(12) if name.isdecimal() else name.casefold())
     names, place = [plain(name[:14]) for name in nodes], {name: k for k, name in enumerate(nodes)}
     cells = np.full((len(nodes), len(nodes)), np.nan)
     cells[[place[name] for name in pairs["to"]], [place[name] for name in pairs["from"]]] = pairs[

@@ -4,6 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from pages import PAGES
+from tests.browser.tab import PLOT
 from tests.browser.test_planner import CALLS
 
 CLIPPED_OR_COVERED = """() => {
@@ -38,8 +39,12 @@ def test_every_figure_fits_and_every_study_passes_axe(new_tab, page, theme, widt
     for view in page.views:
         tab.open(f"/{page.model}?study={view.study.name}")
         faults[view.label] = serious_violations(tab.page)
-        for figure in tab.page.get_by_role("tab").all():
+        for place, figure in enumerate(tab.page.get_by_role("tab").all()):
             figure.click()
+            tab.until(
+                f"{PLOT}.layout.yaxis.title.text === lab.shown.figures[{place}].variants"
+                f".find(each => each.plot.data.length === {PLOT}.data.length)?.plot.layout.yaxis.title.text"
+            )
             faults[view.label, figure.inner_text()] = tab.when_steady(CLIPPED_OR_COVERED)
     assert not {place: found for place, found in faults.items() if found}
 

@@ -62,8 +62,8 @@ def test_the_names_are_documented_and_their_examples_hold():
 
 
 def test_numpys_and_pandas_values_are_taken():
-    plain = lab.solve("loss-link", "multirate", capacity=9, rates=[1, 2], loads=[3, 1])
-    arrays = {"capacity": np.int64(9), "rates": range(1, 3), "loads": pd.Series([3.0, 1.0])}
+    plain = lab.solve("loss-link", "multirate", capacity=9, sizes=[1, 2], loads=[3, 1])
+    arrays = {"capacity": np.int64(9), "sizes": range(1, 3), "loads": pd.Series([3.0, 1.0])}
     assert lab.solve("loss-link", "multirate", **arrays).values == plain.values
 
 
@@ -77,9 +77,9 @@ def test_numpys_and_pandas_values_are_taken():
         (lambda: lab.solve("flexi-grid", loads=range(1, 10**12)), "loads"),
         (lambda: lab.sweep("loss-link", "erlang", "load", [1, -1], channels=3), "load"),
         (lambda: lab.sweep("loss-link", "erlang", "load", [1], load=3), "load"),
-        (lambda: lab.sweep("loss-link", "erlang", "load", []), "values"),
-        (lambda: lab.sweep("loss-link", "erlang", "load", 5), "values"),
-        (lambda: lab.sweep("loss-link", "erlang", "load", iter(int, 1)), "values"),
+        (lambda: lab.sweep("loss-link", "erlang", "load", []), "points"),
+        (lambda: lab.sweep("loss-link", "erlang", "load", 5), "points"),
+        (lambda: lab.sweep("loss-link", "erlang", "load", iter(int, 1)), "points"),
         (lambda: lab.sweep("two-cell", None, "flexible", [1], table="policy"), "table"),
         (lambda: lab.traffic("no such file.csv"), "file"),
         (lambda: lab.traffic(5), "file"),
@@ -122,10 +122,17 @@ def test_a_sweep_of_pairs_stacks_a_table():
 def test_traffic_and_plan_agree_with_the_command_line():
     estimate = lab.traffic(str(CALLS))
     assert estimate.values == printed("traffic", CALLS)["values"]
-    assert opened(estimate.link("")).parameters.load == pytest.approx(estimate.values["load"], 1e-5)
-    plan, expected = lab.plan(GROUPS, "2%", growth=20), printed("plan", GROUPS, "--target", "0.02", "--growth", 20)
+    assert estimate.link("") == "/plan"
+    south = lab.traffic(CALLS, group="South")
+    assert opened(south.link("")).parameters.load == pytest.approx(south.values["load"], 1e-5)
+    plan, expected = (
+        lab.plan(GROUPS, "2%", growth=20),
+        printed("plan", GROUPS, "--target", "0.02", "--growth", 20),
+    )
     assert plan.values == expected["values"]
-    assert plan.tables["groups"]["channels"].tolist() == [row["channels"] for row in expected["tables"]["groups"]]
+    assert plan.tables["groups"]["channels"].tolist() == [
+        row["channels"] for row in expected["tables"]["groups"]
+    ]
     assert [list(each.figures) for each in (estimate, plan)] == [["profile"], ["hours"]]
 
 
@@ -137,7 +144,11 @@ def test_a_data_frame_is_read_like_its_file():
 
 def test_a_question_says_what_to_write_and_names_stay_text():
     name = "<img src=x>"
-    times = [f"0{day}/03/2025 10:{minute:02}:{minute * 7 % 60:02}" for day in (1, 9) for minute in range(60)]
+    times = [
+        f"0{day}/03/2025 10:{minute:02}:{minute * 7 % 60:02}"
+        for day in (1, 9)
+        for minute in range(60)
+    ]
     calls = pd.DataFrame({"start": times, "duration_seconds": np.arange(120) + 40, "group": name})
     with pytest.raises(lab.InputError, match="date_order='") as asked:
         lab.plan(calls)
@@ -148,7 +159,13 @@ def test_a_question_says_what_to_write_and_names_stay_text():
 
 def test_a_long_link_stays_out_of_the_request():
     links = [[f"Town {k}", f"Town {k + step}", 10] for k in range(60) for step in (1, 2, 3)]
-    given = {"links": links, "paths": 1, "policies": ["first-fit"], "loads": [50], "requests": 10_000}
+    given = {
+        "links": links,
+        "paths": 1,
+        "policies": ["first-fit"],
+        "loads": [50],
+        "requests": 10_000,
+    }
     link = urlsplit(lab.solve("optical-network", **given).link())
     assert not link.query
     assert len(opened(f"{link.path}?{link.fragment}").parameters.links) == len(links)
