@@ -10,6 +10,7 @@ from tests.prerequisites import launch_browser
 from tests.servers import serving
 
 PICTURES = {
+    "plan": ("/plan", "light", 0),
     "flexi-grid": ("/flexi-grid", "light", 0),
     "two-cell": ("/two-cell?figure=curves:Time+spent", "dark", 0),
     "watch": ("/flexi-grid?study=watch", "light", 64),

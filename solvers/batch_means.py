@@ -1,4 +1,8 @@
-"""Confidence intervals for simulations, by the method of batch means."""
+"""Confidence intervals for simulations, by the method of batch means.
+
+One long run is cut into batches, after a warm-up. Their means are taken as independent, which holds
+if a batch is long beside the system's memory. An `Estimate` says so when the data speak against it.
+"""
 
 from dataclasses import dataclass
 
@@ -32,7 +36,7 @@ def mean_interval(samples: Floats, confidence: float = 0.95) -> Estimate:
 
 
 def share_interval(hits: Floats, batch_size: int) -> Estimate:
-    """The share of observations that saw an event, from its count in consecutive batches."""
+    """The share of observations that saw an event, from its counts (batches,) in order."""
     shares = hits / batch_size
     found = mean_interval(shares)
     lower, upper, doubt = found.lower, found.upper, None

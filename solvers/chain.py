@@ -17,7 +17,7 @@ class NotConverged(Exception):
 
 @dataclass(frozen=True)
 class Chain:
-    """State x jumps to `targets[x, k]` at `rates[x, k]`.
+    """State x jumps to `targets[x, k]` at `rates[x, k]`. Both are (states, jumps).
 
     A jump that does not exist points back at x and has rate 0. A discrete-time chain fits too:
     its generator is P - I, so its rates are the probabilities of leaving.
@@ -51,7 +51,8 @@ class Chain:
 def lattice_targets(points: Integers, steps: Integers) -> Integers:
     """For each lattice point and step, the index of the point reached, or its own if none is.
 
-    The points must be in lexicographic order, as `np.argwhere` gives them.
+    `points` is (states, axes), in lexicographic order as `np.argwhere` gives them. `steps` is
+    (jumps, axes), with entries from -1 to 1. The result is (states, jumps).
     """
     shifted = points - points.min(axis=0) + 1
     shape = shifted.max(axis=0) + 2

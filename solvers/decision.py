@@ -1,7 +1,7 @@
 """A Markov decision process: a chain in which some rates are chosen anew in every state.
 
 An imprecise chain with separately specified rows is one too. Its lower rate operator picks, state
-by state, the extreme rates that minimise Q h.
+by state, the extreme rates that minimise Q h (Erreygers, Rottondi, Verticale and De Bock, 2018).
 """
 
 from dataclasses import dataclass
@@ -12,17 +12,20 @@ from solvers.arrays import Floats, Integers
 from solvers.chain import Chain
 
 Policy = tuple[Integers, ...]
-"""For each choice, the option taken in each state."""
+"""For each choice, the option taken in each state: (states,)."""
 
 
 @dataclass(frozen=True)
 class Choice:
-    """Option a gives state x the rates `rates[a, x]` on its two jumps from `column` on."""
+    """Option a gives state x the rates `rates[a, x]` on its two jumps from `column` on.
+
+    `rates` is (options, states, 2). The choices of a process are made independently of each other.
+    """
 
     column: int
     rates: Floats
     costs: Floats | None = None
-    """What option a adds to the cost rate in state x."""
+    """What option a adds to the cost rate in state x: (options, states)."""
 
     @property
     def columns(self) -> slice:

@@ -57,6 +57,7 @@ def _best_cut(coordinates: Integers, states: Integers) -> tuple[int, int]:
 
 @compiled
 def _cut(coordinates: Integers) -> tuple[Integers, Integers, Integers]:
+    """The `order`, `first` and `children` of `Fronts`."""
     size = len(coordinates)
     order = np.arange(size)
     spare = np.empty(size, np.int64)
@@ -131,6 +132,10 @@ def _sort(values: Integers) -> None:
 def _borders(
     first: Integers, children: Integers, jump_start: Integers, sources: Integers, ends: Integers
 ) -> tuple[Integers, Integers, Integers]:
+    """The `border_start`, `border` and `jump_cells` of `Fronts`.
+
+    A border is what the front's own jumps reach, and what is left of its children's borders.
+    """
     count = len(children)
     size = first[count]
     border_start = np.zeros(count + 1, np.int64)
@@ -175,7 +180,11 @@ def _borders(
 
 
 def dissect(targets: Integers, coordinates: Integers) -> Fronts:
-    """Plan the elimination. The plan holds for any rates on the same jumps."""
+    """Plan the elimination. The plan holds for any rates on the same jumps.
+
+    `targets` is (states, jumps) and `coordinates` (states, axes), as in `Chain`. No jump may change
+    a coordinate by more than 1, or a plane would not separate its halves.
+    """
     order, first, children = _cut(np.ascontiguousarray(coordinates, dtype=np.int64))
     rank = np.empty_like(order)
     rank[order] = np.arange(len(order))

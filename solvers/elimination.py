@@ -1,4 +1,4 @@
-"""Sparse Gaussian elimination of a generator, free of subtraction.
+"""The stationary law and the relative costs of a chain, by sparse elimination free of subtraction.
 
 The matrix is A = -Q plus a leak at one *anchor* state. Each pivot is taken as the sum of the rates
 that leave its state, never as a difference (Grassmann, Taksar and Heyman, 1985). Every stationary
@@ -7,6 +7,13 @@ probability then keeps its relative accuracy, however stiff or metastable the ch
 The stationary law is proportional to row `anchor` of the inverse of A, and A h = f - mean(f) gives
 the relative costs with h(anchor) = 0. That difference cancels unless the chain comes back to the
 anchor soon, so the anchor is moved to a likely state.
+
+The order of the states comes from `solvers.dissection`, and the work is multifrontal (Duff and Reid,
+1983). A front is a dense square matrix, stored by rows. Its first states are its *pivots*, and the
+rest are its *border*. Eliminating the pivots leaves a *remainder*: the rates between the border's
+states, with the detours through the pivots added. That is summed into the parent's front.
+
+The chain must have one closed class. Other states may be transient, and get probability 0.
 """
 
 from typing import NamedTuple
@@ -23,12 +30,18 @@ SMALLEST_PIVOT = 1e-200
 
 
 class _Scratch(NamedTuple):
+    """Working memory, so that the kernels allocate nothing."""
+
     matrix: Floats
+    """The current front."""
     stack: Floats
     """The remainders of the fronts that wait for their parent."""
     waiting: Integers
+    """Which fronts those are."""
     local: Integers
+    """For each state of the current front, its row there."""
     places: Integers
+    """The same for the border of one child."""
     front_leaks: Floats
     outflow: Floats
     blas_integers: Integers
@@ -73,7 +86,17 @@ def _eliminate_front(
     integers: Integers,
     scalars: Floats,
 ) -> int:
-    """Factor the first `pivots` states. Returns one that nothing leaves, or -1."""
+    """Overwrite a front with the L and U of its first `pivots` states, and their remainder.
+
+    `matrix` is (width * width,), and holds minus the rates. Its diagonal is never read: a pivot is
+    the state's leak, from `leaks` (width,), plus its rates to the states that are left. All those
+    terms have one sign, so the subtractions below only ever add magnitudes.
+
+    Pivots go in blocks. Within a block, `outflow` keeps each row's rate to everything beyond it,
+    so that BLAS can update those columns afterwards in one go.
+
+    Returns -1, or else the first state that nothing leaves, which shows that the anchor is transient.
+    """
     block = min(max(width // 12, 24), 192)
     for start in range(0, pivots, block):
         stop = min(start + block, pivots)
@@ -120,7 +143,15 @@ def _scratch_sizes(fronts: Fronts) -> tuple[int, int]:
 def _factor(
     fronts: Fronts, rates: Floats, leaks: Floats, factors: Floats, scratch: _Scratch
 ) -> int:
-    """Fill `factors`: per front, its pivot rows, then the pivot columns of its border rows."""
+    """Eliminate every front, children before their parent.
+
+    A front is assembled from the chain's own jumps that first appear in it, and from the remainders
+    of its children, which lie on top of the stack. `rates` is the chain's, flattened, and `leaks`
+    (states,) is in elimination order and is overwritten.
+
+    For each front, `factors` gets its pivot rows (pivots, width), and then the pivot columns of its
+    border rows (border, pivots). Returns -1, or the place of a state that nothing leaves.
+    """
     matrix, stack, waiting, local, places, front_leaks, outflow, integers, scalars = scratch
     depth = top = stored = 0
     for front in range(len(fronts.children)):
@@ -168,7 +199,12 @@ def _factor(
 def _substitute(
     fronts: Fronts, factors: Floats, values: Floats, work: Floats, transposed: bool
 ) -> None:
-    """Overwrite `values` with the solution of A x = values, or of x A = values."""
+    """Overwrite `values` with the solution of A x = values, or of x A = values if `transposed`.
+
+    `values` is (states,), in elimination order. One pass goes forward through the fronts and one
+    back. The plain solve uses L on the way forward and U on the way back, and the transposed one
+    the other way round. Both are stored by rows, so a row is either a dot product or an update.
+    """
     count = len(fronts.children)
     end = 0
     for step in range(2 * count):
@@ -223,7 +259,10 @@ def _likely_state(targets: Integers, rates: Floats, start: int, steps: int) -> i
 
 
 class Elimination:
-    """Factors chains that share their jumps, one at a time, in the same memory."""
+    """Factors chains that share their jumps, one at a time, in the same memory.
+
+    `fronts` saves planning the order again. `dissection.elimination_cost` gives the work and the bytes.
+    """
 
     def __init__(self, chain: Chain, fronts: Fronts | None = None) -> None:
         self._targets = chain.targets
@@ -248,6 +287,7 @@ class Elimination:
         """The stationary law of the chain that was factored last."""
 
     def factor(self, rates: Floats) -> "Elimination":
+        """Take new rates (states, jumps), and set `law`. Two closed classes raise `NotConverged`."""
         if np.array_equal(rates, self._rates):
             return self
         self._rates = np.empty(0)
@@ -278,7 +318,7 @@ class Elimination:
         )
 
     def correction(self, residual: Floats, accuracy: float = 0.0) -> Floats:
-        """The h for which `residual + Q h` is constant, as accurately as doubles allow."""
+        """The h (states,) for which `residual + Q h` is constant, as accurately as doubles allow."""
         values = ((residual - self.law @ residual) * self._scale)[self._fronts.order]
         _substitute(self._fronts, self._factors, values, self._scratch.outflow, False)
         return values[self._rank]

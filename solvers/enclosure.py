@@ -98,7 +98,11 @@ def _drift(
 def drift(
     targets: Integers, rates: Floats, cost: Floats, costs: RelativeCosts, shift: float = 0.0
 ) -> tuple[Floats, Floats]:
-    """The vector f + Q h - shift, and a bound on the rounding error of each entry."""
+    """The vector f + Q h - shift, and a bound on the rounding error of each entry.
+
+    `targets` and `rates` are a chain's (states, jumps), and all else is (states,). Each sum and
+    product keeps what its rounding lost (Ogita, Rump and Oishi, 2005).
+    """
     return _drift(targets, rates, cost, costs.high, costs.low, shift)
 
 

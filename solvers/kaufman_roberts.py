@@ -2,6 +2,9 @@
 
 The weights of the occupancies follow n q(n) = sum of load_j size_j q(n - size_j). They span far
 more than doubles do, so each keeps an exponent of its own.
+
+Arrivals are Poisson and blocked calls are lost. The holding times may have any law. `sizes`, in
+whole units, and `loads`, in erlangs, have one entry for each class.
 """
 
 import math
@@ -41,6 +44,7 @@ def _scaled_weights(
 
 
 def occupancy_law(capacity: int, sizes: Sequence[int], loads: Sequence[float] | Floats) -> Floats:
+    """The chance that 0, 1, ..., `capacity` units are busy."""
     mantissas, exponents = _scaled_weights(capacity, sizes, loads)
     weights = np.ldexp(mantissas, np.maximum(exponents - exponents.max(), -2000).astype(np.int32))
     return weights / weights.sum()

@@ -4,6 +4,9 @@ The preconditioner is the incomplete factorisation (D - L) D^-1 (D - U) of -Q, w
 the jumps to earlier and later states. Without triangles in the lattice it is ILU(0). Eisenstat's
 trick (1981) applies it and the matrix together in one pass over the jumps.
 
+BiCGSTAB is van der Vorst's (1992). It may stall on a metastable chain, so the caller must judge the
+result by its enclosure. Vectors are (states,), and the chain must have one closed class.
+
 Q is singular, so the unknown long-run mean rides along as a multiple of the iterate's sum.
 """
 

@@ -49,6 +49,7 @@ def lower_limit(
 ) -> float:
     """The midpoint on which Algorithm 1 stops, for choices of two options each.
 
+    `cost` is (states,). The lower rate operator must be ergodic, or the spread never closes.
     `step` is in units of one over the operator's norm, which is twice the largest exit rate.
     """
     count = len(process.choices)

@@ -1,4 +1,9 @@
-"""The long-run mean of a cost on a chain, enclosed."""
+"""The long-run mean of a cost on a chain with one closed class, enclosed.
+
+A cost is a vector (states,) of one sign. Any solver may propose the relative costs h. The residual
+is then taken in twice the working precision and solved for again, which is iterative refinement
+(Moler, 1967), and `solvers.enclosure` turns the last residual into a proof.
+"""
 
 from collections.abc import Sequence
 from typing import Protocol

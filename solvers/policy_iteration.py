@@ -1,4 +1,4 @@
-"""Howard's policy iteration for the least or greatest long-run mean cost.
+"""Howard's policy iteration (1960) for the least or greatest long-run mean cost.
 
 Each round solves f + Q h = g for the current policy, then lets every state take the option with
 the least f + Q h. The policy's own mean bounds the optimum from one side. The least entry of
@@ -141,7 +141,10 @@ def minimise(
     absolute: float = 1e-25,
     sweeps: int = 0,
 ) -> Optimum:
-    """The least long-run mean cost. Each policy on the way must have one closed class.
+    """The least long-run mean of `cost` (states,). Each policy on the way must have one closed class.
+
+    The rounds end when the enclosure is within `relative` or `absolute`. `evaluator` solves for
+    each policy, and is elimination unless another is given.
 
     In rarely visited states, plain rounds can overshoot back and forth. For a process with one
     choice that has no costs, `sweeps` of look-ahead before each improvement prevent that.

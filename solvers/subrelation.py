@@ -4,6 +4,8 @@ From a related pair of states, the two chains' jumps must be paired so that the 
 too. That is a maximum-flow problem. A jump that the other chain may answer by staying put needs no
 partner. So the flow is complete unless some set of the remaining jumps outweighs all its partners,
 and with a few jumps a state, trying every such cut is the quickest test.
+
+A relation is an array of booleans: (states of the first chain, states of the second).
 """
 
 from typing import NamedTuple

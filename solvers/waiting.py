@@ -19,7 +19,7 @@ _NEGLIGIBLE = -745.0
 
 @dataclass(frozen=True)
 class Service:
-    """Shares and means over all calls."""
+    """Over all calls: the shares that wait, are answered in time and leave, and the mean wait."""
 
     waiting: float
     in_time: float

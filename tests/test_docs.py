@@ -1,5 +1,6 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import doctest
 import json
 import re
 import shlex
@@ -34,6 +35,15 @@ def test_a_command_prints_what_is_shown(block, monkeypatch):
     printed = CliRunner().invoke(app, shlex.split(command)[2:]).stdout.splitlines()
     for line in shown:
         assert any(each.startswith(line) for each in printed), line
+
+
+@pytest.mark.parametrize("block", blocks("pycon"))
+def test_a_python_session_prints_what_is_shown(block, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    session = doctest.DocTestParser().get_doctest(block, {}, "manual", None, 0)
+    failed, tried = doctest.DocTestRunner().run(session)
+    assert tried > 0
+    assert failed == 0
 
 
 @pytest.mark.parametrize("block", blocks("json"))

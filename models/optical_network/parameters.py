@@ -68,8 +68,8 @@ class OpticalNetwork(Parameters):
     links: Annotated[list[Line], BeforeValidator(checks.check_links)] | None = parameter(
         None,
         "Links",
-        "Your own network: from, to and km on each line. A link has one fibre each way.",
-        blank="Oslo, Bergen, 460",
+        "Your own network: from, to and km on each line, as in Oslo, Bergen, 460. A link has one fibre each way.",
+        blank="Those of the topology",
         most=2 * checks.MOST_LINKS,
     )
     paths: Annotated[int, *whole(1, 100)] = parameter(
@@ -118,7 +118,7 @@ class OpticalNetwork(Parameters):
         None,
         "Demands",
         "From, to and weight on each line. By default the topology's own, or else all ordered pairs alike.",
-        blank="Oslo, Bergen, 3",
+        blank="Those of the topology",
         rare=True,
         most=checks.MOST_DEMANDS,
     )
@@ -127,7 +127,7 @@ class OpticalNetwork(Parameters):
             None,
             "Positions",
             "For the map: node, longitude and latitude on each line.",
-            blank="Oslo, 10.7, 59.9",
+            blank="Those of the topology",
             rare=True,
             most=checks.MOST_NODES,
         )
