@@ -112,6 +112,7 @@ def sweep(
     study: str | None,
     over: str,
     points: Iterable[Any],
+    /,
     *,
     table: str | None = None,
     **parameters: Any,

@@ -57,7 +57,7 @@ def test_an_address_opens(block):
 
 
 def test_the_example_model_works():
-    names = {}
+    names = {"__name__": "example"}
     exec("\n".join(blocks("python", [ROOT / "docs" / "architecture.md"])), names)
     (view,) = names["PAGE"].views
     result = solve(Scenario.of(view.declared, {"load": 0.5}))

@@ -33,7 +33,9 @@ def as_html(markdown: str) -> Markup:
 
     def set_aside(found: re.Match[str]) -> str:
         display = "block" if found[1] else "inline"
-        formulas.append(convert((found[1] or found[2]).strip(), display=display))
+        formula = convert((found[1] or found[2]).strip(), display=display)
+        # A wide formula scrolls, and the keyboard must be able to reach it for that.
+        formulas.append(formula.replace(' display="block"', ' display="block" tabindex="0"', 1))
         return f"FORMULA{len(formulas) - 1}END"
 
     text = MarkdownIt().enable("table").render(_MATH.sub(set_aside, markdown))

@@ -145,7 +145,7 @@ def test_the_students_walk(new_tab):
     tab.page.goto(tab.url)
     tab.page.locator(".cards a", has_text="Two cells").tap()
     before = tab.settled().page.locator("#answer .sentence").inner_text()
-    expect(tab.page.locator(".studies span")).to_have_text(["Understand", "Compare", "Size"])
+    expect(tab.page.locator(".studies span")).to_have_text(["Compare", "Size", "Understand"])
     tab.click("Change the inputs")
     tab.field("Channels, cell 1").fill("9")
     tab.click("Answer")

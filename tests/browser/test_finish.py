@@ -42,8 +42,9 @@ def test_every_figure_fits_and_every_study_passes_axe(new_tab, page, theme, widt
         for place, figure in enumerate(tab.page.get_by_role("tab").all()):
             figure.click()
             tab.until(
-                f"{PLOT}.layout.yaxis.title.text === lab.shown.figures[{place}].variants"
-                f".find(each => each.plot.data.length === {PLOT}.data.length)?.plot.layout.yaxis.title.text"
+                f"lab.shown.figures[{place}].variants.some(({{ plot }}) =>"
+                f" plot.data.length === {PLOT}.data.length"
+                f" && plot.layout.yaxis.title.text === {PLOT}.layout.yaxis.title.text)"
             )
             faults[view.label, figure.inner_text()] = tab.when_steady(CLIPPED_OR_COVERED)
     assert not {place: found for place, found in faults.items() if found}

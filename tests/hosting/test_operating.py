@@ -115,7 +115,7 @@ def copy_of_the_product(folder):
 
 
 def blocking(command, **variables):
-    document = json.dumps(scenario("loss-link/erlang", channels=1, load=1))
+    document = json.dumps(scenario("loss-link/multirate", capacity=1, sizes=[1], loads=[1]))
     done = subprocess.run(
         [*command, "solve", "-"],
         input=document,
@@ -124,7 +124,7 @@ def blocking(command, **variables):
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    return json.loads(done.stdout)["values"]["blocking"]
+    return json.loads(done.stdout)["tables"]["classes"][0]["blocking"]
 
 
 def test_it_solves_where_nothing_can_be_written(tmp_path):
@@ -148,8 +148,9 @@ def test_old_machine_code_does_not_outlive_a_change_to_what_it_calls(tmp_path):
     (solvers / "callee.py").write_text(
         "from solvers.arrays import compiled\nunit = compiled(lambda: 1.0)\n"
     )
-    erlang = (solvers / "erlang.py").read_text().replace("(k / load)", "(k / load) * given()")
-    (solvers / "erlang.py").write_text(erlang + "\nfrom solvers.callee import unit as given\n")
+    caller = solvers / "kaufman_roberts.py"
+    source = caller.read_text().replace("(total / n)", "(total / n / given())")
+    caller.write_text(source + "\nfrom solvers.callee import unit as given\n")
     assert blocking(command) == 0.5
     (solvers / "callee.py").write_text(
         "from solvers.arrays import compiled\nunit = compiled(lambda: 3.0)\n"

@@ -52,7 +52,8 @@ def test_every_study_gives_frames_and_valid_figures(study):
         assert '"@' not in figure.to_json()
     assert result.answer in repr(result)
     assert list(lab.parameters(study.model, study.name).index) == list(study.inputs)
-    assert not study.inputs.keys() & inspect.signature(lab.sweep).parameters.keys()
+    own = inspect.signature(lab.sweep).parameters.values()
+    assert not study.inputs.keys() & {each.name for each in own if each.kind != each.POSITIONAL_ONLY}
 
 
 def test_the_names_are_documented_and_their_examples_hold():

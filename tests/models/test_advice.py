@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 from models.catalogue import all_studies
 from models.search import next_load
+from tests.models.test_optical_network import ONE_FIBRE
 from tests.support import drawn, outcome, sentence
 
 INVERSE = [
@@ -89,6 +90,12 @@ def classes_meet(case, capacity, factor=1):
     return found.tables["classes"]["blocking"].max() <= case["target"] * SLACK
 
 
+def fibre_meets(case, slots, load):
+    """One fibre with requests of one slot is Erlang's link, so the check has no chance in it."""
+    found = outcome("loss-link/erlang", channels=slots, load=load)
+    return found.values["blocking"] <= case["target"]
+
+
 def pairs_below(total):
     return [((a, b),) for a, b in product(range(1, total), repeat=2) if a + b < total]
 
@@ -126,6 +133,9 @@ CLASSES = {
     "sizes": st.lists(st.integers(1, 12), min_size=2, max_size=2),
     "loads": st.lists(pick([0.02, 0.3, 2]), min_size=2, max_size=2),
     "target": targets,
+}
+FIBRE = {name: st.just(value) for name, value in (ONE_FIBRE | {"bit_rates": [1]}).items()} | {
+    "target": pick([0.1, 0.02])
 }
 
 QUESTIONS = {
@@ -206,6 +216,19 @@ QUESTIONS = {
         lambda case, arrival: line_of(case, arrival=arrival)["loss"] <= case["target"],
         lambda values: (values["highest_arrival"],),
         lambda _, values: [(next_load(values["highest_arrival"]),)],
+    ),
+    # Simulated advice keeps a margin for its interval, so designs within that may meet the target too.
+    "optical-network/dimension": Question(
+        cases(FIBRE | {"load": pick([0.5, 4, 30])}),
+        lambda case, slots: fibre_meets(case, slots, case["load"]),
+        lambda values: (values["slots"],),
+        lambda _, values: product(range(1, values["slots"] - 1)),
+    ),
+    "optical-network/max-load": Question(
+        cases(FIBRE | {"slots": pick([3, 10, 70])}),
+        lambda case, load: fibre_meets(case, case["slots"], load),
+        lambda values: (values["load"],),
+        lambda _, values: [(1.05 * values["load"],)],
     ),
     "loss-link/dimension": Question(
         cases(CLASSES),

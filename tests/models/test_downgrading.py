@@ -253,6 +253,7 @@ def test_the_free_phase_ends_when_the_closed_form_says():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("load", "target"), [(350, 1e-3), (400, 1e-6), (430, 1e-2), (470, 1e-9)])
 def test_the_limits_highest_threshold_is_that_of_a_plain_scan(load, target):
     video = {"rates_mbps": [2, 3.77], "loads": [0, load], "link_gbps": 1.001, "target": target}

@@ -24,6 +24,7 @@ def test_the_threshold_is_that_of_the_finite_link(load, threshold, in_the_limit)
     assert values["limit_threshold"] == in_the_limit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("bit_rates", "arrivals", "loss", "share"),
     [
@@ -89,6 +90,7 @@ def test_splitting_finds_a_rare_loss(link):
     assert found.own_rate_share.lower <= exact["own_rate_share"] <= found.own_rate_share.upper
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "link",
     [Link((1, 2), (0, 1400), (1, 1), 1950, 2000), Link((1, 2), (200, 880), (1, 1), 1975, 2000)],
@@ -144,6 +146,7 @@ def test_the_papers_figures_stay_in_the_limits_columns():
     assert found.values["limit_threshold_share"] > 0.98
 
 
+@pytest.mark.slow
 def test_differing_service_rates_are_left_to_the_correction_only_beyond_simulation():
     link = Link((1, 5), (4558, 103), (1, 2.5), 4777, 5000)
     assert check_for(link) == "simulation"

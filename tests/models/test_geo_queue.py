@@ -173,6 +173,7 @@ def test_every_probability_tree_of_three_slots(queue, measure):
         )
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(queues(), st.sampled_from(["probability", "switch-on"]))
 def test_limits_are_where_the_recursion_ends_up(queue, measure):

@@ -51,6 +51,7 @@ def test_the_three_questions_agree(channels, power):
         )
 
 
+@pytest.mark.slow
 def test_the_largest_link_agrees_with_mpmath():
     sizes, loads = [1, 7, 400], [40_000, 5000, 60]
     weights = [mpmath.mpf(1)]

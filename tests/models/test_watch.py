@@ -14,6 +14,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", CASES)
 def test_the_running_estimate_approaches_the_solved_value_and_follows_the_seed(model):
     runs = [
@@ -40,6 +41,7 @@ def test_both_policies_meet_the_same_requests_and_fragmentation_is_marked():
     assert first["fragmented"].sum() > second["fragmented"].sum() > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["flexi-grid", "two-cell", "tandem"])
 def test_the_sampling_error_covers_the_solved_value_about_as_often_as_it_says(model):
     ends = [

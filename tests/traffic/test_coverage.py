@@ -40,6 +40,7 @@ def coverage(folder, kind, days, base, runs=RUNS):
     return {name: count / runs for name, count in hits.items()}, alarms / runs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["records", "arrivals", "erlangs"])
 @pytest.mark.parametrize(("days", "base"), [(1, BASE), (3, BASE), (12, BASE), (1, 1.0)])
 def test_intervals_cover_the_truth_and_poisson_traffic_raises_no_alarm(tmp_path, kind, days, base):

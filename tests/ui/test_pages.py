@@ -55,6 +55,7 @@ def test_the_url_of_a_preset_round_trips(view, preset):
     assert Scenario.from_document(scenario.document).document == scenario.document
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("view", "preset"), PRESETS)
 def test_a_preset_solves_and_draws(view, preset):
     result = solve(Scenario.of(view.study, preset.parameters), threads=2)

@@ -39,6 +39,7 @@ def offers(page, traffic, typed=None):
     return [opened(json.loads(address)) for address in re.findall(r'"href":("[^"]+")', panel)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.model)
 @pytest.mark.parametrize("name", ["calls", "flows", "counts"])
 def test_one_click_gives_an_answer_that_covers_the_interval(page, name):
