@@ -12,7 +12,9 @@ from benchmarks.report import Report, duration, hardware
 SECTIONS = {
     "bounds-80": "bounds:at_80",
     "bounds-160": "bounds:at_160",
-    "bounds-real": "bounds:at_real_sizes",
+    "bounds-real": "real_sizes:bounds",
+    "dimension": "real_sizes:dimension",
+    "kernels": "kernels:run",
     "exact-120": "exact:at_120",
     "exact-160": "exact:at_160",
     "routing": "routing:run",
@@ -23,6 +25,7 @@ SECTIONS = {
     "sizes": "studies:sizes",
     "files": "files:run",
     "plan": "files:plan",
+    "library": "studies:library",
     "page": "page:run",
     "load": "load:run",
 }
@@ -43,36 +46,43 @@ def _arguments() -> argparse.Namespace:
     names = ", ".join(SECTIONS)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{names} (default: all)")
     parser.add_argument("--quick", action="store_true", help="tiny sizes, to try the harness")
+    parser.add_argument("--rounds", type=int, default=3, help="how often to repeat (default: 3)")
     parser.add_argument(
         "--loads",
         nargs="+",
         type=float,
         metavar="SHARE",
-        help="the loads of bounds-real, per channel (default: 0.2 0.5 0.8 1.25)",
+        help="the loads of bounds-real, per channel (default: 0.05 0.2 0.5 0.8 1.25)",
     )
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.sections if name not in SECTIONS]:
         parser.error(f"{unknown[0]!r} is not a section. The choices are {names}.")
     if not all(0 < share < 1000 for share in arguments.loads or ()):
         parser.error("A load per channel must lie between 0 and 1000.")
+    if arguments.rounds < 1:
+        parser.error("There must be at least one round.")
     return arguments
 
 
 def main() -> None:
     arguments = _arguments()
     _level_environment()
-    usual = [0.5] if arguments.quick else [0.2, 0.5, 0.8, 1.25]
-    report = Report(arguments.quick, arguments.loads or usual)
+    usual = [0.5] if arguments.quick else [0.05, 0.2, 0.5, 0.8, 1.25]
+    report = Report(
+        arguments.quick, arguments.loads or usual, 1 if arguments.quick else arguments.rounds
+    )
     print(f"# Benchmarks{report.pick('', ' at tiny sizes')}")
     report.say(f"`{' '.join(['python -m benchmarks', *sys.argv[1:]])}` on {hardware()}")
     for name in arguments.sections or SECTIONS:
         report.section, started = name, time.perf_counter()
         report.say(f"## {name}")
+        report.warn_if_busy()
         try:
             pkgutil.resolve_name(f"benchmarks.{SECTIONS[name]}")(report)
         except Exception:
             traceback.print_exc()
             report.say(report.check("The section ran to its end", False))
+        report.warn_if_busy()
         print(f"{name} took {duration(time.perf_counter() - started)}.", file=sys.stderr)
     if report.failures:
         sys.exit("\n".join(["These checks failed:", *report.failures]))

@@ -1,13 +1,11 @@
-"""The flexi-grid bounds: beside the peers at the paper's sizes, and alone at real ones."""
+"""The flexi-grid bounds beside the peers, at the paper's sizes."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
 from itertools import product
 
-from benchmarks.measure import Measurement, measure, whole
 from benchmarks.plain import Question, generators
-from benchmarks.race import ALGORITHM_1, POLICY_ITERATION, STORM, Peer, Race, enclosed
-from benchmarks.report import Report, cost, duration, growth_exponent
+from benchmarks.race import ALGORITHM_1, POLICY_ITERATION, STORM, Peer, Race
+from benchmarks.report import Report
 from models.flexi_grid.link import Link, Policy, reduced_states
 from models.flexi_grid.methods import NARROW, WIDE, LongRunBounds
 from models.flexi_grid.reduced import imprecise_chain
@@ -56,49 +54,22 @@ RACE = Race(ours, questions, cases(20, [5.0], EVERY_POLICY), relative=1e-4)
 def _race(
     report: Report, channels: int, loads: Sequence[float], targets: Mapping[Peer, float | None]
 ) -> None:
-    problem = cases(channels, loads, RACED)
+    problems = {f"Load {load:g}": cases(channels, [load], RACED) for load in loads}
     report.say(
-        f"{len(ENDS) * len(problem)} bounds: {channels} channels "
+        f"{len(ENDS) * len(loads) * len(RACED)} bounds: {channels} channels "
         f"({reduced_states(channels, SUPERCHANNEL_SIZE):,} states), "
         f"loads {', '.join(f'{load:g}' for load in loads)}, random and most-filled."
     )
-    RACE.run(report, problem, targets)
+    RACE.run(report, problems, targets)
 
 
 def at_80(report: Report) -> None:
     loads = report.pick((8, 28, 59.3), (2.4, 8.4, 17.8))
-    _race(report, report.pick(80, 24), loads, {STORM: 50, ALGORITHM_1: 150, POLICY_ITERATION: None})
+    _race(
+        report, report.pick(80, 24), loads, {STORM: 500, ALGORITHM_1: 150, POLICY_ITERATION: None}
+    )
 
 
 def at_160(report: Report) -> None:
     loads = report.pick((32, 80, 120), (8, 20, 30))
     _race(report, report.pick(160, 40), loads, {POLICY_ITERATION: 15})
-
-
-def at_real_sizes(report: Report) -> None:
-    smaller, real = report.pick([80, 160], [24]), report.pick([320, 384], [40])
-    states = {each: reduced_states(each, SUPERCHANNEL_SIZE) for each in smaller + real}
-
-    @cache
-    def solved(channels: int, share: float, policy: Policy) -> Measurement:
-        problem = cases(channels, [share * channels], [policy])
-        return measure(whole(ours), problem, RACE.warm_up, report.quick)
-
-    report.say("Four bounds a row. Least-filled has the same reduced chain as most-filled.")
-    report.table("Channels", "States", "Load", "Policy", "Time", "Peak memory", "Target", "Answers")
-    for channels, share, policy in product(real, report.loads, EVERY_POLICY):
-        found = solved(channels, share, policy)
-        case = channels, f"{states[channels]:,}", f"{share * channels:g}", policy
-        proof = report.check(*enclosed(found.answer, RACE.relative))
-        report.row(*case, *cost(found), report.memory_limit(found, 4), proof)
-
-    share = min(report.loads, key=lambda each: abs(each - 0.5))
-    report.say(f"Growth of the time with the states, at a load of {share:g} times the channels.")
-    heads = (f"{channels} channels, {count:,} states" for channels, count in states.items())
-    report.table("Policy", *heads, "Exponent", "Answers")
-    for policy in EVERY_POLICY:
-        runs = [solved(channels, share, policy) for channels in states]
-        seconds = [run.seconds for run in runs]
-        exponent = growth_exponent(list(states.values()), seconds)
-        proof = report.check(*enclosed([end for run in runs for end in run.answer], RACE.relative))
-        report.row(policy, *map(duration, seconds), f"{exponent:.2f}", proof)

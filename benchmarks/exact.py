@@ -48,7 +48,7 @@ def _size(channels: int) -> str:
 def at_120(report: Report) -> None:
     channels, load = report.pick((120, 50), (36, 15))
     report.say(f"{_size(channels)}, load {load}, three policies. Algorithm 1 stops at 1e-3.")
-    RACE.run(report, cases(channels, load), {PRECISE_ALGORITHM_1: 15})
+    RACE.run(report, {"All": cases(channels, load)}, {PRECISE_ALGORITHM_1: 15})
 
 
 def at_160(report: Report) -> None:
@@ -57,6 +57,6 @@ def at_160(report: Report) -> None:
     report.table("Load", "Policy", "Time", "Peak memory", "Target", "Answers")
     for load, allocation in product(loads, ALLOCATIONS):
         problem = [(link_of(channels, load), allocation)]
-        found = measure(whole(ours), problem, RACE.warm_up, report.quick)
+        found = measure(whole(ours), problem, RACE.warm_up, report.rounds)
         proof = report.check(*enclosed(found.answer, RACE.relative))
         report.row(load, allocation, *cost(found), report.memory_limit(found, 2), proof)

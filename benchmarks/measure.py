@@ -3,7 +3,7 @@
 import multiprocessing
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -12,7 +12,6 @@ from typing import Any
 
 import psutil
 
-REPEATS = 3
 REPEAT_BELOW_SECONDS = 2.0
 
 Work = Callable[[], Any]
@@ -54,14 +53,30 @@ def _in_child(prepare: Preparation, problem: Any, warm_up: Any) -> Measurement:
     return Measurement(time.perf_counter() - started, peak_bytes(), answer)
 
 
-def measure(prepare: Preparation, problem: Any, warm_up: Any, quick: bool) -> Measurement:
+def once(prepare: Preparation, problem: Any, warm_up: Any) -> Measurement:
     """`warm_up` loads the compiled code. It must differ in size, as state spaces are memoised."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
+        return child.submit(_in_child, prepare, problem, warm_up).result()
 
-    def once() -> Measurement:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
-            return child.submit(_in_child, prepare, problem, warm_up).result()
 
-    runs = [once()]
-    if not quick and runs[0].seconds < REPEAT_BELOW_SECONDS:
-        runs += [once() for _ in range(REPEATS - 1)]
-    return min(runs, key=lambda run: run.seconds)
+def median(runs: Sequence[Measurement]) -> Measurement:
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def alternate(sides: Sequence[Callable[[], Measurement]], rounds: int) -> list[list[Measurement]]:
+    """The runs of each side. They take turns, so that a slow spell of the machine hits them all."""
+    turns = [[side() for side in sides] for _ in range(rounds)]
+    return [list(runs) for runs in zip(*turns, strict=True)]
+
+
+def ratios(slow: Sequence[Measurement], fast: Sequence[Measurement]) -> list[float]:
+    """One for each round."""
+    return [one.seconds / other.seconds for one, other in zip(slow, fast, strict=True)]
+
+
+def measure(prepare: Preparation, problem: Any, warm_up: Any, rounds: int) -> Measurement:
+    """A time that is compared with no other: the median, or a single run if that is long."""
+    runs = [once(prepare, problem, warm_up)]
+    if runs[0].seconds < REPEAT_BELOW_SECONDS:
+        runs += [once(prepare, problem, warm_up) for _ in range(rounds - 1)]
+    return median(runs)

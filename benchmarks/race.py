@@ -1,14 +1,24 @@
 """The product beside its peers on one problem: times, ratios, memory, and whether they agree."""
 
+import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from benchmarks import plain
-from benchmarks.measure import Work, measure, whole
+from benchmarks.measure import (
+    Measurement,
+    Preparation,
+    Work,
+    alternate,
+    median,
+    once,
+    ratios,
+    whole,
+)
 from benchmarks.plain import Question
-from benchmarks.report import Report, cost
+from benchmarks.report import Report, cost, duration, spoken_ratio
 from solvers.enclosure import Enclosure
 
 AGREED_RELATIVE = 1e-4
@@ -66,6 +76,21 @@ ALGORITHM_1 = Peer("Algorithm 1", whole(partial(plain.algorithm_1, step=0.5)), c
 PRECISE_ALGORITHM_1 = Peer("Algorithm 1", whole(partial(plain.algorithm_1, step=1.8)), overlaps)
 
 
+def _lap(work: Work) -> Measurement:
+    started = time.perf_counter()
+    answer = work()
+    return Measurement(time.perf_counter() - started, 0, answer)
+
+
+def _in_laps(prepare: Preparation, problems: Sequence[Any]) -> Work:
+    works = [prepare(problem) for problem in problems]
+    return lambda: [_lap(work) for work in works]
+
+
+def _joined(run: Measurement) -> Measurement:
+    return replace(run, answer=[each for lap in run.answer for each in lap.answer])
+
+
 @dataclass(frozen=True)
 class Race:
     """`ours` and `questions` take a problem, and give their entries in the same order."""
@@ -79,12 +104,32 @@ class Race:
         calls = [peer.prepare(question) for question in self.questions(problem)]
         return lambda: [call() for call in calls]
 
-    def run(self, report: Report, problem: Any, targets: Mapping[Peer, float | None]) -> None:
+    def run(
+        self, report: Report, problems: Mapping[str, Any], targets: Mapping[Peer, float | None]
+    ) -> None:
+        """Each side solves all the named problems in one process. Several get a ratio each, too."""
+        preparations: list[Preparation] = [
+            whole(self.ours),
+            *(partial(self.prepare, peer) for peer in targets),
+        ]
+        sides = [
+            partial(once, partial(_in_laps, each), list(problems.values()), [self.warm_up])
+            for each in preparations
+        ]
+        own_runs, *peer_runs = alternate(sides, report.rounds)
         report.table("Solver", "Time", "Peak memory", "Ours is faster by", "Target", "Answers")
-        ours = measure(whole(self.ours), problem, self.warm_up, report.quick)
+        ours = _joined(median(own_runs))
         proof = report.check(*enclosed(ours.answer, self.relative))
         report.row("Teletraffic Lab", *cost(ours), "", "", proof)
-        for peer, target in targets.items():
-            theirs = measure(partial(self.prepare, peer), problem, self.warm_up, report.quick)
+        for (peer, target), runs in zip(targets.items(), peer_runs, strict=True):
+            theirs = _joined(median(runs))
             verdict = report.check(*peer.agreement(ours.answer, theirs.answer))
-            report.row(peer.name, *cost(theirs), *report.speed_up(theirs, ours, target), verdict)
+            report.row(peer.name, *cost(theirs), *report.speed_up(runs, own_runs, target), verdict)
+        if len(problems) > 1:
+            report.table("Case", "Ours", *(f"Beside {peer.name}" for peer in targets))
+            for place, name in enumerate(problems):
+                own, *peers = (
+                    [run.answer[place] for run in runs] for runs in (own_runs, *peer_runs)
+                )
+                beside = (spoken_ratio(ratios(laps, own)) for laps in peers)
+                report.row(name, duration(median(own).seconds), *beside)

@@ -10,9 +10,10 @@ from typing import TypeVar
 import numpy as np
 import psutil
 
-from benchmarks.measure import Measurement
+from benchmarks.measure import Measurement, ratios
 
 T = TypeVar("T")
+BUSY_CORES = 0.2
 
 
 @dataclass
@@ -20,6 +21,7 @@ class Report:
     quick: bool
     loads: Sequence[float]
     """For `bounds-real`, in erlangs per channel."""
+    rounds: int = 3
     failures: list[str] = field(default_factory=list)
     section: str = ""
 
@@ -48,10 +50,22 @@ class Report:
             self.failures.append(f"{self.section}: {wording}")
         return f"{wording}: {'yes' if holds else '**NO**'}"
 
-    def speed_up(self, slow: Measurement, fast: Measurement, target: float | None) -> list[str]:
-        """The cells for the ratio and its target."""
-        ratio = slow.seconds / fast.seconds
-        return [f"{ratio:,.2f}×", self.target(f"{target:g}×", ratio >= target) if target else ""]
+    def warn_if_busy(self) -> None:
+        """Call it while the benchmark itself does nothing."""
+        times = psutil.cpu_times_percent(interval=0.5)
+        busy = psutil.cpu_count() * (1 - (times.idle + getattr(times, "iowait", 0.0)) / 100)
+        if busy > BUSY_CORES:
+            self.say(
+                f"**The machine is busy**: other work takes {busy:.1f} cores. Do not publish these times."
+            )
+
+    def speed_up(
+        self, slow: Sequence[Measurement], fast: Sequence[Measurement], target: float | None
+    ) -> list[str]:
+        """The cells for the ratio of alternated runs, and its target."""
+        found = ratios(slow, fast)
+        verdict = self.target(f"{target:g}×", float(np.median(found)) >= target) if target else ""
+        return [spoken_ratio(found), verdict]
 
     def memory_limit(self, measured: Measurement, gigabytes: float | None) -> str:
         if gigabytes is None:

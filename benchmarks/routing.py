@@ -27,6 +27,6 @@ def run(report: Report) -> None:
         f"Channels {cells.channels}, dedicated loads {cells.dedicated}, "
         f"flexible load {cells.flexible:g} ({cells.states:,} states)."
     )
-    RACE.run(report, cells, {STORM: 5, POLICY_ITERATION: None})
+    RACE.run(report, {"All": cells}, {STORM: 20, POLICY_ITERATION: None})
     seconds, memory = cost(measure_study(report, "two-cell/policies", vars(cells)))
     report.say(f"The whole study `two-cell/policies` takes {seconds} and {memory}.")

@@ -6,8 +6,8 @@ import numpy as np
 
 from benchmarks import exact, plain
 from benchmarks.bounds import link_of
-from benchmarks.measure import measure, whole
-from benchmarks.report import Report, cost
+from benchmarks.measure import alternate, median, once, whole
+from benchmarks.report import Report, cost, spoken_ratio
 from models.flexi_grid import simulation
 from models.flexi_grid.link import Link
 from solvers.arrays import Floats, Integers
@@ -40,15 +40,21 @@ def run(report: Report) -> None:
         "Ours places each flow on a channel; the loop only counts superchannels by their fill."
     )
     report.table("Simulator", "Events", "Time", "Peak memory", "Events a second", "Answers")
+    simulators = {
+        "Teletraffic Lab": (ours, report.pick(1_000_000, 20_000)),
+        "Plain Python": (python_loop, report.pick(100_000, 2_000)),
+    }
+    sides = [
+        partial(once, whole(partial(run, link)), size, 10) for run, size in simulators.values()
+    ]
     rates = []
-    for name, simulate, batch_size in (
-        ("Teletraffic Lab", ours, report.pick(1_000_000, 20_000)),
-        ("Plain Python", python_loop, report.pick(100_000, 2_000)),
+    for (name, (_, size)), runs in zip(
+        simulators.items(), alternate(sides, report.rounds), strict=True
     ):
-        found = measure(whole(partial(simulate, link)), batch_size, 10, report.quick)
+        found = median(runs)
         blocked, events = found.answer
-        rates.append(events / found.seconds)
+        rates.append([events / each.seconds for each in runs])
         wording = f"within {STANDARD_ERRORS} standard errors of the exact chain"
-        verdict = report.check(wording, agrees(link, blocked / batch_size))
-        report.row(name, f"{events:,}", *cost(found), f"{rates[-1]:,.0f}", verdict)
-    report.say(f"Ours is faster by {rates[0] / rates[1]:.1f}×.")
+        verdict = report.check(wording, agrees(link, blocked / size))
+        report.row(name, f"{events:,}", *cost(found), f"{events / found.seconds:,.0f}", verdict)
+    report.say(f"Ours is faster by {spoken_ratio(np.divide(rates[0], rates[1]).tolist())}.")

@@ -1,12 +1,13 @@
 """Whole studies, solved as the command line solves them: on two cores, and at large sizes."""
 
+import time
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from benchmarks.measure import Measurement, Work, measure
+from benchmarks.measure import Measurement, Work, alternate, measure, median, once, whole
 from benchmarks.report import Report, cost, duration, growth_exponent
 from models.study import Outcome
 from service.scenario import Scenario, find_study
@@ -21,11 +22,16 @@ def _prepare(title: str, threads: int, parameters: Mapping[str, Any]) -> Work:
     return lambda: solve(scenario_of(title, parameters), threads=threads).outcome
 
 
-def measure_study(
-    report: Report, title: str, parameters: Mapping[str, Any], threads: int = 1
-) -> Measurement:
-    warm_up = dict(find_study(*title.split("/")).warm_up)
-    return measure(partial(_prepare, title, threads), parameters, warm_up, report.quick)
+def _arguments(title: str, parameters: Mapping[str, Any], threads: int) -> tuple[Any, Any, Any]:
+    return (
+        partial(_prepare, title, threads),
+        parameters,
+        dict(find_study(*title.split("/")).warm_up),
+    )
+
+
+def measure_study(report: Report, title: str, parameters: Mapping[str, Any]) -> Measurement:
+    return measure(*_arguments(title, parameters, 1), report.rounds)
 
 
 def _rows(outcome: Outcome) -> list[Any]:
@@ -39,9 +45,11 @@ def sweep(report: Report) -> None:
     for channels in report.pick([80, 160], [32]):
         loads = (channels * np.geomspace(0.1, 1.25, 30)).tolist()
         given = {"channels": channels, "loads": loads, "policies": ["random"]}
-        one, two = (measure_study(report, "flexi-grid/blocking", given, n) for n in (1, 2))
-        same = report.check("identical", _rows(one.answer) == _rows(two.answer))
-        report.row(channels, *cost(one), *cost(two), *report.speed_up(one, two, 1.7), same)
+        sides = [partial(once, *_arguments("flexi-grid/blocking", given, n)) for n in (1, 2)]
+        one, two = alternate(sides, report.rounds)
+        same = report.check("identical", _rows(one[0].answer) == _rows(two[0].answer))
+        costs = *cost(median(one)), *cost(median(two))
+        report.row(channels, *costs, *report.speed_up(one, two, 1.7), same)
 
 
 def sizes(report: Report) -> None:
@@ -69,4 +77,23 @@ def sizes(report: Report) -> None:
     report.say(
         f"The queue's time grows with the slots to the power {growth_exponent(slots, seconds):.2f}. "
         f"Per 1,000 slots, it takes {each_slot}."
+    )
+
+
+def _cheap_calls(count: int) -> list[float]:
+    import teletraffic_lab as lab
+
+    def seconds(load: float) -> float:
+        started = time.perf_counter()
+        lab.solve("loss-link", "erlang", channels=20, load=load)
+        return time.perf_counter() - started
+
+    return [seconds(10 + step / count) for step in range(count)]
+
+
+def library(report: Report) -> None:
+    typical = float(np.median(once(whole(_cheap_calls), 200, 1).answer))
+    verdict = report.target("20 ms", typical < 0.02)
+    report.say(
+        f"After the first, `lab.solve` of Erlang B takes a median of {duration(typical)}. {verdict}."
     )

@@ -5,17 +5,23 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import sync_playwright
 
+from service import ROOT
 from tests.browser.tab import Tab
 from tests.prerequisites import launch_browser
 from tests.servers import serving
 
 PICTURES = {
-    "plan": ("/plan", "light", 0),
     "flexi-grid": ("/flexi-grid", "light", 0),
     "two-cell": ("/two-cell?figure=curves:Time+spent", "dark", 0),
     "watch": ("/flexi-grid?study=watch", "light", 64),
 }
 """The address, the theme, and how many steps of the animation to take."""
+
+
+def _save(tab: Tab, name: str) -> None:
+    tab.page.mouse.move(0, 0)
+    tab.page.wait_for_timeout(1000)
+    tab.page.screenshot(path=Path(__file__).with_name("images") / f"{name}.png")
 
 
 def main() -> None:
@@ -25,13 +31,17 @@ def main() -> None:
         sync_playwright() as playwright,
     ):
         browser = launch_browser(playwright)
+        tab = Tab(browser, server.url, width=1400, height=940)
+        tab.page.goto(f"{server.url}/plan")
+        tab.choose_file("Choose an export", ROOT / "examples/traffic/generated-groups.csv.gz")
+        tab.field("Yearly growth").fill("20")
+        tab.says("At 20% growth", "#plan-answer")
+        _save(tab, "plan")
         for name, (address, theme, steps) in PICTURES.items():
             tab = Tab(browser, server.url, width=1400, height=940, color_scheme=theme).open(address)
             for _ in range(steps):
                 tab.click("Step")
-            tab.page.mouse.move(0, 0)
-            tab.page.wait_for_timeout(1000)
-            tab.page.screenshot(path=Path(__file__).with_name("images") / f"{name}.png")
+            _save(tab, name)
 
 
 if __name__ == "__main__":

@@ -36,13 +36,19 @@ def workspace() -> tuple[Integers, Floats]:
 
 @kernel
 def eliminate_block(
-    matrix: Floats, width: int, start: int, stop: int, integers: Integers, scalars: Floats
+    matrix: Floats,
+    width: int,
+    length: int,
+    start: int,
+    stop: int,
+    integers: Integers,
+    scalars: Floats,
 ) -> None:
     """One step of block LU on a flattened square matrix whose block `start:stop` is factored.
 
-    BLAS sees the transpose, so its upper triangle is our L and its lower triangle our U.
+    Its rows are `length` apart. BLAS sees the transpose, so its upper triangle is our L and its lower triangle our U.
     """
-    integers[6], integers[7], integers[8] = stop - start, width - stop, width
+    integers[6], integers[7], integers[8] = stop - start, width - stop, length
     base = np.intp(integers.ctypes.data)
     left, right, upper, lower, plain, unit = (
         base,
@@ -56,10 +62,10 @@ def eliminate_block(
     one = np.intp(scalars.ctypes.data)
     minus_one = one + 8
     origin = np.intp(matrix.ctypes.data)
-    corner = origin + 8 * (start * width + start)
-    beside = origin + 8 * (start * width + stop)
-    below = origin + 8 * (stop * width + start)
-    remainder = origin + 8 * (stop * width + stop)
+    corner = origin + 8 * (start * length + start)
+    beside = origin + 8 * (start * length + stop)
+    below = origin + 8 * (stop * length + start)
+    remainder = origin + 8 * (stop * length + stop)
     _dtrsm(right, upper, plain, unit, rest, pivots, one, corner, stride, beside, stride)
     _dtrsm(left, lower, plain, plain, pivots, rest, one, corner, stride, below, stride)
     _dgemm(

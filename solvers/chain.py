@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solvers.arrays import Floats, Integers
+from solvers.arrays import Floats, Integers, kernel
 
 if TYPE_CHECKING:
     from scipy import sparse
@@ -48,6 +48,18 @@ class Chain:
         return generator
 
 
+@kernel
+def _match(flat: Integers, offsets: Integers, targets: Integers) -> None:
+    """`flat` ascends, so one pass for each offset finds every `flat + offset` in it."""
+    for k in range(len(offsets)):
+        found = 0
+        for state in range(len(flat)):
+            wanted = flat[state] + offsets[k]
+            while flat[found] < wanted and found + 1 < len(flat):
+                found += 1
+            targets[state, k] = found if flat[found] == wanted else state
+
+
 def lattice_targets(points: Integers, steps: Integers) -> Integers:
     """For each lattice point and step, the index of the point reached, or its own if none is.
 
@@ -57,11 +69,9 @@ def lattice_targets(points: Integers, steps: Integers) -> Integers:
     shifted = points - points.min(axis=0) + 1
     shape = shifted.max(axis=0) + 2
     strides = np.append(np.cumprod(shape[:0:-1])[::-1], 1)
-    flat = shifted @ strides
-    wanted = flat + (np.asarray(steps) @ strides)[:, None]
-    found = np.minimum(np.searchsorted(flat, wanted), len(flat) - 1)
-    targets = np.where(flat[found] == wanted, found, np.arange(len(flat)))
-    return np.ascontiguousarray(targets.T, dtype=np.int32)
+    targets = np.empty((len(points), len(steps)), np.int32)
+    _match(shifted @ strides, np.asarray(steps) @ strides, targets)
+    return targets
 
 
 def lattice_chain(points: Integers, steps: Integers, rates: Floats) -> Chain:
@@ -69,3 +79,21 @@ def lattice_chain(points: Integers, steps: Integers, rates: Floats) -> Chain:
     targets = lattice_targets(points, steps)
     possible = targets != np.arange(len(points))[:, None]
     return Chain(targets, np.where(possible, rates, 0.0), points)
+
+
+@kernel
+def likely_state(targets: Integers, rates: Floats, start: int) -> int:
+    """The state where a short walk of the chain ends. The walk is the same on every call."""
+    state, noise = start, np.uint64(1)
+    for _ in range(min(len(targets) // 2, 20_000)):
+        noise = noise * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+        left = 0.0
+        for k in range(rates.shape[1]):
+            left += rates[state, k]
+        left *= float(noise >> np.uint64(11)) / 2.0**53
+        for k in range(rates.shape[1]):
+            left -= rates[state, k]
+            if left < 0.0:
+                state = targets[state, k]
+                break
+    return state

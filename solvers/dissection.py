@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Integers, compiled
+from solvers.front import stride_of
 
-LEAF_STATES = 12
+LEAF_STATES = 18
 
 
 class Fronts(NamedTuple):
@@ -175,7 +176,7 @@ def _borders(
         for k in range(begin, end):
             local[border[k]] = pivots + k - begin
         for k in range(jump_start[front], jump_start[front + 1]):
-            cells[k] = local[sources[k]] * (pivots + end - begin) + local[ends[k]]
+            cells[k] = local[sources[k]] * stride_of(pivots + end - begin) + local[ends[k]]
     return border_start, border[: border_start[count]].copy(), cells
 
 

@@ -1,7 +1,7 @@
 """The stationary law and the relative costs of a chain, by sparse elimination free of subtraction.
 
 The matrix is A = -Q plus a leak at one *anchor* state. Each pivot is taken as the sum of the rates
-that leave its state, never as a difference (Grassmann, Taksar and Heyman, 1985). Every stationary
+that leave its state, never as a difference (`solvers.front`). Every stationary
 probability then keeps its relative accuracy, however stiff or metastable the chain is.
 
 The stationary law is proportional to row `anchor` of the inverse of A, and A h = f - mean(f) gives
@@ -9,7 +9,7 @@ the relative costs with h(anchor) = 0. That difference cancels unless the chain 
 anchor soon, so the anchor is moved to a likely state.
 
 The order of the states comes from `solvers.dissection`, and the work is multifrontal (Duff and Reid,
-1983). A front is a dense square matrix, stored by rows. Its first states are its *pivots*, and the
+1983). A front is a dense matrix. Its first states are its *pivots*, and the
 rest are its *border*. Eliminating the pivots leaves a *remainder*: the rates between the border's
 states, with the detours through the pivots added. That is summed into the parent's front.
 
@@ -20,13 +20,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Integers, compiled, kernel
-from solvers.blas import eliminate_block, workspace
-from solvers.chain import Chain, NotConverged
+from solvers.arrays import Floats, Integers, compiled, inlined, kernel
+from solvers.blas import workspace
+from solvers.chain import Chain, NotConverged, likely_state
 from solvers.dissection import Fronts, dissect
-
-SMALL_FRONT = 20
-SMALLEST_PIVOT = 1e-200
+from solvers.front import MOST_BLOCK, copy_lanes, eliminate_front, padded, stride_of
+from solvers.lanes import LANES, aligned, lane_sum, less_product, load, spread, store
 
 
 class _Scratch(NamedTuple):
@@ -42,131 +41,76 @@ class _Scratch(NamedTuple):
     """For each state of the current front, its row there."""
     places: Integers
     """The same for the border of one child."""
-    front_leaks: Floats
-    outflow: Floats
+    corner: Floats
     blas_integers: Integers
     blas_scalars: Floats
 
 
-@kernel
-def _total(values: Floats) -> float:
-    total = 0.0
-    for k in range(len(values)):
-        total += values[k]
-    return total
-
-
-@kernel
-def _dot(first: Floats, second: Floats) -> float:
-    total = 0.0
-    for k in range(len(first)):
-        total += first[k] * second[k]
-    return total
-
-
-@kernel
-def _subtract(values: Floats, factor: float, other: Floats) -> None:
-    for k in range(len(values)):
-        values[k] -= factor * other[k]
-
-
-@kernel
-def _copy(source: Floats, destination: Floats) -> None:
-    for k in range(len(source)):
-        destination[k] = source[k]
-
-
-@kernel
-def _eliminate_front(
-    matrix: Floats,
-    width: int,
-    pivots: int,
-    leaks: Floats,
-    outflow: Floats,
-    integers: Integers,
-    scalars: Floats,
-) -> int:
-    """Overwrite a front with the L and U of its first `pivots` states, and their remainder.
-
-    `matrix` is (width * width,), and holds minus the rates. Its diagonal is never read: a pivot is
-    the state's leak, from `leaks` (width,), plus its rates to the states that are left. All those
-    terms have one sign, so the subtractions below only ever add magnitudes.
-
-    Pivots go in blocks. Within a block, `outflow` keeps each row's rate to everything beyond it,
-    so that BLAS can update those columns afterwards in one go.
-
-    Returns -1, or else the first state that nothing leaves, which shows that the anchor is transient.
-    """
-    block = min(max(width // 12, 24), 192)
-    for start in range(0, pivots, block):
-        stop = min(start + block, pivots)
-        edge = width if width <= SMALL_FRONT else stop
-        for row in range(start, edge):
-            outflow[row] = leaks[row] - _total(matrix[row * width + edge : (row + 1) * width])
-        for k in range(start, stop):
-            onward = matrix[k * width + k + 1 : k * width + edge]
-            pivot = outflow[k] - _total(onward)
-            if not pivot > SMALLEST_PIVOT:
-                return k
-            matrix[k * width + k] = pivot
-            for row in range(k + 1, edge):
-                if matrix[row * width + k] != 0.0:
-                    factor = matrix[row * width + k] / pivot
-                    matrix[row * width + k] = factor
-                    _subtract(matrix[row * width + k + 1 : row * width + edge], factor, onward)
-                    outflow[row] -= factor * outflow[k]
-                    leaks[row] -= factor * leaks[k]
-        if edge < width:
-            eliminate_block(matrix, width, start, stop, integers, scalars)
-            if _total(leaks[start:stop]) > 0.0:
-                for row in range(stop, width):
-                    factors = matrix[row * width + start : row * width + stop]
-                    leaks[row] -= _dot(factors, leaks[start:stop])
-    return -1
-
-
 @compiled
-def _scratch_sizes(fronts: Fronts) -> tuple[int, int]:
-    """The widest front, and the most that the remainders waiting for a parent ever hold."""
+def _sizes(fronts: Fronts) -> tuple[int, int, int]:
+    """The widest front, the most that waiting remainders ever hold, and the size of the factors."""
     held = np.zeros(len(fronts.children) + 1, np.int64)
-    depth = widest = most = 0
+    depth = widest = most = stored = 0
     for front in range(len(fronts.children)):
         border = fronts.border_start[front + 1] - fronts.border_start[front]
-        widest = max(widest, border + fronts.first[front + 1] - fronts.first[front])
+        pivots = fronts.first[front + 1] - fronts.first[front]
+        widest = max(widest, border + pivots)
+        stored += pivots * (pivots + 2 * padded(border))
         depth += 1 - fronts.children[front]
         held[depth] = held[depth - 1] + border * border
         most = max(most, held[depth])
-    return widest, most
+    return widest, most, stored
+
+
+@inlined
+def _keep(matrix: Floats, pivots: int, border: int, factors: Floats) -> int:
+    """Copy a front's factors, and return their size.
+
+    First come L and U among the pivots, as one square. Then come U from the pivots to the border, and
+    the transpose of L from the border to the pivots. Those two are (pivots, padded(border)).
+    """
+    stride, length = stride_of(pivots + border), padded(border)
+    for row in range(pivots):
+        copy_lanes(matrix, row * stride, factors, row * pivots, pivots)
+    for row in range(pivots):
+        copy_lanes(matrix, row * stride + pivots, factors, pivots * pivots + row * length, border)
+    for row in range(length):
+        source = matrix[(pivots + min(row, border)) * stride :]
+        column = factors[pivots * (pivots + length) + row :]
+        for k in range(pivots):
+            column[np.uint64(k * length)] = source[k]
+    return pivots * (pivots + 2 * length)
 
 
 @kernel
 def _factor(
     fronts: Fronts, rates: Floats, leaks: Floats, factors: Floats, scratch: _Scratch
 ) -> int:
-    """Eliminate every front, children before their parent.
+    """Eliminate every front, children before their parent, and fill `factors`.
 
     A front is assembled from the chain's own jumps that first appear in it, and from the remainders
     of its children, which lie on top of the stack. `rates` is the chain's, flattened, and `leaks`
     (states,) is in elimination order and is overwritten.
 
-    For each front, `factors` gets its pivot rows (pivots, width), and then the pivot columns of its
-    border rows (border, pivots). Returns -1, or the place of a state that nothing leaves.
+    Returns -1, or the place of a state that nothing leaves, which shows that the anchor is transient.
     """
-    matrix, stack, waiting, local, places, front_leaks, outflow, integers, scalars = scratch
+    matrix, stack, waiting, local, places, corner, integers, scalars = scratch
     depth = top = stored = 0
     for front in range(len(fronts.children)):
         first = fronts.first[front]
         pivots = fronts.first[front + 1] - first
         border = fronts.border[fronts.border_start[front] : fronts.border_start[front + 1]]
         width = pivots + len(border)
+        stride = stride_of(width)
+        for k in range(0, (width + 1) * stride + LANES, LANES):
+            store(matrix, k, spread(0.0))
         for k in range(width):
-            state = first + k if k < pivots else border[k - pivots]
-            local[state], front_leaks[k] = k, leaks[state]
-        cells = matrix[: width * width]
-        for k in range(len(cells)):
-            cells[k] = 0.0
-        for k in range(fronts.jump_start[front], fronts.jump_start[front + 1]):
-            matrix[fronts.jump_cells[k]] -= rates[fronts.jumps[k]]
+            state = np.uint64(first + k if k < pivots else border[k - pivots])
+            local[state], matrix[np.uint64(k * stride + width)] = k, -leaks[state]
+        for k in range(
+            np.uint64(fronts.jump_start[front]), np.uint64(fronts.jump_start[front + 1])
+        ):
+            matrix[np.uint64(fronts.jump_cells[k])] -= rates[np.uint64(fronts.jumps[k])]
         for _ in range(fronts.children[front]):
             depth -= 1
             begin = fronts.border_start[waiting[depth]]
@@ -176,23 +120,39 @@ def _factor(
                 places[k] = local[fronts.border[begin + k]]
             for row in range(count):
                 source = stack[top + row * count :]
-                destination = matrix[np.int64(places[row]) * width :]
+                destination = matrix[np.int64(places[row]) * stride :]
                 for k in range(count):
                     destination[places[k]] += source[k]
-        trap = _eliminate_front(matrix, width, pivots, front_leaks, outflow, integers, scalars)
+        trap = eliminate_front(matrix, width, pivots, corner, integers, scalars)
         if trap >= 0:
             return int(first + trap)
-        _copy(matrix[: pivots * width], factors[stored:])
-        stored += pivots * width
+        stored += _keep(matrix, pivots, len(border), factors[stored:])
         for row in range(pivots, width):
-            leaks[border[row - pivots]] = front_leaks[row]
-            _copy(matrix[row * width : row * width + pivots], factors[stored:])
-            _copy(matrix[row * width + pivots : (row + 1) * width], stack[top:])
-            stored += pivots
+            leaks[np.uint64(border[row - pivots])] = -matrix[np.uint64(row * stride + width)]
+            copy_lanes(matrix, row * stride + pivots, stack, top, len(border))
             top += len(border)
         waiting[depth] = front
         depth += 1
     return -1
+
+
+@inlined
+def _solve_triangle(square: Floats, own: Floats, forward: bool, transposed: bool) -> None:
+    """Solve with the L or the U of a front's pivots. L has ones on its diagonal, which are not stored."""
+    size = len(own)
+    for turn in range(size):
+        k = turn if forward else size - 1 - turn
+        is_lower = forward != transposed
+        begin, stop = (0, k) if is_lower else (k + 1, size)
+        row, others = square[k * size + begin : k * size + stop], own[begin:stop]
+        value = own[np.uint64(k)]
+        if not transposed:
+            for place in range(len(row)):
+                value -= row[place] * others[place]
+        own[np.uint64(k)] = value = value if is_lower else value / square[np.uint64(k * size + k)]
+        if transposed:
+            for place in range(len(row)):
+                others[place] -= value * row[place]
 
 
 @kernel
@@ -201,61 +161,41 @@ def _substitute(
 ) -> None:
     """Overwrite `values` with the solution of A x = values, or of x A = values if `transposed`.
 
-    `values` is (states,), in elimination order. One pass goes forward through the fronts and one
-    back. The plain solve uses L on the way forward and U on the way back, and the transposed one
-    the other way round. Both are stored by rows, so a row is either a dot product or an update.
+    `values` is (states,), in elimination order. On the way forward, each front solves for its pivots
+    and passes them on to its border. On the way back, it takes in the border's solution first. The
+    plain solve uses L forward and U back, and the transposed one the other way round.
     """
-    count = len(fronts.children)
-    end = 0
+    count, end = len(fronts.children), 0
     for step in range(2 * count):
         forward = step < count
         front = step if forward else 2 * count - 1 - step
-        first = fronts.first[front]
-        pivots = fronts.first[front + 1] - first
+        own = values[fronts.first[front] : fronts.first[front + 1]]
         border = fronts.border[fronts.border_start[front] : fronts.border_start[front + 1]]
-        width = pivots + len(border)
-        stored = pivots * (width + len(border))
-        rows = factors[end:] if forward else factors[end - stored :]
+        pivots, length = len(own), padded(len(border))
+        stored = pivots * (pivots + 2 * length)
+        square = factors[end:] if forward else factors[end - stored :]
         end += stored if forward else -stored
-        _copy(values[first : first + pivots], work)
-        for k in range(len(border)):
-            work[pivots + k] = values[border[k]]
-        for turn in range(width if forward != transposed else pivots):
-            if forward != transposed:
-                k = turn if forward else width - 1 - turn
-                begin = k * width if k < pivots else pivots * (width + k - pivots)
-                lower = rows[begin : begin + min(k, pivots)]
-                if forward:
-                    work[k] -= _dot(lower, work)
-                else:
-                    _subtract(work[: len(lower)], work[k], lower)
-            else:
-                k = turn if forward else pivots - 1 - turn
-                upper = rows[k * width + k + 1 : (k + 1) * width]
-                if forward:
-                    work[k] /= rows[k * width + k]
-                    _subtract(work[k + 1 : width], work[k], upper)
-                else:
-                    work[k] = (work[k] - _dot(upper, work[k + 1 :])) / rows[k * width + k]
-        _copy(work[:pivots], values[first:])
+        rows = square[pivots * (pivots + length * (forward != transposed)) :]
         if forward:
+            _solve_triangle(square, own, True, transposed)
+            for column in range(0, length, LANES):
+                store(work, column, spread(0.0))
+            for k in range(pivots):
+                for column in range(0, length, LANES):
+                    entries = load(rows, k * length + column)
+                    store(work, column, less_product(load(work, column), spread(own[k]), entries))
             for k in range(len(border)):
-                values[border[k]] = work[pivots + k]
-
-
-@kernel
-def _likely_state(targets: Integers, rates: Floats, start: int, steps: int) -> int:
-    """The state where a short walk of the chain ends."""
-    state, noise = start, np.uint64(1)
-    for _ in range(steps):
-        noise = noise * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-        left = _total(rates[state]) * (float(noise >> np.uint64(11)) / 2.0**53)
-        for k in range(rates.shape[1]):
-            left -= rates[state, k]
-            if left < 0.0:
-                state = targets[state, k]
-                break
-    return state
+                values[np.uint64(border[k])] += work[k]
+        else:
+            store(work, max(length - LANES, 0), spread(0.0))
+            for k in range(len(border)):
+                work[k] = values[np.uint64(border[k])]
+            for k in range(pivots):
+                total = spread(0.0)
+                for column in range(0, length, LANES):
+                    total = less_product(total, load(rows, k * length + column), load(work, column))
+                own[k] += lane_sum(total)
+            _solve_triangle(square, own, False, transposed)
 
 
 class Elimination:
@@ -268,17 +208,16 @@ class Elimination:
         self._targets = chain.targets
         self._fronts = fronts or dissect(chain.targets, chain.coordinates)
         self._rank = np.argsort(self._fronts.order)
-        pivots, border = np.diff(self._fronts.first), np.diff(self._fronts.border_start)
-        widest, held = _scratch_sizes(self._fronts)
-        self._factors = np.empty(int(pivots @ (pivots + 2 * border)))
+        widest, held, stored = _sizes(self._fronts)
+        # Copies in whole lanes run a little past the end.
+        self._factors = np.empty(stored + LANES)
         self._scratch = _Scratch(
-            np.empty(widest * widest),
-            np.empty(held),
-            np.empty(len(pivots), np.int64),
+            aligned((widest + 2) * (widest + LANES)),
+            np.empty(held + LANES),
+            np.empty(len(self._fronts.children), np.int64),
             np.empty(chain.size, np.int64),
             np.empty(widest, np.uint64),
-            np.empty(widest),
-            np.empty(widest),
+            aligned((MOST_BLOCK + 1) * (MOST_BLOCK + LANES)),
             *workspace(),
         )
         self._rates: Floats = np.empty(0)
@@ -295,7 +234,7 @@ class Elimination:
         # Rates are scaled by a power of two, which is exact, so that pivots have a fixed floor.
         self._scale = 2.0 ** -np.frexp(rates.max())[1]
         scaled = rates.ravel() * self._scale
-        anchor = _likely_state(self._targets, rates, self._anchor, min(size // 2, 20_000))
+        anchor = likely_state(self._targets, rates, self._anchor)
         for _ in range(6):
             leaks = np.zeros(size)
             leaks[self._rank[anchor]] = 1.0
@@ -304,7 +243,7 @@ class Elimination:
             if trap >= 0:
                 anchor = int(self._fronts.order[trap])
                 continue
-            _substitute(self._fronts, self._factors, solution, self._scratch.outflow, True)
+            _substitute(self._fronts, self._factors, solution, self._scratch.matrix, True)
             weights = np.nan_to_num(solution[self._rank], nan=0.0, posinf=np.inf)
             likeliest = int(weights.argmax())
             if weights[likeliest] < 1e6:
@@ -320,7 +259,7 @@ class Elimination:
     def correction(self, residual: Floats, accuracy: float = 0.0) -> Floats:
         """The h (states,) for which `residual + Q h` is constant, as accurately as doubles allow."""
         values = ((residual - self.law @ residual) * self._scale)[self._fronts.order]
-        _substitute(self._fronts, self._factors, values, self._scratch.outflow, False)
+        _substitute(self._fronts, self._factors, values, self._scratch.matrix, False)
         return values[self._rank]
 
 

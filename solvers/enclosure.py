@@ -114,13 +114,18 @@ def enclose(value: float, residual: Floats, errors: Floats) -> Enclosure:
     return Enclosure(value, float(np.nextafter(lower, -np.inf)), float(np.nextafter(upper, np.inf)))
 
 
-def allow_for_rounded_rates(enclosure: Enclosure, states: int) -> Enclosure:
-    """Widen from the chain as stored to the chain as meant, for a cost of one sign.
+def rounding_share(states: int) -> float:
+    """The most, as a share of itself, that a stationary probability moves when rates are rounded.
 
-    By the Markov chain tree theorem, a stationary probability is a ratio of sums of products of
-    `states - 1` rates. Rates that are each off by a few roundings move it by this much at most.
+    By the Markov chain tree theorem, it is a ratio of sums of products of `states - 1` rates, and
+    each of those is off by a few roundings.
     """
-    slack = 2 * 8 * EPSILON * states
+    return 2 * 8 * EPSILON * states
+
+
+def allow_for_rounded_rates(enclosure: Enclosure, states: int) -> Enclosure:
+    """Widen from the chain as stored to the chain as meant, for a cost of one sign."""
+    slack = rounding_share(states)
     return Enclosure(
         enclosure.value,
         enclosure.lower - slack * abs(enclosure.lower),

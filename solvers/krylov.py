@@ -1,137 +1,126 @@
-"""Relative costs by BiCGSTAB, for lattices with too many dimensions to eliminate.
+"""The relative costs h, with f + Q h constant, by BiCGSTAB (van der Vorst, 1992).
 
-The preconditioner is the incomplete factorisation (D - L) D^-1 (D - U) of -Q, where L and U hold
-the jumps to earlier and later states. Without triangles in the lattice it is ILU(0). Eisenstat's
-trick (1981) applies it and the matrix together in one pass over the jumps.
+Its time and memory grow little faster than the states, so it takes lattices that are too large to
+eliminate. The chain must have one closed class. The iteration may stall, and says nothing of that:
+the caller must judge h by its enclosure.
 
-BiCGSTAB is van der Vorst's (1992). It may stall on a metastable chain, so the caller must judge the
-result by its enclosure. Vectors are (states,), and the chain must have one closed class.
-
-Q is singular, so the unknown long-run mean rides along as a multiple of the iterate's sum.
+`solvers.incomplete` preconditions it, and Eisenstat's trick (1981) applies those factors and Q together
+in one pass over the jumps. `solvers.levels` takes out the slow motion, and with it the unknown mean.
+Vectors are (states,), in the order of the factors.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Integers, compiled, vectorised
-from solvers.chain import Chain
+from solvers.arrays import Floats, Integers, kernel
+from solvers.chain import Chain, likely_state
+from solvers.incomplete import Factors, factor_incompletely, room_for_factors, row_product
+from solvers.lanes import LANES, aligned, less_product, load, spread, store
+from solvers.levels import DOWN, SAME, UP, LevelChain, Levels, couple, level_chain, solve_levels
+
+LEAST_REDUCTION = 1e-11
+"""Of the residual, in one run. Rounding allows little more."""
+NEAR_ROUNDING, PATIENCE = 1e-8, 12
+"""Below this reduction, a run ends when so many steps have not halved the residual."""
 
 
-class _Triangle(NamedTuple):
-    start: Integers
-    targets: Integers
-    rates: Floats
+class _System(NamedTuple):
+    factors: Factors
+    levels: LevelChain
+    level: Integers
+    inflow: Floats
+    outflow: Floats
+    tallies: Floats
+    """(levels * 4,). Minus what the states of each level add to W Q h, by the columns of `inflow`."""
+    sums: Floats
+    """(levels + 2,). Entry k + 1 is the weighted sum of f + Q h over level k."""
+    steps: Floats
 
 
-@compiled
-def _pivots(targets: Integers, rates: Floats) -> Floats:
-    size, width = targets.shape
-    pivots = np.empty(size)
-    for state in range(size):
-        leaving = returning = 0.0
-        for k in range(width):
-            leaving += rates[state, k]
-            earlier = targets[state, k]
-            if earlier < state:
-                for back in range(width):
-                    if targets[earlier, back] == state:
-                        returning += rates[state, k] * rates[earlier, back] / pivots[earlier]
-        pivots[state] = max(leaving - returning, 1e-9 * leaving)
-    return pivots
-
-
-def _triangle(chain: Chain, pivots: Floats, wanted: np.ndarray) -> _Triangle:
-    wanted = wanted & (chain.rates > 0)
-    counts = wanted.sum(axis=1)
-    start = np.concatenate(([0], counts.cumsum())).astype(np.uint32)
-    rates = chain.rates[wanted] / np.repeat(pivots, counts)
-    return _Triangle(start, chain.targets[wanted].astype(np.uint32), rates)
-
-
-@compiled
-def _sweep_down(upper: _Triangle, values: Floats, out: Floats) -> None:
-    """out = (I - U)^-1 values."""
-    start, targets, rates = upper
+@kernel
+def _sweep_back(system: _System, values: Floats, costs: Floats) -> None:
+    """Set the relative `costs` to (I - U)^-1 values, and add W Q costs to the sums."""
+    upper, level, inflow, tallies = (
+        system.factors.upper,
+        system.level,
+        system.inflow,
+        system.tallies,
+    )
+    tallies[:] = 0.0
     for step in range(len(values)):
-        state = np.uint64(len(values) - 1 - step)
-        total = values[state]
-        for k in range(start[state], start[state + np.uint64(1)]):
-            total += rates[k] * out[targets[k]]
-        out[state] = total
+        row = np.uint64(len(values) - 1 - step)
+        total = costs[row] = values[row] + row_product(upper, row, costs)
+        own, column = LANES * np.int64(level[row]), load(inflow, LANES * np.int64(row))
+        store(tallies, own, less_product(load(tallies, own), spread(total), column))
+    for k in range(len(system.sums) - 2):
+        for side in (DOWN, SAME, UP):
+            system.sums[k + side] -= tallies[LANES * k + side]
 
 
-@compiled
-def _sweep_up(lower: _Triangle, values: Floats) -> None:
-    """values = (I - L)^-1 values."""
-    start, targets, rates = lower
-    for state in range(len(values)):
-        total = values[state]
-        for k in range(start[state], start[state + 1]):
-            total += rates[k] * values[targets[k]]
-        values[state] = total
+@kernel
+def _sweep_on(system: _System, values: Floats, costs: Floats, work: Floats, out: Floats) -> None:
+    """Finish the preconditioned product: the mean less Q h, through (I - L)^-1 D^-1.
+
+    Here h is `costs` plus the levels' answer to the sums, which are then cleared.
+    """
+    lower, diagonal, level = system.factors.lower, system.factors.diagonal, system.level
+    outflow, below, above = system.outflow, system.steps, system.steps[1:]
+    mean = solve_levels(system.levels, system.sums[1:], system.steps)
+    system.sums[:] = 0.0
+    for row in range(np.uint64(len(values))):
+        own, flows = level[row], np.uint64(3) * row
+        total = values[row] + diagonal[row] * costs[row] + outflow[flows + np.uint64(SAME)] * mean
+        total += outflow[flows] * below[own] - outflow[flows + np.uint64(UP)] * above[own]
+        total = work[row] = total + row_product(lower, row, work)
+        out[row] = total + costs[row]
 
 
-@vectorised
-def _apply(
-    lower: _Triangle,
-    upper: _Triangle,
-    diagonal: Floats,
-    border: Floats,
-    values: Floats,
-    inner: Floats,
-    out: Floats,
-) -> None:
-    _sweep_down(upper, values, inner)
-    mean = 0.0
-    for k in range(len(values)):
-        out[k] = values[k] + diagonal[k] * inner[k]
-        mean += values[k]
-    _sweep_up(lower, out)
-    for k in range(len(values)):
-        out[k] += inner[k] + mean * border[k]
-
-
-@vectorised
+@kernel
 def _bicgstab(
-    lower: _Triangle,
-    upper: _Triangle,
-    diagonal: Floats,
-    border: Floats,
-    shadow: Floats,
-    residual: Floats,
-    reduction: float,
-    most_steps: int,
-) -> Floats:
-    size = len(residual)
-    solution, direction = np.zeros(size), residual.copy()
-    image, second, inner = np.empty(size), np.empty(size), np.empty(size)
-    goal = reduction**2 * np.dot(residual, residual)
-    rho = np.dot(shadow, residual)
-    for _ in range(most_steps):
-        _apply(lower, upper, diagonal, border, direction, inner, image)
-        alpha = rho / np.dot(shadow, image)
+    system: _System, residual: Floats, shadow: Floats, room: Floats, goal: float, most_steps: int
+) -> int:
+    """Reduce the `residual` by the factor `goal`. The solution is `room[0]`. Returns the steps."""
+    solution, direction, image, second, costs = room[0], room[1], room[2], room[3], room[4]
+    work, size = room[5], len(residual)
+    rho = norm = 0.0
+    for k in range(size):
+        solution[k], direction[k] = 0.0, residual[k]
+        rho += shadow[k] * residual[k]
+        norm += residual[k] * residual[k]
+    first = best = norm
+    steps = 0
+    while norm > goal**2 * first and steps < most_steps:
+        steps += 1
+        _sweep_back(system, direction, costs)
+        _sweep_on(system, direction, costs, work, image)
+        seen = 0.0
+        for k in range(size):
+            seen += shadow[k] * image[k]
+        alpha = rho / seen
         if not np.isfinite(alpha):
             break
         for k in range(size):
             residual[k] -= alpha * image[k]
-        _apply(lower, upper, diagonal, border, residual, inner, second)
-        omega = np.dot(second, residual) / max(np.dot(second, second), 1e-300)
+        _sweep_back(system, residual, costs)
+        _sweep_on(system, residual, costs, work, second)
+        along = length = 0.0
+        for k in range(size):
+            along += second[k] * residual[k]
+            length += second[k] * second[k]
+        omega = along / max(length, 1e-300)
         norm = next_rho = 0.0
         for k in range(size):
             solution[k] += alpha * direction[k] + omega * residual[k]
             residual[k] -= omega * second[k]
             norm += residual[k] * residual[k]
             next_rho += shadow[k] * residual[k]
-        if not norm > goal:
-            break
-        beta = next_rho / rho * alpha / omega
-        rho = next_rho
+        if norm < best / 4 and norm < NEAR_ROUNDING**2 * first:
+            best, most_steps = norm, steps + PATIENCE
+        beta, rho = next_rho / rho * alpha / omega, next_rho
         for k in range(size):
             direction[k] = residual[k] + beta * (direction[k] - omega * image[k])
-    _sweep_down(upper, solution, inner)
-    return inner
+    return steps
 
 
 class Krylov:
@@ -139,34 +128,62 @@ class Krylov:
 
     law = None
 
-    def __init__(self, chain: Chain, most_steps: int = 1500) -> None:
-        self._chain, self._most_steps = chain, most_steps
+    def __init__(self, chain: Chain, levels: Levels | None = None, most_steps: int = 1500) -> None:
+        """Without `levels`, all states make one."""
+        size = chain.size
+        self._levels = levels or Levels(np.zeros(size, np.uint16), np.full(size, 1 / size))
+        self._targets, self._most_steps = chain.targets, most_steps
         self._rates: Floats = np.empty(0)
+        self._factors, self._room = room_for_factors(*chain.targets.shape), np.empty((7, size))
+        self._flows = aligned(size * LANES).reshape(size, LANES), np.empty((size, 3))
+        # The residual of a rare event is sparse, and breaks down as a shadow vector.
+        self._shadow = np.random.default_rng(0).random(size)
+        self.steps = 0
+        """The iterations so far."""
 
     def factor(self, rates: Floats) -> "Krylov":
+        """Take new rates (states, jumps)."""
         if np.array_equal(rates, self._rates):
             return self
-        self._rates, chain = rates, replace(self._chain, rates=rates)
-        own = np.arange(chain.size)[:, None]
-        self._pivots = _pivots(chain.targets, chain.rates)
-        self._lower = _triangle(chain, self._pivots, chain.targets < own)
-        self._upper = _triangle(chain, self._pivots, chain.targets > own)
-        self._diagonal = chain.rates.sum(axis=1) / self._pivots - 2.0
-        self._border = 1.0 / self._pivots
-        _sweep_up(self._lower, self._border)
-        self._border /= self._border.sum()
-        self._noise = np.random.default_rng(0)
+        targets, levels, factors = self._targets, self._levels, self._factors
+        slow = level_chain(targets, rates, levels)
+        start = int((levels.weights * (levels.level == slow.mode)).argmax())
+        factor_incompletely(targets, rates, likely_state(targets, rates, start), factors)
+        ordered = Levels(levels.level[factors.order], levels.weights[factors.order])
+        couple(factors, ordered, *self._flows)
+        (inflow, outflow), count = self._flows, len(slow.law)
+        self._system = _System(
+            factors,
+            slow,
+            ordered.level,
+            inflow.ravel(),
+            outflow.ravel(),
+            aligned(count * LANES),
+            np.zeros(count + 2),
+            np.zeros(count + 1),
+        )
+        self._rates = rates
         return self
 
     def correction(self, residual: Floats, accuracy: float = 0.0) -> Floats:
         """An h that makes `residual + Q h` constant, to about `accuracy` if doubles allow."""
-        spread = float(np.ptp(residual))
-        values = (residual - residual.mean()) / (spread * self._pivots)
-        _sweep_up(self._lower, values)
-        # A constant costs nothing to add. Left in, it could dwarf the part that matters.
-        values -= self._border * (values @ self._border) / (self._border @ self._border)
-        # The residual of a rare event is sparse, and breaks down as a shadow vector.
-        shadow = self._noise.random(len(values))
-        reduction = max(0.1 * accuracy / spread, 1e-11)
-        matrix = self._lower, self._upper, self._diagonal, self._border
-        return spread * _bicgstab(*matrix, shadow, values, reduction, self._most_steps)
+        system, (solution, *_, costs, work, right) = self._system, self._room
+        scale = float(np.ptp(residual))
+        scaled = (residual - residual.mean()) / scale
+        own_sums = np.bincount(self._levels.level, self._levels.weights * scaled)
+        system.sums[1:-1], costs[:] = own_sums, 0.0
+        # This gives minus the right-hand side, so the iteration finds minus h.
+        _sweep_on(system, -scaled[system.factors.order] / system.factors.pivots, costs, work, right)
+        goal = max(0.1 * accuracy / scale, LEAST_REDUCTION)
+        self.steps += _bicgstab(system, right, self._shadow, self._room, goal, self._most_steps)
+        system.sums[1:-1] = -own_sums
+        _sweep_back(system, solution, costs)
+        solve_levels(system.levels, system.sums[1:], system.steps)
+        with np.errstate(all="ignore"):
+            return -scale * (costs[system.factors.place] + _from_mode(system)[self._levels.level])
+
+
+def _from_mode(system: _System) -> Floats:
+    """The levels' relative costs. They are summed outwards, where they grow."""
+    steps, mode = system.steps, system.levels.mode
+    return np.concatenate((-steps[mode:0:-1].cumsum()[::-1], [0.0], steps[mode + 1 : -1].cumsum()))

@@ -6,7 +6,7 @@ is then taken in twice the working precision and solved for again, which is iter
 """
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -32,6 +32,14 @@ class Corrector(Protocol):
     def correction(self, residual: Floats, accuracy: float = 0.0) -> Floats: ...
 
 
+class Attempt(NamedTuple):
+    mean: Enclosure
+    costs: RelativeCosts
+    shift: float
+    least: Floats
+    """For each state, f + Q h - shift is sure to be at least this."""
+
+
 def refine(
     targets: Integers,
     rates: Floats,
@@ -39,29 +47,31 @@ def refine(
     solver: Corrector,
     relative: float,
     absolute: float,
-) -> tuple[Enclosure, RelativeCosts]:
+) -> Attempt:
     """Solve f + Q h = constant by iterative refinement, and return the best attempt.
 
-    Without a stationary law, the estimate is the middle of the enclosure.
+    Without a stationary law, the estimate is the middle of the enclosure. An iteration that a
+    restart does not help has stalled, and is given up.
     """
     costs = RelativeCosts.zeros(len(cost))
     value = 0.0 if solver.law is None else float(solver.law @ cost)
-    residual = cost - value
-    best = Enclosure(value, float(cost.min()), float(cost.max())), costs
+    residual, last_width = cost - value, np.inf
+    best = Attempt(Enclosure(value, float(cost.min()), float(cost.max())), costs, 0.0, cost)
     for _ in range(MOST_REFINEMENTS):
-        if best[0].is_within(relative, absolute):
+        if best.mean.is_within(relative, absolute):
             break
-        likely = abs(value) if best[0].is_within(0.5) or value == 0.0 else 0.0
+        likely = abs(value) if best.mean.is_within(0.5) or value == 0.0 else 0.0
         costs = costs.plus(solver.correction(residual, max(relative * likely, absolute)))
-        residual, errors = drift(targets, rates, cost, costs, value)
-        found = enclose(value, residual, errors)
-        if not np.isfinite(found.width):
+        shift = value
+        residual, errors = drift(targets, rates, cost, costs, shift)
+        found = enclose(shift, residual, errors)
+        if not np.isfinite(found.width) or (solver.law is None and found.width >= last_width):
             break
         if solver.law is None:
-            value = (found.lower + found.upper) / 2
+            value, last_width = (found.lower + found.upper) / 2, found.width
             found = Enclosure(value, found.lower, found.upper)
-        if found.width < best[0].width:
-            best = found, costs
+        if found.width < best.mean.width:
+            best = Attempt(found, costs, shift, residual - errors)
     return best
 
 
@@ -74,7 +84,7 @@ def _means(
 ) -> list[Enclosure]:
     means = []
     for cost in costs:
-        found, _ = refine(chain.targets, chain.rates, cost, solver, relative, absolute)
+        found = refine(chain.targets, chain.rates, cost, solver, relative, absolute).mean
         if not is_accepted(found):
             raise NotConverged(
                 f"The solver did not converge on a chain of {chain.size:,} states: it could only "

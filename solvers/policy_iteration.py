@@ -6,19 +6,23 @@ f + Q h over all options bounds it from the other, for every policy, also one th
 time or remembers the past. The rounds end when the two meet.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
-from solvers.arrays import EPSILON, Floats, Integers, compiled, kernel
+from solvers.arrays import EPSILON, Floats, Integers, compiled
 from solvers.decision import DecisionProcess, Policy
 from solvers.elimination import Elimination
-from solvers.enclosure import Enclosure, RelativeCosts, allow_for_rounded_rates, drift
+from solvers.enclosure import Enclosure, RelativeCosts, allow_for_rounded_rates
 from solvers.long_run import Corrector, refine
 
 MOST_ROUNDS = 200
 MOST_LOOK_AHEADS = 15
+
+LookAhead = Callable[[Floats, Floats], Floats]
+"""From f - g and a policy's h, a lower h: what some steps of value iteration make of it."""
 
 
 class Evaluator(Protocol):
@@ -105,33 +109,6 @@ def _improved(
     return better, gains, changed
 
 
-@kernel
-def _relax(targets: Integers, rates: Floats, excess: Floats, values: Floats, sweeps: int) -> None:
-    """Gauss-Seidel sweeps on f + Q h = g, down and up in turn, with the best of `rates[:, x]`."""
-    for sweep in range(sweeps):
-        for turn in range(len(values)):
-            state = turn if sweep % 2 else len(values) - 1 - turn
-            for option in range(len(rates)):
-                total, leaving = excess[state], 0.0
-                for k in range(targets.shape[1]):
-                    total += rates[option, state, k] * values[targets[state, k]]
-                    leaving += rates[option, state, k]
-                if total < leaving * values[state]:
-                    values[state] = total / leaving
-
-
-def _look_ahead(
-    process: DecisionProcess, excess: Floats, costs: RelativeCosts, sweeps: int
-) -> RelativeCosts:
-    """Lower h to what several improved steps would give. It still improves on the policy."""
-    (choice,) = process.choices
-    rates = np.repeat(process.chain.rates[None], len(choice.rates), axis=0)
-    rates[:, :, choice.columns] = choice.rates
-    values = costs.high.copy()
-    _relax(process.chain.targets.astype(np.uint32), rates, excess, values, sweeps)
-    return RelativeCosts(values, np.zeros_like(values))
-
-
 def minimise(
     process: DecisionProcess,
     cost: Floats,
@@ -139,15 +116,15 @@ def minimise(
     evaluator: Evaluator | None = None,
     relative: float = 1e-8,
     absolute: float = 1e-25,
-    sweeps: int = 0,
+    look_ahead: LookAhead | None = None,
 ) -> Optimum:
     """The least long-run mean of `cost` (states,). Each policy on the way must have one closed class.
 
     The rounds end when the enclosure is within `relative` or `absolute`. `evaluator` solves for
     each policy, and is elimination unless another is given.
 
-    In rarely visited states, plain rounds can overshoot back and forth. For a process with one
-    choice that has no costs, `sweeps` of look-ahead before each improvement prevent that.
+    In rarely visited states, plain rounds can overshoot back and forth. A `look_ahead` before
+    each improvement prevents that. It only picks the next policy, so the proof does not rest on it.
     """
     targets = process.chain.targets
     evaluator = evaluator or Elimination(process.chain)
@@ -156,12 +133,13 @@ def minimise(
     for _ in range(MOST_ROUNDS):
         rates, own_cost = process.rates(policy), process.cost(policy, cost)
         solver = evaluator.factor(rates)
-        mean, costs = refine(targets, rates, own_cost, solver, relative / 8, absolute / 8)
+        mean, costs, shift, least = refine(
+            targets, rates, own_cost, solver, relative / 8, absolute / 8
+        )
         steps.append(Step(policy, mean))
         tie = max(relative * abs(mean.value), absolute) / 4
         policy, gains, changed = _improved(process, policy, costs, tie)
-        residual, errors = drift(targets, rates, own_cost, costs, mean.value)
-        lower = max(lower, mean.value + float((residual - errors - gains).min()))
+        lower = max(lower, float(np.nextafter(shift + (least - gains).min(), -np.inf)))
         upper = min(upper, mean.upper)
         has_failed = not mean.is_within(0.1, absolute)
         if (
@@ -170,9 +148,9 @@ def minimise(
             or Enclosure(mean.value, lower, upper).is_within(relative, absolute)
         ):
             break
-        if sweeps and len(steps) <= MOST_LOOK_AHEADS:
-            ahead = _look_ahead(process, cost - mean.value, costs, sweeps)
-            policy = _improved(process, policy, ahead, tie)[0]
+        if look_ahead and len(steps) <= MOST_LOOK_AHEADS:
+            ahead = look_ahead(own_cost - mean.value, costs.high)
+            policy = _improved(process, policy, RelativeCosts(ahead, np.zeros_like(ahead)), tie)[0]
     best = Enclosure(min(step.mean.value for step in steps), lower, upper)
     return Optimum(allow_for_rounded_rates(best, len(cost)), steps, costs)
 

@@ -1,10 +1,12 @@
 """The benchmark's plain peers answer the same questions as the product, and its checks can fail."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
 from benchmarks import bounds, exact, plain, race, routing, simulation
+from benchmarks.measure import Measurement, alternate
 from benchmarks.report import Report, growth_exponent
 from models.flexi_grid import methods
 from models.two_cell.cells import Cells
@@ -58,6 +60,19 @@ def test_a_wide_enclosure_or_a_missing_answer_fails_the_run_and_a_slow_one_does_
     report.check(*race.enclosed([good, Enclosure(0.5, 0.499, 0.501)], 1e-4))
     report.check(*race.equal([good, good], [0.5, float("nan")]))
     assert len(report.failures) == 2
+
+
+def test_the_sides_take_turns_and_the_ratio_is_the_median_of_the_rounds():
+    times = iter([10, 1, 40, 2, 9, 3])
+    slow, fast = alternate([lambda: Measurement(next(times), 0, None)] * 2, 3)
+    assert Report(False, []).speed_up(slow, fast, 11) == ["10× (3 to 20)", "11×: **missed**"]
+
+
+@pytest.mark.parametrize(("idle", "warns"), [(40.0, True), (99.9, False)])
+def test_a_busy_machine_is_pointed_out(idle, warns, monkeypatch, capsys):
+    monkeypatch.setattr("psutil.cpu_times_percent", lambda interval: SimpleNamespace(idle=idle))
+    Report(False, []).warn_if_busy()
+    assert ("busy" in capsys.readouterr().out) == warns
 
 
 def test_the_growth_exponent_of_a_power_law():

@@ -51,6 +51,8 @@ def _fits(method: Method, channels: int, size: int) -> bool:
         return reduced_states(channels, size) <= MOST_LIMIT_STATES
     if method == "exact":
         return methods.exact_size(channels, size)[1] <= MOST_GIGABYTES
+    if method == "bounds":
+        return methods.bound_size(channels, size)[1] <= MOST_GIGABYTES
     return method == "simulation" or methods.elimination_size(channels, size)[1] <= MOST_GIGABYTES
 
 
@@ -199,16 +201,12 @@ def point_part(given: Blocking, link: Link, policy: Policy, method: Method) -> P
         return Part(methods.simulation, (link, policy, *options), 7e-8 * given.arrivals)
     # The reduced state does not tell these two policies apart, so they share their parts.
     policy = "most-filled" if policy == "least-filled" else policy
-    seconds, gigabytes = methods.elimination_size(*shape)
     if method == "approximate":
+        seconds, gigabytes = methods.elimination_size(*shape)
         return Part(methods.approximate, (link, policy), 1.3 * seconds, gigabytes)
     if method == "bounds":
-        return Part(
-            methods.bounds,
-            (link, policy),
-            (1.4 if link.superchannels >= methods.ITERATED_FROM else 2.4) * seconds,
-            gigabytes,
-        )
+        seconds, gigabytes = methods.bound_size(*shape)
+        return Part(methods.bounds, (link, policy), 2.5 * seconds, gigabytes)
     slowest = min(link.narrow_service_rate, link.wide_service_rate)
     fastest = sum(link.traffic[:2]) + link.channels * max(link.traffic[2:])
     steps = min(30 * fastest / slowest / given.step, given.most_steps)

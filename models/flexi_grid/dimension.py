@@ -15,7 +15,7 @@ from pydantic import model_validator
 from models.declaration import parameter, refusal
 from models.flexi_grid.blocking import most_channels
 from models.flexi_grid.link import Link, Policy
-from models.flexi_grid.methods import NARROW, WIDE, LongRunBounds, elimination_size
+from models.flexi_grid.methods import NARROW, WIDE, LongRunBounds, bound_size
 from models.flexi_grid.parameters import (
     POLICY_NAMES,
     Channels,
@@ -27,12 +27,15 @@ from models.flexi_grid.parameters import (
 )
 from models.search import Row, Target, Trials, first_true, highest_load, target_parameter, verdict
 from models.study import Outcome, single_part_study
+from solvers.chain import NotConverged
+from solvers.enclosure import Enclosure
 from solvers.erlang import erlang_b
 from solvers.kaufman_roberts import class_blocking, occupancy_law
+from solvers.long_run import is_accepted
 
 LEAST_LOAD, MOST_LOAD = 1e-6, 1e6
 METHOD = "scan of the upper bounds"
-SCAN_SECONDS = 8.0
+SCAN_SECONDS = 2.2
 """For the sizes below the answer. Those that are dearer are bisected on the wide bound."""
 
 
@@ -83,7 +86,16 @@ class _Bounds:
     def __init__(self, given: Targets) -> None:
         # Wide flows that never arrive ask for nothing.
         self.targets = given.narrow_target, given.wide_target if given.wide_at(1) else 1.0
-        self.upper = cache(lambda link, flow: LongRunBounds(link, given.policy).extreme(flow, True))
+        self._policy, self.upper = given.policy, cache(self._upper)
+
+    def _upper(self, link: Link, flow: int) -> Enclosure:
+        found = LongRunBounds(link, self._policy).extreme(flow, True)
+        if not is_accepted(found) and found.lower <= self.targets[flow] < found.upper:
+            raise NotConverged(
+                f"The solver did not converge at {link.channels} channels and a load of "
+                f"{link.narrow_load:g}, so it cannot tell whether the target is met there."
+            )
+        return found
 
     def meets_wide(self, link: Link) -> bool:
         return not link.wide_load or bool(self.upper(link, WIDE).upper <= self.targets[WIDE])
@@ -142,11 +154,14 @@ def solve_dimension(given: Dimension) -> Outcome:
         return given.link(channels, given.load)
 
     def seconds(channels: int) -> float:
-        return elimination_size(channels, size)[0]
+        return bound_size(channels, size)[0]
 
     trials = Trials("channels", lambda n: bounds.row(link(n)), 8, lambda n: bounds.meets(link(n)))
     possible = [n for n in sizes if bounds.is_possible(link(n))]
     scanned = int(np.searchsorted(np.cumsum([seconds(n) for n in possible]), SCAN_SECONDS))
+    if 0 < scanned < len(possible):
+        # A scan that cannot reach the answer proves nothing, so its time is saved.
+        scanned *= _unfragmented(link(possible[scanned - 1]))[WIDE] <= bounds.targets[WIDE]
     channels, unscanned = next(filter(trials.meets, possible[:scanned]), None), ""
     if channels is None and (dear := possible[scanned:]):
         guess = int(np.searchsorted(dear, plain or sizes[-1]))
@@ -160,10 +175,10 @@ def solve_dimension(given: Dimension) -> Outcome:
     larger = range(channels, sizes.stop, size) if channels else ()
     for each in larger:
         # The hump of the narrow bound lies where many wide flows are blocked.
-        is_past_hump = seconds(each) > 0.1 and bounds.upper(link(each), WIDE).upper < 0.2
+        is_past_hump = seconds(each) > 0.05 and bounds.upper(link(each), WIDE).upper < 0.2
         if trials.meets(each) and (bounds.is_ample(link(each)) or is_past_hump):
             break
-    if seconds(channels or sizes[-1]) < 1:
+    if seconds(channels or sizes[-1]) < 0.25:
         trials.show_around(channels, sizes)
     reason = f"This traffic needs more than {sizes[-1]} channels, the most that the bounds take."
     outcome = trials.size_outcome(channels, sizes, METHOD, reason, unscanned)
@@ -183,7 +198,7 @@ def solve_max_load(given: MaxLoad) -> Outcome:
         1 + given.wide_ratio
     )
     hopeless = highest_load(lambda x: bounds.is_possible(link(x)), LEAST_LOAD, MOST_LOAD, safe)
-    is_cheap = elimination_size(given.channels, size)[0] < 1
+    is_cheap = bound_size(given.channels, size)[0] < 0.25
     load = trials.scan_load(LEAST_LOAD, MOST_LOAD, safe, hopeless or 0, 40 if is_cheap else 16)
     if is_cheap:
         trials.show_loads(load, MOST_LOAD, (0.7, 0.85, 1.15, 1.3))
@@ -208,7 +223,7 @@ def _dimension_seconds(given: Dimension) -> float:
     channels = min(
         int(1.1 * demand + 3 * np.sqrt(demand * size)) + size, most_channels("bounds", size)
     )
-    return 0.03 + 12 * elimination_size(channels // size * size, size)[0]
+    return 0.03 + 12 * bound_size(channels // size * size, size)[0]
 
 
 STUDY = single_part_study(
@@ -226,6 +241,6 @@ MAX_LOAD_STUDY = single_part_study(
     "The highest load up to which the guaranteed upper bounds meet both targets.",
     MaxLoad,
     solve_max_load,
-    lambda given: 80 * elimination_size(given.channels, given.superchannel_size)[0],
+    lambda given: 80 * bound_size(given.channels, given.superchannel_size)[0],
     warm_up={"channels": 8},
 )

@@ -7,12 +7,13 @@ from typing import Any
 from models.flexi_grid import reduced
 from models.flexi_grid.detailed import detailed_chain
 from models.flexi_grid.link import Allocation, Link, Policy, detailed_states, reduced_states
+from models.flexi_grid.parameters import MOST_GIGABYTES
 from models.flexi_grid.simulation import simulate
 from models.study import report_progress
 from solvers.chain import NotConverged
 from solvers.dissection import Fronts, dissect
 from solvers.elimination import Elimination
-from solvers.enclosure import Enclosure
+from solvers.enclosure import Enclosure, rounding_share
 from solvers.krylov import Krylov
 from solvers.limit_iteration import lower_limit
 from solvers.long_run import is_accepted, long_run_means, long_run_means_iteratively
@@ -22,14 +23,14 @@ Point = dict[str, Any]
 """`flows`, a row for narrow and one for wide; perhaps `doubts`; perhaps a `failure`."""
 
 NARROW, WIDE = range(2)
-ITERATED_FROM = 44
+ITERATED_FROM = 28
 """The number of superchannels from which iteration beats elimination."""
 
 
 @lru_cache(maxsize=2)
 def _fronts(superchannels: int, size: int) -> Fronts:
     space = reduced.states(superchannels, size)
-    return dissect(space.targets, space.coordinates)
+    return dissect(space.targets, space.points @ reduced.CUTS.T)
 
 
 def _precise(means: list[Enclosure]) -> Point:
@@ -60,14 +61,17 @@ class LongRunBounds:
     iteration starts from that extreme or its opposite, and mostly ends there too. Two bounds
     share each start, and with it the factorisation.
 
-    With superchannels kept empty the chain mixes well, and on a large link iteration is far quicker
-    than elimination. The opposite extreme can be metastable, and is always eliminated.
+    A large link is solved by iteration. If that does not give the full accuracy, elimination takes
+    over where memory allows. Elsewhere the enclosure stays wide, which the caller can see.
     """
 
     def __init__(self, link: Link, policy: Policy) -> None:
         self._link = link
         self._process, self._blocked = reduced.imprecise_chain(link, policy)
-        self._krylov = Krylov(self._process.chain, most_steps=200)
+
+    @cached_property
+    def _krylov(self) -> Krylov:
+        return Krylov(self._process.chain, reduced.levels(self._link), most_steps=200)
 
     @cached_property
     def _elimination(self) -> Elimination:
@@ -75,14 +79,18 @@ class LongRunBounds:
         return Elimination(self._process.chain, fronts)
 
     def extreme(self, flow: int, greatest: bool) -> Enclosure:
-        option = int(greatest == (flow == WIDE))
+        link, option = self._link, int(greatest == (flow == WIDE))
         start = self._process.uniform_policy(*[option] * len(self._process.choices))
         search = partial(
             maximise if greatest else minimise, self._process, self._blocked[flow], start
         )
-        if option == 0 and self._link.superchannels >= ITERATED_FROM:
-            found = search(self._krylov).mean
-            if found.is_within(1e-7, 1e-20):
+        if _is_iterated(link.channels, link.superchannel_size):
+            # Elimination's enclosure is as wide as the rounding of the rates makes it. Aim at that.
+            floor = rounding_share(self._process.chain.size)
+            found = search(self._krylov, relative=min(4 * floor, 1e-8), absolute=1e-26).mean
+            if found.is_within(1e-8, 1e-25) or not _can_eliminate(
+                link.channels, link.superchannel_size
+            ):
                 return found.clipped(0.0, 1.0)
         return search(self._elimination).mean.clipped(0.0, 1.0)
 
@@ -139,7 +147,25 @@ def elimination_size(channels: int, superchannel_size: int) -> tuple[float, floa
         channels // superchannel_size,
     )
     operations = 1.15 * states * superchannels**3 * min(1.0, (superchannel_size / 4) ** 0.9)
-    return 2e-3 + 1.5e-6 * states + operations / 3e10, 6.2e-8 * states * superchannels
+    return 2e-3 + 1e-6 * states + operations / 3e10, 6.2e-8 * states * superchannels
+
+
+def _can_eliminate(channels: int, superchannel_size: int) -> bool:
+    return elimination_size(channels, superchannel_size)[1] <= MOST_GIGABYTES
+
+
+def _is_iterated(channels: int, superchannel_size: int) -> bool:
+    return channels >= ITERATED_FROM * superchannel_size or not _can_eliminate(
+        channels, superchannel_size
+    )
+
+
+def bound_size(channels: int, superchannel_size: int) -> tuple[float, float]:
+    """Roughly the seconds and the gigabytes of one bound. All four take 2.5 times as long."""
+    if not _is_iterated(channels, superchannel_size):
+        return elimination_size(channels, superchannel_size)
+    states = reduced_states(channels, superchannel_size)
+    return 2e-3 + states * (5e-7 + 6.5e-9 * channels), 7.5e-7 * states
 
 
 def exact_size(channels: int, superchannel_size: int) -> tuple[float, float]:

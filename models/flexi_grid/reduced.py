@@ -9,11 +9,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+import scipy
 
 from models.flexi_grid.link import Link, Policy
 from solvers.arrays import Floats, Integers
 from solvers.chain import Chain, lattice_targets
 from solvers.decision import Choice, DecisionProcess
+from solvers.levels import Levels
 
 STEPS = np.array([(1, 0, 0), (1, 0, 1), (-1, 0, 0), (-1, 0, -1), (0, 1, 0), (0, -1, 0)])
 """Changes of (i, j, K): a narrow arrival that shares or opens a superchannel, a narrow departure
@@ -34,7 +36,8 @@ class States:
     used: Integers
     empty: Integers
     targets: Integers
-    coordinates: Integers
+    points: Integers
+    """(states, 3): i, j and K."""
     blocked: Floats
     """Indicators of the states that block narrow and wide flows."""
 
@@ -53,7 +56,7 @@ def states(superchannels: int, size: int) -> States:
         used=k,
         empty=empty,
         targets=lattice_targets(points, STEPS),
-        coordinates=points @ CUTS.T,
+        points=points,
         blocked=np.array([(empty == 0) & (i == size * k), empty == 0], dtype=float),
     )
 
@@ -75,7 +78,7 @@ def _chain(link: Link, space: States, arrivals: Floats, departures: Floats) -> C
     wide_arrivals = link.wide_arrival_rate * (space.empty > 0)
     wide_departures = link.wide_service_rate * space.wide
     rates = np.column_stack((arrivals, departures, wide_arrivals, wide_departures))
-    return Chain(space.targets, rates, space.coordinates)
+    return Chain(space.targets, rates, space.points)
 
 
 def imprecise_chain(link: Link, policy: Policy) -> tuple[DecisionProcess, Floats]:
@@ -129,3 +132,21 @@ def approximate_chain(link: Link, policy: Policy) -> tuple[Chain, Floats]:
     shares = _departure_shares(link.superchannels, link.superchannel_size)
     departures = link.narrow_service_rate * shares[space.narrow, space.used]
     return _chain(link, space, _arrival_rates(link, space, policy)[0], departures), space.blocked
+
+
+def levels(link: Link) -> Levels:
+    """K can be far slower than i and j. While it stays, those two are independent and Poisson."""
+    space = states(link.superchannels, link.superchannel_size)
+    counts = np.arange(link.channels + 1)
+    narrow, wide = (
+        counts * np.log(max(load, 1e-300)) - scipy.special.gammaln(counts + 1)
+        for load in (link.narrow_load, link.wide_load)
+    )
+    size, most = link.superchannel_size, link.superchannels
+    peaks = np.array(
+        [narrow[k : size * k + 1].max() + wide[: most - k + 1].max() for k in range(most + 1)]
+    )
+    weights = np.exp(np.maximum(narrow[space.narrow] + wide[space.wide] - peaks[space.used], -230))
+    return Levels(
+        space.used.astype(np.uint16), weights / np.bincount(space.used, weights)[space.used]
+    )

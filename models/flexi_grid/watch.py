@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from models.declaration import Seed, parameter, seed_parameter, whole
 from models.flexi_grid.link import Allocation
-from models.flexi_grid.methods import WIDE, LongRunBounds, elimination_size
+from models.flexi_grid.methods import WIDE, LongRunBounds, bound_size
 from models.flexi_grid.parameters import (
     POLICY_NAMES,
     GivenTraffic,
@@ -79,7 +79,7 @@ STUDY = single_part_study(
     solve,
     lambda given: (
         3e-7 * given.frames * given.channels
-        + 5 * elimination_size(given.channels, given.superchannel_size)[0]
+        + 5 * bound_size(given.channels, given.superchannel_size)[0]
     ),
     warm_up={"channels": 8, "frames": 50},
 )

@@ -1,11 +1,12 @@
 """Two cells, and the exact blocking of any rule that sees their occupancies."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from models.two_cell.look_ahead import look_ahead
 from solvers.arrays import Floats, Integers
 from solvers.chain import Chain, lattice_targets
 from solvers.decision import Choice, DecisionProcess
@@ -15,6 +16,8 @@ from solvers.long_run import long_run_means
 from solvers.policy_iteration import Optimum, minimise
 
 STEPS = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
+CUTS = np.array([(1, 0), (0, 1), (1, 1), (1, -1)])
+"""Diagonal cuts are shorter than straight ones on a lattice without diagonal steps."""
 MOST_PLAIN_STATES = 61**2
 
 
@@ -70,9 +73,7 @@ class Blocking(NamedTuple):
 def _lattice(first: int, second: int) -> tuple[Integers, Integers, Fronts]:
     points = np.argwhere(np.ones((first + 1, second + 1), bool))
     targets = lattice_targets(points, STEPS)
-    # Diagonal cuts are shorter than straight ones on a lattice without diagonal steps.
-    cuts = points @ np.array([(1, 0), (0, 1), (1, 1), (1, -1)]).T
-    return points, targets, dissect(targets, cuts)
+    return points, targets, dissect(targets, points @ CUTS.T)
 
 
 class Grid:
@@ -115,6 +116,7 @@ class Grid:
 
     def optimise(self, start: Integers) -> Optimum:
         """Small cells take Howard's plain steps, as in the paper. Large ones look ahead."""
-        sweeps = 0 if self.cells.states <= MOST_PLAIN_STATES else 24
+        is_small = self.cells.states <= MOST_PLAIN_STATES
+        ahead = None if is_small else partial(look_ahead, self.process, self.cells.channels)
         policy = (start.ravel().astype(int),)
-        return minimise(self.process, self.cost, policy, self._elimination, sweeps=sweeps)
+        return minimise(self.process, self.cost, policy, self._elimination, look_ahead=ahead)

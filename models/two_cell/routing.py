@@ -126,4 +126,4 @@ def evaluate(cells: Cells, policy: Policy, grid: Grid | None = None) -> Blocking
 def evaluation_seconds(cells: Cells, policy: Policy) -> float:
     if policy in ("random", "round-robin"):
         return 2e-3 + 5e-6 * sum(cells.channels)
-    return cells.seconds() * (8 if policy == "optimal" else 1.3)
+    return cells.seconds() * (5 if policy == "optimal" else 1.3)

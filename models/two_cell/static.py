@@ -19,9 +19,7 @@ def _log_marginal_loss(channels: int, load: float) -> float:
     logs = log_erlang_b(channels, load)
     # With j channels idle, the weight relative to a full cell is c (c - 1) ... / load^j.
     weights = logs[-1] + np.log(np.arange(channels, 0, -1) / load).cumsum()
-    return float(
-        logs[-1] + np.log1p(np.exp(scipy.special.logsumexp(weights, b=np.arange(1, channels + 1))))
-    )
+    return float(logs[-1] + np.log1p(np.exp(weights) @ np.arange(1, channels + 1)))
 
 
 def best_split(cells: Cells) -> float:

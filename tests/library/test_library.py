@@ -53,7 +53,9 @@ def test_every_study_gives_frames_and_valid_figures(study):
     assert result.answer in repr(result)
     assert list(lab.parameters(study.model, study.name).index) == list(study.inputs)
     own = inspect.signature(lab.sweep).parameters.values()
-    assert not study.inputs.keys() & {each.name for each in own if each.kind != each.POSITIONAL_ONLY}
+    assert not study.inputs.keys() & {
+        each.name for each in own if each.kind != each.POSITIONAL_ONLY
+    }
 
 
 def test_the_names_are_documented_and_their_examples_hold():

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from models.flexi_grid import methods, reduced
+from models.flexi_grid import reduced
 from models.flexi_grid.detailed import detailed_chain
 from models.flexi_grid.link import ALLOCATIONS, FLOWS, Link, detailed_states, reduced_states
 from models.flexi_grid.simulation import simulate
@@ -57,15 +57,6 @@ def test_bounds_match_independent_solves(channels, load, policy, expected):
     table = blocking(channels=channels, loads=[load], policies=[policy])
     found = np.column_stack((table["lower"], table["upper"])).ravel()
     assert found == pytest.approx(expected, rel=1e-6)
-
-
-@pytest.mark.parametrize("policy", ["random", "any"])
-def test_iteration_and_elimination_give_the_same_bounds(policy, monkeypatch):
-    eliminated = blocking(channels=60, loads=[2, 30], policies=[policy])
-    monkeypatch.setattr(methods, "ITERATED_FROM", 1)
-    iterated = blocking(channels=60, loads=[2, 30], policies=[policy])
-    for end in ("lower", "upper"):
-        assert iterated[end] == pytest.approx(eliminated[end], rel=1e-7, abs=1e-19)
 
 
 def test_exact_values_match_independent_solves():

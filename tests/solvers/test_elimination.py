@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solvers.chain import NotConverged, lattice_chain
-from solvers.elimination import stationary_law
+from solvers.elimination import Elimination, stationary_law
 from solvers.enclosure import RelativeCosts, drift, enclose
 from solvers.long_run import long_run_means, long_run_means_iteratively, refine
 from tests.support import dense_law
@@ -34,9 +34,12 @@ def test_the_law_agrees_with_a_dense_solve(shape, seed):
 
 
 def test_large_fronts_satisfy_the_balance_equations():
-    chain = random_chain((14, 15, 16), 1)
+    chain = random_chain((17, 18, 19), 1)
     law = stationary_law(chain)
     assert np.abs(law @ chain.generator() / law).max() < 1e-11
+    cost = np.cos(np.arange(chain.size))
+    costs = Elimination(chain).factor(chain.rates).correction(cost)
+    assert cost + chain.generator() @ costs == pytest.approx(law @ cost, abs=1e-9)
 
 
 @given(shapes, seeds)
@@ -94,5 +97,5 @@ def test_a_useless_solver_is_caught_by_the_enclosure():
             return np.full(len(residual), np.nan)
 
     chain = random_chain((5, 5), 0)
-    found, _ = refine(chain.targets, chain.rates, np.eye(25)[0], Useless(), 1e-6, 1e-12)
+    found = refine(chain.targets, chain.rates, np.eye(25)[0], Useless(), 1e-6, 1e-12).mean
     assert (found.lower, found.upper) == (0, 1)

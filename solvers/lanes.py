@@ -1,0 +1,112 @@
+"""Four doubles in one SIMD register, for compiled code.
+
+The compiler vectorises long loops by itself. Rows of 10 or 50 entries it leaves scalar, or wraps in
+checks that cost more than the arithmetic. Code that pads its rows can use these instead. LLVM lowers
+them to what the processor has. Indices are not checked, and must not be negative.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from solvers.arrays import Deferred, Floats
+
+LANES = 4
+
+
+def aligned(size: int) -> Floats:
+    """An empty array whose lanes never straddle two cache lines."""
+    room = np.empty(size + LANES)
+    return room[-room.ctypes.data // room.itemsize % LANES :][:size]
+
+
+@cache
+def _types() -> tuple[Any, Any]:
+    """The type for numba, and that for LLVM."""
+    from llvmlite import ir
+    from numba import extending, types
+
+    class Lanes(types.Type):
+        pass
+
+    vector = ir.VectorType(ir.DoubleType(), LANES)
+    extending.register_model(Lanes)(
+        lambda models, own: extending.models.PrimitiveModel(models, own, vector)
+    )
+    return Lanes("lanes"), vector
+
+
+def _intrinsic(typing: Callable[..., Any]) -> Deferred:
+    def make() -> Any:
+        from numba import extending
+
+        return extending.intrinsic(typing)
+
+    return Deferred(make)
+
+
+def _address(target: Any, code: Any, signature: Any, arguments: Any) -> Any:
+    data = target.make_array(signature.args[0])(target, code, arguments[0]).data
+    return code.bitcast(code.gep(data, [arguments[1]]), _types()[1].as_pointer())
+
+
+@_intrinsic
+def load(_context: Any, values: Any, index: Any) -> Any:
+    """`values[index : index + LANES]`."""
+
+    def emit(target: Any, code: Any, *rest: Any) -> Any:
+        return code.load(_address(target, code, *rest), align=8)
+
+    return _types()[0](values, index), emit
+
+
+@_intrinsic
+def store(_context: Any, values: Any, index: Any, lanes: Any) -> Any:
+    from numba import void
+
+    def emit(target: Any, code: Any, signature: Any, arguments: Any) -> Any:
+        code.store(arguments[2], _address(target, code, signature, arguments), align=8)
+        return target.get_dummy_value()
+
+    return void(values, index, lanes), emit
+
+
+@_intrinsic
+def spread(_context: Any, value: Any) -> Any:
+    """One double in every lane."""
+
+    def emit(target: Any, code: Any, _signature: Any, arguments: Any) -> Any:
+        from numba import int32
+
+        lanes = _types()[1](None)
+        for lane in range(LANES):
+            lanes = code.insert_element(lanes, arguments[0], target.get_constant(int32, lane))
+        return lanes
+
+    return _types()[0](value), emit
+
+
+@_intrinsic
+def less_product(_context: Any, total: Any, first: Any, second: Any) -> Any:
+    """`total - first * second`."""
+
+    def emit(_target: Any, code: Any, _signature: Any, arguments: Any) -> Any:
+        product = code.fmul(*arguments[1:], flags=["contract"])
+        return code.fsub(arguments[0], product, flags=["contract"])
+
+    return total(total, first, second), emit
+
+
+@_intrinsic
+def lane_sum(_context: Any, lanes: Any) -> Any:
+    from numba import float64, int32
+
+    def emit(target: Any, code: Any, _signature: Any, arguments: Any) -> Any:
+        each = [
+            code.extract_element(arguments[0], target.get_constant(int32, k)) for k in range(LANES)
+        ]
+        return code.fadd(code.fadd(each[0], each[2]), code.fadd(each[1], each[3]))
+
+    return float64(lanes), emit

@@ -1,0 +1,94 @@
+"""The iteration that solves large flexi-grid links, against elimination."""
+
+from functools import partial
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from models.declaration import InputError
+from models.flexi_grid import methods
+from models.flexi_grid.blocking import most_channels
+from models.flexi_grid.link import Link
+from solvers.chain import NotConverged
+from solvers.krylov import Krylov
+from tests.support import outcome
+
+ENDS = list(product((methods.NARROW, methods.WIDE), (False, True)))
+POLICIES = ["random", "most-filled", "any"]
+
+
+def ends(link, policy, **settings):
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in settings.items():
+            patch.setattr(methods, name, value)
+        solver = methods.LongRunBounds(link, policy)
+        return [solver.extreme(*end) for end in ENDS]
+
+
+def assert_same(link, policy, **settings):
+    eliminated = ends(link, policy, ITERATED_FROM=10**6)
+    for ours, sure in zip(ends(link, policy, ITERATED_FROM=1, **settings), eliminated, strict=True):
+        assert max(ours.lower, sure.lower) <= min(ours.upper, sure.upper)
+        assert ours.width <= max(1e-8 * sure.value, 1e-25, sure.width)
+
+
+def one_step(chain, levels, most_steps):
+    return Krylov(chain, levels, 1)
+
+
+@given(
+    st.integers(2, 8),
+    st.integers(1, 14),
+    st.floats(-2, 0.5),
+    st.sampled_from([0, 0.02, 0.3, 1, 4]),
+    st.sampled_from([0.02, 1, 50]),
+    st.sampled_from(POLICIES),
+)
+def test_iteration_and_elimination_agree(size, count, log_share, wide_share, rate, policy):
+    link = Link(size * count, size, size * count * 10**log_share, count * wide_share, 1.0, rate)
+    assert_same(link, policy)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("load", [3.0, 25.0, 65.0, 100.0, 160.0])
+def test_iteration_needs_no_help_from_light_to_metastable_loads(load, policy):
+    assert_same(Link(128, 4, load, load), policy, MOST_GIGABYTES=0)
+
+
+def test_an_iteration_that_stalls_falls_back_on_elimination():
+    assert_same(Link(80, 4, 40.0, 40.0), "most-filled", Krylov=one_step)
+
+
+def test_without_room_to_fall_back_the_bounds_hold_and_say_that_they_are_loose(monkeypatch):
+    solve = partial(outcome, "flexi-grid/blocking", channels=80, loads=[41], policies=["random"])
+    sure = methods.bounds(Link(80, 4, 41.0, 41.0), "random")["flows"]
+    monkeypatch.setattr(methods, "Krylov", one_step)
+    monkeypatch.setattr(methods, "MOST_GIGABYTES", 0)
+    loose = solve()
+    assert "did not converge" in " ".join(loose.notes)
+    assert np.all(loose.tables["blocking"]["lower"] <= [row["lower"] for row in sure])
+    assert np.all(loose.tables["blocking"]["upper"] >= [row["upper"] for row in sure])
+    with pytest.raises(NotConverged, match="cannot tell whether the target is met"):
+        outcome("flexi-grid/dimension", load=21)
+
+
+def test_the_limits_only_ever_rise():
+    released = {2: 258, 3: 324, 4: 392, 8: 632, 16: 1040, 64: 2880}
+    assert all(most_channels("bounds", size) > most for size, most in released.items())
+    assert most_channels("exact", 4) >= 228
+    with pytest.raises(InputError, match="up to 792 channels"):
+        outcome("flexi-grid/blocking", channels=796)
+
+
+@pytest.mark.slow
+def test_a_c_band_is_sized_as_by_elimination(monkeypatch):
+    values = outcome("flexi-grid/dimension", load=55).values
+    assert (values["channels"], values["neighbour"]) == (320, 316)
+    monkeypatch.setattr(methods, "ITERATED_FROM", 10**6)
+    sure = methods.LongRunBounds(Link(320, 4, 55.0, 55.0), "most-filled").extreme(
+        methods.WIDE, True
+    )
+    assert values["wide_upper"] == pytest.approx(sure.value, rel=1e-8)
