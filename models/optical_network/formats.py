@@ -196,9 +196,19 @@ def _gml(text: str) -> Sketch:
     return _of_graph("GML", graph.nodes(data=True), graph.edges(data=True))
 
 
+def _refuse_thousands_points(lengths: dict[int, str]) -> None:
+    """Where a comma may be the decimal sign, 1.200 may be 1200, unless another length rules that out."""
+    dotted = {place: each for place, each in lengths.items() if "." in each}
+    if dotted and all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", each) for each in dotted.values()):
+        place, length = next(iter(dotted.items()))
+        ways = f"{length.replace('.', '')} or {length}0"
+        raise Unreadable(f"Line {place}: {quoted(length)} is ambiguous. Write {ways}.")
+
+
 def _edge_list(text: str) -> Sketch:
     """From, to and km. Above them may stand a header, or the counts of nodes and links."""
     sketch, order, factor, width = Sketch("an edge list"), [0, 1, 2], 1.0, 3
+    lengths: dict[int, str] = {}
     for place, line in enumerate(text.splitlines(), 1):
         cells = [] if line.lstrip().startswith(("#", "//", "sep=")) else split_line(line)
         if not cells or (not sketch.links and len(cells) == 1 and cells[0].isdecimal()):
@@ -221,9 +231,11 @@ def _edge_list(text: str) -> Sketch:
                     (cells[order[0]], cells[order[1]], read_number(cells[order[2]]) * factor)
                 )
             except Unreadable as error:
-                raise Unreadable(
-                    f"Line {place}: {error} A header must call the length km."
-                ) from None
+                hint = "" if sketch.links else " A header must call the length km."
+                raise Unreadable(f"Line {place}: {error}{hint}") from None
+            lengths[place] = cells[order[2]]
+    if ";" in text or any("," in each for each in lengths.values()):
+        _refuse_thousands_points(lengths)
     sketch.names = {node: node for link in sketch.links for node in link[:2]}
     return sketch
 

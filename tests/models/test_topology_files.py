@@ -84,6 +84,7 @@ def test_every_format_gives_the_same_network(kind, encoding):
         ("", "holds no link"),
         ("A B 3\nB C\n", "Line 2, 'B C', has no length"),
         ("A B 3\nC D 4\n", "disconnected"),
+        ("A;B;460,5\nB;C;1.200\n", "Line 2: '1.200' is ambiguous. Write 1200 or 1.2000"),
         ("1 2 3 4\n", "is not from, to and km"),
         (SNDLIB.replace("( B C ) 1", "( B X ) 1"), "'X', which is not a declared node"),
         (SNDLIB[:-4], "not closed"),
