@@ -67,7 +67,8 @@ def traffic(files: File | Sequence[File], **options: Any) -> Result:
     """Estimate the busy hour and its load from call records or counts.
 
     `files` is a path or a DataFrame, or a list of them that is read as one. The options are the
-    flags of `teletraffic traffic`, such as `days="weekdays"`. A file that could mean two things
+    flags of `teletraffic traffic`, and most files need none. Common ones are `days="weekdays"`,
+    `group`, `start_column`, `duration_column`, `class_column` and `time_zone`. A file that could mean two things
     raises an `InputError` that names the option to give, with its choices.
     """
     given, began = (
@@ -102,8 +103,8 @@ def plan(
     """Size every trunk group, cell or queue of an export. The table `groups` has one row for each.
 
     `target` is the most that a group may lose in its busy hour, such as 0.01 or "1%". `installed`
-    is a table of each group's channels. The options are the flags of `teletraffic plan`, such as
-    `growth=20` for 20% a year. The files are as for `traffic`.
+    is a table of each group's channels. The files and the options are as for `traffic`. There are
+    also `growth=20` for 20% a year, `installed_column`, and `measured="carried"` or `"offered"`.
     """
     given = PlanOptions.typed({k: plain(v) for k, v in (options | {"target": target}).items()})
     began = time.perf_counter()

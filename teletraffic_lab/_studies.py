@@ -9,6 +9,7 @@ import pandas as pd
 from models.catalogue import all_studies
 from models.declaration import InputError, quoted, refusal, unknown_name
 from models.growth import grown
+from models.parsing import read_numbers
 from pages import PAGES
 from service import scenario as internal
 from service.scenario import Scenario, find_study
@@ -38,9 +39,9 @@ def plain(value: Any) -> Any:
 
 
 def _scenario(model: str, study: str | None, given: Mapping[str, Any]) -> Scenario:
-    return Scenario.of(
-        find_study(model, study), {name: plain(each) for name, each in given.items()}
-    )
+    """A number may be a text too, such as "1%"."""
+    found, values = find_study(model, study), {name: plain(each) for name, each in given.items()}
+    return Scenario.of(found, values | read_numbers(found.parameters, values))
 
 
 def _plots(solved: internal.Result) -> dict[str, Plot]:

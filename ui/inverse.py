@@ -1,6 +1,7 @@
 """The view of an inverse question: the target as a line, the answer, and its neighbour that fails."""
 
 from collections.abc import Callable, Mapping, Sequence
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR
 from typing import Any
@@ -37,7 +38,9 @@ class Measure:
     def spoken(self, value: float | None) -> str:
         if value is None:
             return "–"
-        return chance(value) if self.is_chance else number(value, 4)
+        # A bound is rounded outwards, as it is where the forward study shows it.
+        rounding = ROUND_CEILING if self.column.endswith("_upper") else ROUND_HALF_EVEN
+        return chance(value, rounding) if self.is_chance else number(value, 4)
 
     def is_missed_in(self, row: Mapping[str, Any]) -> bool:
         return self.target in (row["missed"] or "").split(", ")

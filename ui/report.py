@@ -87,6 +87,8 @@ def _about_traffic(page: Page, result: Result, source: Source | None) -> dict[st
         return {"notes": result.outcome.notes}
     measured = source.measured
     warnings = warnings_for(page, measured)
+    if measured.values.separate_groups and not page.traffic.takes_groups:
+        warnings.insert(0, "The file's groups are sized together, as if they all shared one link.")
     if not is_filled_from(page, measured, result.scenario):
         warnings.insert(0, "The traffic under Inputs is not the one that this file gives.")
     return {

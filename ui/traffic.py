@@ -8,6 +8,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from models.declaration import Input, InputError
+from models.growth import NAME as GROWTH
 from models.study import Study
 from models.table import Table
 from service.scenario import Scenario, find_study
@@ -66,13 +67,17 @@ def is_filled_from(page: Page, measured: Measured, scenario: Scenario) -> bool:
 
 
 def _offers(site: Site, page: Page, measured: Measured, typed: dict[str, Texts]) -> dict[str, str]:
-    """An address for each study. Inputs that the user has set in it are kept where they still fit."""
+    """An address for each study. Inputs that the user has set in it are kept where they still fit.
+
+    The growth belongs to the traffic, so it goes along to every study that has one.
+    """
     addresses = {}
+    growth = {GROWTH: texts[GROWTH] for texts in typed.values() if GROWTH in texts}
     for name in page.traffic.studies:
         study = find_study(page.model, name)
         filled = _filled(page, measured, study)
         try:
-            scenario = read_texts(study, typed.get(name, {}) | filled)
+            scenario = read_texts(study, typed.get(name, growth if GROWTH in study.inputs else {}) | filled)
         except InputError:
             scenario = read_texts(study, filled)
         addresses[name] = address_of(site.prefix, scenario)

@@ -56,7 +56,7 @@ def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
     if values.load_peakedness > 1:
         said += f" They allow for the measured peakedness of {number(values.load_peakedness)}."
     if len(loads) > 1:
-        said += " By class, the heaviest comes first, and each has size 1: set your own."
+        said += " If you size one link for all classes, set their sizes there: each starts at 1, heaviest class first."
     if values.mean_holding_seconds:
         given["holding_seconds"] = max(tidy(values.mean_holding_seconds), 1e-3)
     else:

@@ -20,9 +20,10 @@ def _answer(given: Waiting, outcome: Outcome) -> Answer:
     if given.service_level:
         sentence = f"To answer {chance(given.service_level)} of the calls {within} at {load}, you need {agents}."
         if "intervals" in outcome.tables:
+            minutes = number(1440 / len(outcome.tables["intervals"]))
             sentence += (
-                f" The whole day takes {number(values['agent_hours'])} agent-hours, and at most "
-                f"{values['most_agents']:,} at once."
+                f" The separate loads through the day take {number(values['agent_hours'])} agent-hours, and "
+                f"{counted(values['most_agents'], 'agent')} in the busiest {minutes} minutes."
             )
     numbers = [
         Number("Agents", number(values["agents"]), f"{chance(values['occupancy'])} occupancy"),

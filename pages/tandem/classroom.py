@@ -79,14 +79,14 @@ LESSON = [
         ),
     ),
     Step(
-        "Does the proof survive if node 2 slows down as it gets crowded?",
+        "Does the proof survive if node 2 slows down as it fills, from a rate of 2 to 0.8 and 0.2?",
         "coupling",
         {"arrival": 2, "buffers": [3, 3], "service_table_2": [2, 0.8, 0.2]},
-        "means",
+        "condition",
         lambda o: (
-            "No. Turning jobs away now helps node 2: on average "
-            f"{number(o.values['balanced_mean_departures'])} jobs leave the balanced line, and "
-            f"{number(o.values['mean_departures'])} the original."
+            "No. Turning jobs away can now help node 2, so the proof's margin falls to "
+            f"{number(o.tables['condition']['least_margin'].min())}. The bound may still hold, but nothing "
+            "guarantees it."
         ),
     ),
 ]

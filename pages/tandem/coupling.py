@@ -50,14 +50,19 @@ def figures(given: Coupling, outcome: Outcome) -> list[Figure]:
             "departures",
             "Departures",
             "On the right, one curve lies wholly under the other: the whole distributions are "
-            "ordered, and not only their means.",
+            "ordered, and not only their means."
+            if outcome.values["distributions_ordered"]
+            else "On the right, the balanced line's curve does not stay under the original's: the "
+            "distributions are not ordered.",
             "departures",
             spread,
         ),
         Figure(
             "means",
             "Mean departures",
-            "The Markov reward comparison orders the means at every time. The slopes approach the two throughputs.",
+            "The Markov reward comparison orders the means at every time. "
+            * outcome.values["van_dijk_holds"]
+            + "The slopes approach the two throughputs.",
             "means",
             mean,
         ),

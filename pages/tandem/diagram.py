@@ -28,7 +28,7 @@ def _label(link: Link) -> str:
     rates = [rate for rate in link.rates if rate]
     text = number(rates[0]) + (f"…{number(rates[-1])}" if len(set(rates)) > 1 else "")
     return text + (
-        f"<br>halts if<br>{', '.join(map(str, link.halts))} is full" if link.halts else ""
+        f",<br>or 0 if<br>{', '.join(map(str, link.halts))} is full" if link.halts else ""
     )
 
 

@@ -34,7 +34,7 @@ def figures(given: TwoNodes, outcome: Outcome) -> list[Figure]:
             "diagram",
             "The two lines",
             "In both, a job cannot move into a full node. The balanced line halts in two more "
-            "ways, marked in red, which give it a product form.",
+            "ways, on the red links, which gives it a product form.",
             "law",
             drawing,
         ),

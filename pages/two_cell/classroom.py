@@ -48,7 +48,7 @@ LESSON = [
         {"channels": [15, 15], "dedicated": [2, 2], "flexible": 16},
         "ranking",
         lambda o: (
-            f"Taking turns blocks {_blocking(o, 'round-robin')}, and the coin "
+            f"Taking turns (round-robin) blocks {_blocking(o, 'round-robin')}, and the coin (random split) "
             f"{_blocking(o, 'random')}: regular arrivals help. Looking at the cells gives "
             f"{_blocking(o, 'least-loaded')}."
         ),
@@ -93,8 +93,8 @@ LESSON = [
         {},
         "",
         lambda o: (
-            f"{o.values['saved']} of {o.values['random_channels']}. One cell holding all channels "
-            f"would need {o.values['pooled_channels']}."
+            f"{o.values['saved']}: it needs {o.values['channels']}, where a random split needs "
+            f"{o.values['random_channels']}. Merged into one cell, they would need {o.values['pooled_channels']}."
         ),
     ),
 ]

@@ -105,7 +105,7 @@ def _ranking(table: Table) -> Figure:
     places = np.arange(len(ranked))[::-1]
     spoken = [chance(each) for each in ranked["blocking"]]
     names = [
-        NAMES[policy] + " (tie)" * (spoken.count(blocking) > 1)
+        NAMES[policy] + f" (tie for no. {spoken.index(blocking) + 1})" * (spoken.count(blocking) > 1)
         for policy, blocking in zip(ranked["policy"], spoken, strict=True)
     ][::-1]
     plot = Plot(Axis("Blocking probability", log=True), Axis("", names=names))
@@ -131,7 +131,7 @@ def _ranking(table: Table) -> Figure:
         )
     caption = (
         "The best policy is at the top."
-        + " Those marked as a tie block the same, to three digits."
+        + " Those that tie for a place block the same, to three digits."
         * (len(set(spoken)) < len(spoken))
         + " Triangles and squares show what each cell's own calls pay for it."
     )
@@ -154,9 +154,10 @@ def answer(given: Policies, outcome: Outcome) -> Answer:
     numbers = [line(policy) for policy in ("optimal", "one-step-dedicated", "one-step", "random")]
     if "own-one-step" in outcome.tables["switch_curves"].columns:
         numbers[2] = Number(NAMES["own-one-step"], chance(outcome.values["own_one_step_blocking"]))
+    split = outcome.values["best_split"]
     return Answer(
         f"With optimal routing, blocking is {numbers[0].value}. With the best random split, which sends "
-        f"{chance(outcome.values['best_split'])} of flexible calls to cell 1, it is {numbers[3].value}.",
+        f"{chance(split) if split else 'none'} of the flexible calls to cell 1, it is {numbers[3].value}.",
         numbers,
     )
 

@@ -62,7 +62,7 @@ def test_the_loss_link(tab):
 
 def test_the_tandem_page(tab):
     tab.open("/tandem").says("0.7758")
-    tab.says("halts if", "#graph")
+    tab.says("or 0 if", "#graph")
     tab.click("Flow coupling", "link")
     tab.says("Holds")
     original, balanced = (tab.traces(f"{name} line")[0]["y"] for name in ("Original", "Balanced"))

@@ -45,7 +45,11 @@ def test_the_planners_walk(tab, new_tab, tmp_path):
     expect(offline.page.locator(".plot .scatterlayer")).to_have_count(3)
     tab.field("Load").fill("20")
     tab.says("To carry 30 E")
-    assert "not the one that this file gives" in tab.download("Report").read_text()
+    text = tab.download("Report").read_text()
+    assert "not the one that this file gives" in text
+    assert "groups are sized together" in text
+    tab.click("Find the agents needed", "link")
+    tab.says("in the busiest 15 minutes. This is for 50% more traffic")
 
 
 def test_a_reading_can_be_corrected(tab, tmp_path):

@@ -185,3 +185,7 @@ assert not {"dash", "flask"} & set(sys.modules)
 assert before == (sys.path, os.environ)
 """
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
+
+
+def test_a_number_may_be_typed_as_on_the_page():
+    assert lab.solve("loss-link", "erlang", load="20", blocking="1%").values["channels"] == 30

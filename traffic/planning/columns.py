@@ -3,7 +3,7 @@
 COLUMNS = {
     "group": "The class, cell, queue or trunk group.",
     "status": "Whether the installed channels are short, enough, or have spare.",
-    "channels": "What we advise for today's load.",
+    "channels": "What we advise for the measured load.",
     "installed": "The channels that it has.",
     "spare": "Installed less advised.",
     "runs_out": "The month in which growth takes it past the target. For a short group, the month measured.",

@@ -80,13 +80,13 @@ def _summary(values: dict[str, Any]) -> str:
     )
     if short := values["short_groups"]:
         said += (
-            f" {groups(short, 'is', 'are')} short today, by {channels(values['channels_short'])}."
+            f" {groups(short, 'is', 'are')} already short, by {channels(values['channels_short'])}."
         )
     elif short == 0:
-        said += " None is short today."
+        said += " None is short yet."
     if soon := values["groups_out_within_a_year"]:
         running = groups(soon, "runs", "run", "more " * bool(short))
-        said += f" At {values['growth']:g}% growth, {running} out within a year."
+        said += f" At {values['growth']:g}% growth, {running} out within a year of the measurement."
     return said
 
 
@@ -142,6 +142,7 @@ def plan(reading: Reading, options: PlanOptions) -> Outcome:
     values |= {
         "summary": _summary(values),
         "reading": reading.sentence,
+        "last_day": days.name(int(np.flatnonzero(days.chosen)[-1])) if reading.dated else None,
         "records": len(traffic.start),
         "skipped": int(reading.skipped["rows"].sum()),
     }

@@ -58,6 +58,9 @@ def _report_row(row: Mapping[str, Any]) -> dict[str, str | None]:
     def maybe(value: Any, spoken: Any = str) -> str | None:
         return None if value is None else spoken(value)
 
+    def rough(share: float) -> str:
+        return chance(float(f"{share:.2g}"))
+
     interval = (
         ""
         if row["load_upper"] is None
@@ -66,14 +69,14 @@ def _report_row(row: Mapping[str, Any]) -> dict[str, str | None]:
     return {
         "Group": row["group"],
         "Advised": number(row["channels"]),
+        "In a year": maybe(row["channels_in_a_year"], number),
         "Installed": maybe(row["installed"], number),
+        "Lost on installed": maybe(row["installed_blocking"], rough),
         "Runs out": "Short now" if row["status"] == "short" else row["runs_out"],
         "Busy hour": row["busy_hour_start"],
         "Load (E), with its 95% interval": number(row["load"]) + interval,
-        "Lost by formula": chance(float(f"{row['blocking']:.2g}")),
-        "Lost in replay": maybe(
-            row["replayed_busy_hour_blocking"], lambda share: chance(float(f"{share:.2g}"))
-        ),
+        "Lost by formula": rough(row["blocking"]),
+        "Lost in replay": maybe(row["replayed_busy_hour_blocking"], rough),
     }
 
 

@@ -37,8 +37,10 @@ def answer(plan: Document) -> Answer:
         )
     if any(row["replayed_blocking"] is not None for row in plan["tables"]["groups"]):
         raised = values["groups_raised_by_replay"]
-        found = f"Raised {counted(raised, 'group')}" if raised else "Bears it out"
-        numbers.append(Number("Replay", found, f"of {counted(values['records'], 'call')}"))
+        found = f"Raises {counted(raised, 'group')}" if raised else "Adds none"
+        numbers.append(Number("Replay", found, f"tried on {counted(values['records'], 'call')}"))
+    if values["last_day"]:
+        numbers.append(Number("Measured until", values["last_day"], "Months count from then"))
     return Answer(values["summary"], numbers)
 
 
