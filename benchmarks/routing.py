@@ -18,7 +18,7 @@ def questions(cells: Cells) -> list[Question]:
     return [Question(generators(grid.process), grid.cost)]
 
 
-RACE = Race(ours, questions, Cells((12, 15), (6.0, 4.0), 9.0), relative=1e-6)
+RACE = Race(ours, questions, Cells((60, 64), (36.0, 24.0), 54.0), relative=1e-6)
 
 
 def run(report: Report) -> None:

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 log = logging.getLogger("teletraffic")
 
 RUN_STORE_MEGABYTES = 512
-HEAD_START_SECONDS = 2.0
+HEAD_START_SECONDS = 4.0
 """The first page is drawn before the solvers compete with it for the cores."""
 
 

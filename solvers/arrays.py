@@ -1,6 +1,5 @@
 """Array types, and the one way in which loops are compiled."""
 
-import inspect
 import sys
 import threading
 from collections.abc import Callable
@@ -90,4 +89,4 @@ def inlined(function: F) -> F:
 
 def plain_if_short(function: F, steps: int) -> F:
     """Loading numba takes as long as a few million steps of plain Python."""
-    return function if steps > 3000 or "numba" in sys.modules else inspect.unwrap(function)
+    return function if steps > 3000 or "numba" in sys.modules else cast(Any, function).__wrapped__

@@ -1,9 +1,8 @@
 """The view of an inverse question: the target as a line, the answer, and its neighbour that fails."""
 
 from collections.abc import Callable, Mapping, Sequence
-from decimal import ROUND_CEILING, ROUND_HALF_EVEN
 from dataclasses import dataclass
-from decimal import ROUND_FLOOR
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
 from typing import Any
 
 from models.declaration import InputError, Parameters, inputs

@@ -72,12 +72,16 @@ def _offers(site: Site, page: Page, measured: Measured, typed: dict[str, Texts])
     The growth belongs to the traffic, so it goes along to every study that has one.
     """
     addresses = {}
-    growth = {GROWTH: texts[GROWTH] for texts in typed.values() if GROWTH in texts}
+    growth = {
+        name: own for texts in typed.values() for name, own in texts.items() if name == GROWTH
+    }
     for name in page.traffic.studies:
         study = find_study(page.model, name)
         filled = _filled(page, measured, study)
         try:
-            scenario = read_texts(study, typed.get(name, growth if GROWTH in study.inputs else {}) | filled)
+            scenario = read_texts(
+                study, typed.get(name, growth if GROWTH in study.inputs else {}) | filled
+            )
         except InputError:
             scenario = read_texts(study, filled)
         addresses[name] = address_of(site.prefix, scenario)

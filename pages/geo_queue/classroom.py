@@ -76,7 +76,7 @@ LESSON = [
         {},
         "time:Length",
         lambda o: (
-            f"No. From any start, it tends to {_lengths(o, 'fixed')} with fixed rates and {_lengths(o, 'varying')} with "
+            f"No. In time it tends to {_lengths(o, 'fixed')} with fixed rates and {_lengths(o, 'varying')} with "
             "varying rates: the worst plan is to push one way all the time."
         ),
     ),

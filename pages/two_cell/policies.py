@@ -105,7 +105,8 @@ def _ranking(table: Table) -> Figure:
     places = np.arange(len(ranked))[::-1]
     spoken = [chance(each) for each in ranked["blocking"]]
     names = [
-        NAMES[policy] + f" (tie for no. {spoken.index(blocking) + 1})" * (spoken.count(blocking) > 1)
+        NAMES[policy]
+        + f" (tie for no. {spoken.index(blocking) + 1})" * (spoken.count(blocking) > 1)
         for policy, blocking in zip(ranked["policy"], spoken, strict=True)
     ][::-1]
     plot = Plot(Axis("Blocking probability", log=True), Axis("", names=names))

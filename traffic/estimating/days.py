@@ -64,7 +64,6 @@ def _quiet_days(measured: Measured, series: Series, is_weekend: Mask) -> Mask:
     load, seen = series.load.reshape(-1, QUARTERS), measured.observed.reshape(-1, QUARTERS)
     load, quiet = load * seen, np.zeros(len(load), bool)
     noise = np.nan_to_num(series.noise(HOUR)) * HOUR / QUARTER
-    hours = hourly(load.ravel())
     for attempt in range(3):
         usual = load[~quiet].sum(axis=0) / np.maximum(seen[~quiet].sum(axis=0), 1)
         expected = seen @ usual
@@ -87,15 +86,14 @@ def _quiet_days(measured: Measured, series: Series, is_weekend: Mask) -> Mask:
         limit = np.where(
             is_weekend, min(QUIET_AT_THE_WEEKEND * typical, working.min(initial=np.inf)), 0
         )
-        # A day with a peak of its own, at another hour, is not quiet.
-        has_peak = hours.max(axis=1) > 0.9 * typical * hourly(usual).max()
-        has_peak &= (
-            ~is_weekend
-            | (level >= QUIET * typical)
-            | (np.abs(hours.argmax(axis=1) - hourly(usual).argmax()) > 8)
-        )
         before, is_low = quiet, level < np.maximum(QUIET * typical, limit)
-        quiet = is_telling & is_beyond_chance & is_low & ~has_peak
+        quiet = is_telling & is_beyond_chance & is_low
+        if quiet.any():
+            # A day with a peak of its own, at another hour, is not quiet.
+            hours, usual_hours = hourly(load.ravel()), hourly(usual)
+            has_peak = hours.max(axis=1) > 0.9 * typical * usual_hours.max()
+            is_elsewhere = np.abs(hours.argmax(axis=1) - usual_hours.argmax()) > 8
+            quiet &= ~(has_peak & (~is_weekend | (level >= QUIET * typical) | is_elsewhere))
         if (quiet == before).all():
             break
     return quiet

@@ -30,14 +30,17 @@ def percent(share: float) -> str:
 
 def offered_load(carried: float, channels: int, kind: Offered) -> float:
     """The load of which these channels carry that much, up to `MOST_CORRECTION` times the channels."""
-    low, high = carried, MOST_CORRECTION * max(channels, carried)
-    if not kind.blocking(channels, carried) > 1e-9:
+    most, lost = MOST_CORRECTION * max(channels, carried), kind.blocking(channels, carried)
+    if not lost > 1e-9:
         return carried
-    for _ in range(32):
-        middle = (low + high) / 2
-        is_less = middle * (1 - kind.blocking(channels, middle)) < carried
-        low, high = (middle, high) if is_less else (low, middle)
-    return high
+    # The carried load is concave in the offered one, so secants close in from below.
+    load, lacking, slope = carried, carried * lost, 1.0
+    while lacking > 1e-10 * carried and load < most:
+        step = min(lacking / slope, most - load)
+        load, before = load + step, lacking
+        lacking = carried - load * (1 - kind.blocking(channels, load))
+        slope = max((before - lacking) / step, 1e-12)
+    return load
 
 
 @dataclass
