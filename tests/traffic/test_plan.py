@@ -168,6 +168,11 @@ def test_the_example_gives_back_the_load_that_a_short_group_was_offered():
     assert first["measured_load"] < 20
 
 
+def test_the_plan_names_the_last_day_with_calls():
+    done = run(EXAMPLES / "generated-groups.csv.gz")
+    assert json.loads(done.stdout)["values"]["last_day"] == "2025-03-14"
+
+
 def test_names_stay_text_in_the_workbook(tmp_path):
     names = ["=1+1", "007", "http://x.invalid", "<r>a</r>", "{=A1}"]
     path = counters(tmp_path, **{name: 1.0 + 1.3**place for place, name in enumerate(names)})

@@ -139,10 +139,11 @@ def plan(reading: Reading, options: PlanOptions) -> Outcome:
         report_progress(0.7 + 0.3 * len(rows) / count)
     rows.sort(key=_badness)
     values = _totals(rows, options)
+    is_used = days.chosen & total.rows.reshape(-1, QUARTERS).any(axis=1)
     values |= {
         "summary": _summary(values),
         "reading": reading.sentence,
-        "last_day": days.name(int(np.flatnonzero(days.chosen)[-1])) if reading.dated else None,
+        "last_day": days.name(int(np.flatnonzero(is_used)[-1])) if reading.dated else None,
         "records": len(traffic.start),
         "skipped": int(reading.skipped["rows"].sum()),
     }

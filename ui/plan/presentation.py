@@ -75,7 +75,6 @@ def _report_row(row: Mapping[str, Any]) -> dict[str, str | None]:
         "Runs out": "Short now" if row["status"] == "short" else row["runs_out"],
         "Busy hour": row["busy_hour_start"],
         "Load (E), with its 95% interval": number(row["load"]) + interval,
-        "Lost by formula": rough(row["blocking"]),
         "Lost in replay": maybe(row["replayed_busy_hour_blocking"], rough),
     }
 
