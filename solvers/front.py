@@ -71,6 +71,8 @@ def _eliminate_in_lanes(matrix: Floats, width: int, pivots: int) -> int:
         over_c, over_d = 1 / c[2] if count > 2 else 1.0, 1 / d[3] if count > 3 else 1.0
         for row in range(start + count, width):
             own = matrix[row * stride + start :]
+            if not own[0] + own[1] + own[2] + own[3]:
+                continue
             of_a = own[0] * over_a
             of_b = (own[1] - of_a * a[1]) * over_b
             of_c = (own[2] - of_a * a[2] - of_b * b[2]) * over_c
