@@ -6,6 +6,7 @@ the caller must judge h by its enclosure.
 
 `solvers.incomplete` preconditions it, and Eisenstat's trick (1981) applies those factors and Q together
 in one pass over the jumps. `solvers.levels` takes out the slow motion, and with it the unknown mean.
+Q is singular, so a chain without levels has that mean ride along with the iterate instead.
 Vectors are (states,), in the order of the factors.
 """
 
@@ -36,6 +37,8 @@ class _System(NamedTuple):
     sums: Floats
     """(levels + 2,). Entry k + 1 is the weighted sum of f + Q h over level k."""
     steps: Floats
+    drag: float
+    """Without levels, the unknown mean rides along as this multiple of the iterate's sum."""
 
 
 @kernel
@@ -48,6 +51,8 @@ def _sweep_back(system: _System, values: Floats, costs: Floats) -> None:
         system.tallies,
     )
     tallies[:] = 0.0
+    for k in range(len(values) if system.drag else 0):
+        system.sums[1] += system.drag * values[k]
     for step in range(len(values)):
         row = np.uint64(len(values) - 1 - step)
         total = costs[row] = values[row] + row_product(upper, row, costs)
@@ -129,9 +134,9 @@ class Krylov:
     law = None
 
     def __init__(self, chain: Chain, levels: Levels | None = None, most_steps: int = 1500) -> None:
-        """Without `levels`, all states make one."""
+        """Without `levels`, all states make one, and it has no weights."""
         size = chain.size
-        self._levels = levels or Levels(np.zeros(size, np.uint16), np.full(size, 1 / size))
+        self._levels = levels or Levels(np.zeros(size, np.uint16), np.zeros(size))
         self._targets, self._most_steps = chain.targets, most_steps
         self._rates: Floats = np.empty(0)
         self._factors, self._room = room_for_factors(*chain.targets.shape), np.empty((7, size))
@@ -161,7 +166,17 @@ class Krylov:
             aligned(count * LANES),
             np.zeros(count + 2),
             np.zeros(count + 1),
+            0.0,
         )
+        if not levels.weights.any():
+            nothing, work, self._constant = (
+                np.zeros(len(rates)),
+                self._room[0],
+                np.empty(len(rates)),
+            )
+            self._system.sums[1] = 1.0
+            _sweep_on(self._system, nothing, nothing, work, self._constant)
+            self._system = self._system._replace(drag=float(1 / self._constant.sum()))
         self._rates = rates
         return self
 
@@ -174,6 +189,9 @@ class Krylov:
         system.sums[1:-1], costs[:] = own_sums, 0.0
         # This gives minus the right-hand side, so the iteration finds minus h.
         _sweep_on(system, -scaled[system.factors.order] / system.factors.pivots, costs, work, right)
+        if system.drag:
+            # A constant costs nothing to add. Left in, it could dwarf the part that matters.
+            right -= self._constant * (right @ self._constant) / (self._constant @ self._constant)
         goal = max(0.1 * accuracy / scale, LEAST_REDUCTION)
         self.steps += _bicgstab(system, right, self._shadow, self._room, goal, self._most_steps)
         system.sums[1:-1] = -own_sums

@@ -50,24 +50,27 @@ def refine(
 ) -> Attempt:
     """Solve f + Q h = constant by iterative refinement, and return the best attempt.
 
-    Without a stationary law, the estimate is the middle of the enclosure. An iteration that a
-    restart does not help has stalled, and is given up.
+    Without a stationary law, the estimate is the middle of the enclosure. An iteration measures its
+    progress in its own way. So after a pass that gained little, it is asked for all that it can give,
+    and it is given up if that does not help either.
     """
     costs = RelativeCosts.zeros(len(cost))
     value = 0.0 if solver.law is None else float(solver.law @ cost)
-    residual, last_width = cost - value, np.inf
+    residual, last_width, is_slow = cost - value, np.inf, False
     best = Attempt(Enclosure(value, float(cost.min()), float(cost.max())), costs, 0.0, cost)
     for _ in range(MOST_REFINEMENTS):
         if best.mean.is_within(relative, absolute):
             break
         likely = abs(value) if best.mean.is_within(0.5) or value == 0.0 else 0.0
-        costs = costs.plus(solver.correction(residual, max(relative * likely, absolute)))
+        accuracy = 0.0 if is_slow else max(relative * likely, absolute)
+        costs = costs.plus(solver.correction(residual, accuracy))
         shift = value
         residual, errors = drift(targets, rates, cost, costs, shift)
         found = enclose(shift, residual, errors)
-        if not np.isfinite(found.width) or (solver.law is None and found.width >= last_width):
+        if not np.isfinite(found.width) or (is_slow and found.width >= last_width):
             break
         if solver.law is None:
+            is_slow = found.width > last_width / 10
             value, last_width = (found.lower + found.upper) / 2, found.width
             found = Enclosure(value, found.lower, found.upper)
         if found.width < best.mean.width:

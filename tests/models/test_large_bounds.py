@@ -11,9 +11,12 @@ from hypothesis import strategies as st
 from models.declaration import InputError
 from models.flexi_grid import methods
 from models.flexi_grid.blocking import most_channels
-from models.flexi_grid.link import Link
+from models.flexi_grid.detailed import detailed_chain
+from models.flexi_grid.link import ALLOCATIONS, Link
 from solvers.chain import NotConverged
+from solvers.elimination import stationary_law
 from solvers.krylov import Krylov
+from solvers.long_run import refine
 from tests.support import outcome
 
 ENDS = list(product((methods.NARROW, methods.WIDE), (False, True)))
@@ -73,6 +76,17 @@ def test_without_room_to_fall_back_the_bounds_hold_and_say_that_they_are_loose(m
     assert np.all(loose.tables["blocking"]["upper"] >= [row["upper"] for row in sure])
     with pytest.raises(NotConverged, match="cannot tell whether the target is met"):
         outcome("flexi-grid/dimension", load=21)
+
+
+@pytest.mark.parametrize("allocation", ALLOCATIONS)
+@pytest.mark.parametrize("traffic", [(133.0, 59.0, 1.0, 192.0), (423.0, 68.0, 1.0, 0.0054)])
+def test_the_exact_chain_is_iterated_with_very_unequal_holding_times(traffic, allocation):
+    chain, blocked = detailed_chain(Link(90, 2, *traffic), allocation)
+    solver, law = Krylov(chain).factor(chain.rates), stationary_law(chain)
+    for cost in blocked:
+        found = refine(chain.targets, chain.rates, cost, solver, 5e-7, 1e-20).mean
+        assert found.is_within(1e-6)
+        assert found.value == pytest.approx(law @ cost, rel=1e-6)
 
 
 def test_the_limits_only_ever_rise():
