@@ -58,7 +58,7 @@ def test_the_page_offers_to_try_again_after_a_killed_solver(server, open_tab):
 
 
 def test_a_solver_over_its_memory_is_stopped(server):
-    large = scenario("flexi-grid/blocking", channels=360, loads=[100], policies=["random"])
+    large = scenario("flexi-grid/blocking", channels=720, loads=[100], policies=["random"])
     reply = server.solve(large)
     assert reply.status_code == 422
     assert "limit of 450 MB of memory" in reply.json()["error"]
