@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -45,12 +45,16 @@ def peak_bytes() -> int:
     return unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
-def _in_child(prepare: Preparation, problem: Any, warm_up: Any) -> Measurement:
-    prepare(warm_up)()
-    work = prepare(problem)
+def timed(work: Work) -> Measurement:
+    """In this process. The memory is not taken."""
     started = time.perf_counter()
     answer = work()
-    return Measurement(time.perf_counter() - started, peak_bytes(), answer)
+    return Measurement(time.perf_counter() - started, 0, answer)
+
+
+def _in_child(prepare: Preparation, problem: Any, warm_up: Any) -> Measurement:
+    prepare(warm_up)()
+    return replace(timed(prepare(problem)), peak_bytes=peak_bytes())
 
 
 def once(prepare: Preparation, problem: Any, warm_up: Any) -> Measurement:

@@ -1,6 +1,5 @@
 """The product beside its peers on one problem: times, ratios, memory, and whether they agree."""
 
-import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,6 +14,7 @@ from benchmarks.measure import (
     median,
     once,
     ratios,
+    timed,
     whole,
 )
 from benchmarks.plain import Question
@@ -76,15 +76,9 @@ ALGORITHM_1 = Peer("Algorithm 1", whole(partial(plain.algorithm_1, step=0.5)), c
 PRECISE_ALGORITHM_1 = Peer("Algorithm 1", whole(partial(plain.algorithm_1, step=1.8)), overlaps)
 
 
-def _lap(work: Work) -> Measurement:
-    started = time.perf_counter()
-    answer = work()
-    return Measurement(time.perf_counter() - started, 0, answer)
-
-
 def _in_laps(prepare: Preparation, problems: Sequence[Any]) -> Work:
     works = [prepare(problem) for problem in problems]
-    return lambda: [_lap(work) for work in works]
+    return lambda: [timed(work) for work in works]
 
 
 def _joined(run: Measurement) -> Measurement:

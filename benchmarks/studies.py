@@ -1,13 +1,12 @@
 """Whole studies, solved as the command line solves them: on two cores, and at large sizes."""
 
-import time
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from benchmarks.measure import Measurement, Work, alternate, measure, median, once, whole
+from benchmarks.measure import Measurement, Work, alternate, measure, median, once, timed, whole
 from benchmarks.report import Report, cost, duration, growth_exponent
 from models.study import Outcome
 from service.scenario import Scenario, find_study
@@ -83,12 +82,8 @@ def sizes(report: Report) -> None:
 def _cheap_calls(count: int) -> list[float]:
     import teletraffic_lab as lab
 
-    def seconds(load: float) -> float:
-        started = time.perf_counter()
-        lab.solve("loss-link", "erlang", channels=20, load=load)
-        return time.perf_counter() - started
-
-    return [seconds(10 + step / count) for step in range(count)]
+    erlang = partial(lab.solve, "loss-link", "erlang", channels=20)
+    return [timed(partial(erlang, load=10 + step / count)).seconds for step in range(count)]
 
 
 def library(report: Report) -> None:

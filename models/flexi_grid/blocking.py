@@ -53,7 +53,7 @@ def _fits(method: Method, channels: int, size: int) -> bool:
         return methods.exact_size(channels, size)[1] <= MOST_GIGABYTES
     if method == "bounds":
         return methods.bound_size(channels, size)[1] <= MOST_GIGABYTES
-    return method == "simulation" or methods.elimination_size(channels, size)[1] <= MOST_GIGABYTES
+    return method == "simulation" or methods.can_eliminate(channels, size)
 
 
 def most_channels(method: Method, size: int) -> int:

@@ -159,9 +159,10 @@ def solve_dimension(given: Dimension) -> Outcome:
     trials = Trials("channels", lambda n: bounds.row(link(n)), 8, lambda n: bounds.meets(link(n)))
     possible = [n for n in sizes if bounds.is_possible(link(n))]
     scanned = int(np.searchsorted(np.cumsum([seconds(n) for n in possible]), SCAN_SECONDS))
-    if 0 < scanned < len(possible):
-        # A scan that cannot reach the answer proves nothing, so its time is saved.
-        scanned *= _unfragmented(link(possible[scanned - 1]))[WIDE] <= bounds.targets[WIDE]
+    # A scan that cannot reach the answer proves nothing, so its time is saved.
+    last = link(possible[scanned - 1]) if 0 < scanned < len(possible) else None
+    if last and _unfragmented(last)[WIDE] > bounds.targets[WIDE]:
+        scanned = 0
     channels, unscanned = next(filter(trials.meets, possible[:scanned]), None), ""
     if channels is None and (dear := possible[scanned:]):
         guess = int(np.searchsorted(dear, plain or sizes[-1]))

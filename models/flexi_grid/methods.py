@@ -88,7 +88,7 @@ class LongRunBounds:
             # Elimination's enclosure is as wide as the rounding of the rates makes it. Aim at that.
             floor = rounding_share(self._process.chain.size)
             found = search(self._krylov, relative=min(4 * floor, 1e-8), absolute=1e-26).mean
-            if found.is_within(1e-8, 1e-25) or not _can_eliminate(
+            if found.is_within(1e-8, 1e-25) or not can_eliminate(
                 link.channels, link.superchannel_size
             ):
                 return found.clipped(0.0, 1.0)
@@ -150,12 +150,12 @@ def elimination_size(channels: int, superchannel_size: int) -> tuple[float, floa
     return 2e-3 + 1e-6 * states + operations / 3e10, 6.2e-8 * states * superchannels
 
 
-def _can_eliminate(channels: int, superchannel_size: int) -> bool:
+def can_eliminate(channels: int, superchannel_size: int) -> bool:
     return elimination_size(channels, superchannel_size)[1] <= MOST_GIGABYTES
 
 
 def _is_iterated(channels: int, superchannel_size: int) -> bool:
-    return channels >= ITERATED_FROM * superchannel_size or not _can_eliminate(
+    return channels >= ITERATED_FROM * superchannel_size or not can_eliminate(
         channels, superchannel_size
     )
 
