@@ -41,6 +41,10 @@ class Observations:
 class Calls(Observations):
     seconds: Floats | None
     """None if the file has arrivals only."""
+    abandoned: Mask | None = None
+    """The callers who hung up before anybody answered. None if the file shows none."""
+    waited: Floats | None = None
+    """The seconds until each call was answered or abandoned, and NaN where a row does not say."""
 
 
 @dataclass(frozen=True)
