@@ -22,13 +22,13 @@ from service.web.compression import install_compression
 from service.web.guards import error_reply, install_guards
 from service.web.server import runtime_for_another_server
 from service.web.upload import Uploads
-from ui.addresses import PRODUCT, register_pages
-from ui.callbacks import register_callbacks
-from ui.grid import grid_routes
+from ui.files.plan.routes import plan_routes
+from ui.frame.addresses import PRODUCT, register_pages
+from ui.frame.callbacks import register_callbacks
+from ui.frame.shell import shell
 from ui.page import Site
-from ui.plan.routes import plan_routes
-from ui.report import manual_page
-from ui.shell import shell
+from ui.result.grid import grid_routes
+from ui.result.report import manual_page
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">

@@ -1,4 +1,5 @@
-// What the scripts share. Dash loads them in alphabetical order, and calls the `on…` handlers.
+// What the scripts share. Dash calls the `on…` handlers. It loads this folder first and then each
+// subfolder, all in alphabetical order.
 const lab = {
   page: {},
   actions: {},

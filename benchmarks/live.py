@@ -11,7 +11,7 @@ import psutil
 from benchmarks.studies import scenario_of
 from service.scenario import Scenario
 from tests.servers import Server, wait_for
-from ui.texts import Texts, texts_of
+from ui.form.field_texts import Texts, texts_of
 
 
 @dataclass(frozen=True, eq=False)

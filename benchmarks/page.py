@@ -21,7 +21,7 @@ from service.scenario import Scenario
 from tests.browser.tab import PLOT, Tab
 from tests.prerequisites import launch_browser
 from tests.servers import Server, free_port, is_listening, serving, wait_for
-from ui.texts import address_of
+from ui.form.field_texts import address_of
 
 TARGET_SECONDS = 0.15
 FIRST_FIGURE = "#graph .cartesianlayer .trace"

@@ -15,8 +15,8 @@ import requests
 
 from benchmarks.live import LIVE_INPUTS, LiveInput
 from service.scenario import Scenario
-from ui.callbacks import POLL_MILLISECONDS
-from ui.texts import Texts, address_of
+from ui.form.field_texts import Texts, address_of
+from ui.frame.callbacks import POLL_MILLISECONDS
 
 PATIENCE_SECONDS = 1800
 _CONFIG = re.compile(r'id="_dash-config"[^>]*>(.*?)</script>', re.DOTALL)

@@ -7,7 +7,7 @@ from models.catalogue import STUDIES
 from models.declaration import Input
 from models.parsing import write_list
 from traffic.planning.columns import COLUMNS
-from ui.texts import is_typed_list
+from ui.form.field_texts import is_typed_list
 
 PATH = Path(__file__).with_name("reference.md")
 HEAD = """# Parameter reference

@@ -20,9 +20,9 @@ from teletraffic_lab._result import Result
 from teletraffic_lab._studies import plain
 from traffic.analysis import estimate_traffic, plan_traffic
 from traffic.options import NeedsChoice, PlanOptions, TrafficOptions
-from ui.answers import busy_hour, loss_link_address, profile
-from ui.measured import Measured
-from ui.plan import summary
+from ui.files.measured_traffic import Measured
+from ui.files.plan import summary
+from ui.result.wording import busy_hour, loss_link_address, profile
 
 File: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 

@@ -10,9 +10,9 @@ import pandas as pd
 from models.study import Outcome
 from models.table import Table
 from service.encoding import provenance
-from ui.answers import provenance_line
 from ui.page import Answer
 from ui.plot import Plot
+from ui.result.wording import provenance_line
 from ui.standalone import standalone_figure
 
 if TYPE_CHECKING:

@@ -16,10 +16,10 @@ from service.scenario import Scenario, find_study
 from solvers.chain import NotConverged
 from teletraffic_lab._result import Result
 from teletraffic_lab._running import solve_scenarios
-from ui.answers import answer_of
+from ui.form.field_texts import shareable_address
 from ui.page import Site
 from ui.plot import Plot
-from ui.texts import shareable_address
+from ui.result.wording import answer_of
 
 __all__ = ["InputError", "NotConverged", "Result", "parameters", "solve", "studies", "sweep"]
 

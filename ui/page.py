@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from models.study import Outcome, Study
 from service.scenario import Scenario, find_study
-from ui.measured import Measured
+from ui.files.measured_traffic import Measured
 from ui.plot import Plot
 
 
@@ -60,7 +60,7 @@ class View:
     answer: Callable[[Any, Outcome], Answer]
     figures: Callable[[Any, Outcome], Sequence[Figure]]
     scene: Callable[[Any, Outcome], dict[str, Any]] | None = None
-    """What `assets/player.js` animates."""
+    """What `assets/classroom/player.js` animates."""
 
     @property
     def study(self) -> Study[Any]:

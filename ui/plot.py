@@ -1,7 +1,7 @@
 """Plotly figures in the house style, built as plain dictionaries because that is many times faster.
 
 A colour is a token: "@blue", "@blue/0.2" with an opacity, or "@blue/0.2/solid" for that tint with
-nothing showing through. `assets/figure.js` resolves it for the theme in use, and arranges the panels
+nothing showing through. `assets/result/figure.js` resolves it for the theme in use, and arranges the panels
 for the width at hand. `ui/standalone.py` does that for Python.
 """
 

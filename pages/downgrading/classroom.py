@@ -4,10 +4,10 @@ from typing import Any
 
 from models.downgrading.watch import STUDY, Watch
 from models.study import Outcome
+from ui.classroom.watch_view import watch_view
 from ui.numbers import chance, number
 from ui.page import Preset, Step
 from ui.plot import OLIVE
-from ui.watching import watch_view
 
 _COLOURS = ("blue", "orange", "green", "purple", "sky", "grey")
 """Red marks a rejection, and olive is the estimate."""

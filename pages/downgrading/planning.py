@@ -3,10 +3,10 @@
 from typing import Any
 
 from models.downgrading.dimension import MAX_LOAD_STUDY, STUDY, MaxLoad, Targets
-from ui.inverse import Measure, Onward, inverse_view, say_highest_load
-from ui.measured import Measured, listed, tidy
+from ui.files.measured_traffic import Measured, listed, tidy
 from ui.numbers import chance, number
 from ui.page import Number, Preset, TrafficUse
+from ui.result.inverse_view import Measure, Onward, inverse_view, say_highest_load
 
 MEASURES = [
     Measure("loss_upper", "Loss, at most", "loss_target", "the loss would be {}"),

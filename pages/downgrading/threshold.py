@@ -5,10 +5,10 @@ from decimal import ROUND_CEILING, ROUND_FLOOR
 from models.downgrading.threshold import STUDY, Video
 from models.study import Outcome
 from pages.downgrading.limit import finite_link
-from ui.inverse import CHECKS
 from ui.numbers import chance, number
 from ui.page import Answer, Figure, Number, Preset, View
 from ui.plot import GREEN, INK, Axis, Plot, nth_style
+from ui.result.inverse_view import CHECKS
 
 
 def _by_target(given: Video, outcome: Outcome, prefix: str) -> Plot:

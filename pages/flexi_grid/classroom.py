@@ -6,9 +6,9 @@ from models.flexi_grid.parameters import POLICY_NAMES
 from models.flexi_grid.watch import STUDY, Watch
 from models.study import Outcome
 from pages.flexi_grid.blocking import STYLES
+from ui.classroom.watch_view import watch_view
 from ui.numbers import chance, chance_range, number
 from ui.page import Preset, Step
-from ui.watching import watch_view
 
 
 def _scene(given: Watch, outcome: Outcome) -> dict[str, Any]:

@@ -4,10 +4,10 @@ from typing import Any
 
 from models.flexi_grid.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad, Targets
 from models.flexi_grid.parameters import POLICY_NAMES
-from ui.inverse import Measure, Onward, at_most, inverse_view
-from ui.measured import Measured, listed, tidy
+from ui.files.measured_traffic import Measured, listed, tidy
 from ui.numbers import chance, number
 from ui.page import Number, Preset, TrafficUse
+from ui.result.inverse_view import Measure, Onward, at_most, inverse_view
 
 MEASURES = [
     Measure(

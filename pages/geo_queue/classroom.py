@@ -5,9 +5,9 @@ from typing import Any
 from models.geo_queue.watch import STUDY, Watch
 from models.study import Outcome
 from pages.geo_queue.bounds import ASSUMPTIONS
+from ui.classroom.watch_view import watch_view
 from ui.numbers import chance, number, number_range
 from ui.page import Preset, Step
-from ui.watching import watch_view
 
 SERIES = {"fixed": ASSUMPTIONS["fixed"], "varying": ("Worst case", ASSUMPTIONS["varying"][1])}
 

@@ -3,10 +3,10 @@
 from typing import Any
 
 from models.geo_queue.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
-from ui.inverse import Measure, Onward, inverse_view
-from ui.measured import Measured, tidy
+from ui.files.measured_traffic import Measured, tidy
 from ui.numbers import chance, counted, number
 from ui.page import Number, Preset, TrafficUse
+from ui.result.inverse_view import Measure, Onward, inverse_view
 
 MEASURES = [Measure("loss", "Loss in the worst case", "target", "the loss could be {}")]
 

@@ -2,10 +2,10 @@
 
 from models.loss_link import erlang, multirate
 from models.study import Outcome
-from ui.inverse import at_most
 from ui.numbers import chance, counted, number
 from ui.page import Answer, Figure, Number, Preset, View
 from ui.plot import BLUE, GREEN, GREY, ORANGE, RED, Axis, Plot, linear_and_log
+from ui.result.inverse_view import at_most
 
 BLOCKING = "Blocking probability"
 

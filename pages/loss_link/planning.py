@@ -4,10 +4,10 @@ from typing import Any
 
 from models.loss_link.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
 from models.loss_link.multirate import MOST_CLASSES
-from ui.inverse import Measure, Onward, inverse_view, say_highest_load
-from ui.measured import Measured, tidy
+from ui.files.measured_traffic import Measured, tidy
 from ui.numbers import chance, counted, number
 from ui.page import Number, Preset, TrafficUse
+from ui.result.inverse_view import Measure, Onward, inverse_view, say_highest_load
 
 MEASURES = [Measure("blocking", "Blocking of the largest calls", "target", "blocking would be {}")]
 

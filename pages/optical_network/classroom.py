@@ -6,9 +6,9 @@ from models.optical_network.parameters import POLICY_NAMES
 from models.optical_network.watch import STUDY, Watch
 from models.study import Outcome
 from pages.optical_network.blocking import STYLES
+from ui.classroom.watch_view import watch_view
 from ui.numbers import chance
 from ui.page import Preset, Step
-from ui.watching import watch_view
 
 
 def _scene(given: Watch, outcome: Outcome) -> dict[str, Any]:

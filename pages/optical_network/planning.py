@@ -7,11 +7,11 @@ from models.optical_network.parameters import POLICY_NAMES
 from models.study import Outcome
 from pages.optical_network.blocking import STYLES, spoken
 from pages.optical_network.map import network_map, plain
-from ui.inverse import Measure, Onward, at_most, inverse_view
-from ui.measured import Measured, tidy
+from ui.files.measured_traffic import Measured, tidy
 from ui.numbers import chance, chance_range, counted, number
 from ui.page import Answer, Figure, Number, Preset, TrafficUse, View
 from ui.plot import Axis, Plot
+from ui.result.inverse_view import Measure, Onward, at_most, inverse_view
 
 MEASURES = [
     Measure(

@@ -5,9 +5,9 @@ from typing import Any
 from models.study import Outcome
 from models.tandem.watch import STUDY, Watch
 from pages.tandem.throughput import LINES
+from ui.classroom.watch_view import watch_view
 from ui.numbers import chance, number
 from ui.page import Preset, Step
-from ui.watching import watch_view
 
 
 def _scene(given: Watch, outcome: Outcome) -> dict[str, Any]:

@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 from models.tandem.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
-from ui.inverse import Measure, Onward, at_most, inverse_view
-from ui.measured import Measured, tidy
+from ui.files.measured_traffic import Measured, tidy
 from ui.numbers import chance, number
 from ui.page import Number, Preset, TrafficUse
+from ui.result.inverse_view import Measure, Onward, at_most, inverse_view
 
 
 def _say_buffers(given: Dimension, values: dict[str, Any]) -> tuple[str, list[Number]]:

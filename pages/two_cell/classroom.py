@@ -5,10 +5,10 @@ from typing import Any
 from models.study import Outcome
 from models.two_cell.watch import STUDY, Watch
 from pages.two_cell.curves import NAMES
+from ui.classroom.watch_view import watch_view
 from ui.numbers import chance, number
 from ui.page import Preset, Step
 from ui.plot import INK
-from ui.watching import watch_view
 
 
 def _scene(given: Watch, outcome: Outcome) -> dict[str, Any]:

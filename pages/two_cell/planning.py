@@ -4,10 +4,10 @@ from typing import Any
 
 from models.two_cell.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
 from models.two_cell.routing import POLICY_NAMES
-from ui.inverse import Measure, Onward, inverse_view, say_highest_load
-from ui.measured import Measured, listed, tidy
+from ui.files.measured_traffic import Measured, listed, tidy
 from ui.numbers import chance, counted, number
 from ui.page import Number, Preset, TrafficUse
+from ui.result.inverse_view import Measure, Onward, inverse_view, say_highest_load
 
 MEASURES = [Measure("blocking", "Blocking", "target", "blocking would be {} at best")]
 

@@ -38,7 +38,7 @@ def send(server, request):
     return send
 
 
-@pytest.mark.parametrize("path", ["/", "/nowhere", "/healthz", "/api/none", "/assets/run.js"])
+@pytest.mark.parametrize("path", ["/", "/nowhere", "/healthz", "/api/none", "/assets/form/run.js"])
 def test_every_reply_has_the_headers(send, path):
     headers = send(path).headers
     policy = dict(each.split(" ", 1) for each in headers["Content-Security-Policy"].split("; "))

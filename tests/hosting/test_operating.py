@@ -43,7 +43,8 @@ def test_port_is_obeyed_replies_are_compressed_and_a_closed_terminal_ends_it(tmp
     given = {"port": port, "arguments": ["serve"], "variables": {"PORT": str(port)}}
     with serving(tmp_path, **given) as server:
         scripts = re.findall(
-            r'src="(/(?:assets/run|_dash-component-suites/dash/dcc)[^"]+)"', server.get("/").text
+            r'src="(/(?:assets/form/run|_dash-component-suites/dash/dcc)[^"]+)"',
+            server.get("/").text,
         )
         for path in ("/_dash-layout", *scripts, *scripts):
             packed = server.get(path, headers={"Accept-Encoding": "gzip"}, stream=True)

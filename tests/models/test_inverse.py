@@ -9,7 +9,7 @@ from models.search import first_true, highest_load, next_load
 from service.scenario import Scenario
 from service.solve import solve
 from tests.support import SITE, drawn, outcome, refusal, scenario, sentence
-from ui.answers import answers_at_ends
+from ui.result.wording import answers_at_ends
 
 
 @given(st.integers(-3, 60), st.integers(-10, 70), st.integers(1, 9))

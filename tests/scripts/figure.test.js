@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const { test } = require("node:test");
 
-const { page, plain } = require("./page.js")(["figure.js"]);
+const { page, plain } = require("./page.js")(["result/figure.js"]);
 const plot = (data, panels = 1) => ({ data, layout: { meta: { panels, height: 300 }, template: { layout: {} } } });
 
 test("colours follow the theme, and a user's name that looks like one stays text", () => {

@@ -3,7 +3,7 @@ const { test } = require("node:test");
 const openPage = require("./page.js");
 
 function asked() {
-  const opened = openPage(["run.js"]);
+  const opened = openPage(["form/run.js"]);
   const { lab, page, sentTo } = opened;
   const shown = [];
   Object.assign(lab, { markProblems: () => [], showResult: (result) => shown.push(result) });

@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const { test } = require("node:test");
 
-const { text } = require("./page.js")(["01-text.js"]).lab;
+const { text } = require("./page.js")(["text.js"]).lab;
 
 test("a number keeps its whole digits, and a tiny one is not shown as zero", () => {
   assert.equal(text.number(1234567.8, 3), "1,234,568");

@@ -8,9 +8,9 @@ from service.scenario import Scenario
 from service.solve import solve
 from tests.support import sentence
 from tests.ui.test_pages import SITE
-from ui.answers import answer_of
-from ui.comparison import difference
-from ui.sharing import qr_code
+from ui.classroom.qr_code import qr_code
+from ui.result.pinned import difference
+from ui.result.wording import answer_of
 
 # The traffic of each model, as entered and after a growth of 25%.
 TRAFFIC = {

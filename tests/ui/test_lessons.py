@@ -3,7 +3,7 @@
 import pytest
 
 from models.declaration import InputError
-from ui.lessons import own_lesson
+from ui.classroom.lessons import own_lesson
 
 STEP = {"question": "How many?", "scenario": {"model": "loss-link"}}
 

@@ -13,10 +13,10 @@ from pages import PAGES
 from service.cache import solve_part
 from service.scenario import Scenario
 from service.solve import Plan, solve
+from ui.form.field_texts import address_of, read_texts
+from ui.frame.routing import Router
 from ui.page import Site
-from ui.presentation import present
-from ui.routing import Router
-from ui.texts import address_of, read_texts
+from ui.result.components import present
 
 SITE = Site(PAGES)
 ROUTER = Router(SITE)

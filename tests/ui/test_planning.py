@@ -19,10 +19,10 @@ from tests.support import scenario
 from tests.ui.test_pages import SITE, opened
 from traffic.analysis import estimate_traffic
 from traffic.options import TrafficOptions
-from ui.measured import Measured
-from ui.presentation import present
-from ui.report import report
-from ui.traffic import present_traffic
+from ui.files.measured_traffic import Measured
+from ui.files.traffic_panel import present_traffic
+from ui.result.components import present
+from ui.result.report import report
 
 
 @cache

@@ -1,0 +1,93 @@
+// Tables that sort, filter and copy, from the data of `ui/result/grid.py`.
+{
+  const [ROW_HEIGHT, MOST_ROWS_IN_SIGHT] = [30, 12];
+  const tables = new Map();
+  let loading = null;
+
+  const load = (place) =>
+    (loading ??= new Promise((onload, reject) => {
+      const onerror = () => {
+        loading = null;
+        reject(new Error("The table could not be loaded. Check the connection."));
+      };
+      document.head.append(lab.element("script", "", { src: lab.base() + place.dataset.script, onload, onerror }));
+    }));
+
+  const column = (name, values, place, own) => {
+    const kind = typeof values.find((each) => each !== null);
+    const headerName = own?.headerName ?? name.replaceAll("_", " ");
+    const spoken = own?.spoken ?? ((value) => lab.text.cell(value, name.includes("error") ? 2 : 6));
+    const longest = Math.max(...values.slice(0, 200).map((each) => spoken(each).length), 0);
+    const word = Math.max(...headerName.split(" ").map((each) => each.length));
+    return {
+      field: `c${place}`,
+      headerName,
+      type: kind === "number" ? "numericColumn" : undefined,
+      filter: kind === "number" ? "agNumberColumnFilter" : "agTextColumnFilter",
+      filterValueGetter: kind === "boolean" ? ({ data }) => spoken(data[`c${place}`]) : undefined,
+      valueFormatter: ({ value }) => spoken(value),
+      minWidth: Math.max(7.6 * Math.min(longest, 44) + 26, 7.6 * word + 58),
+      ...own?.options,
+    };
+  };
+
+  const count = (id, text = "") => {
+    const { api, count: all, rows } = tables.get(id);
+    const [shown, total] = [api?.getDisplayedRowCount() ?? rows.length, all].map((each) => each.toLocaleString("en"));
+    const rest = rows.length < all ? " The download has all of them." : "";
+    lab.byId(`${id}-count`).textContent =
+      text || `${shown === total ? "" : `${shown} of `}${total} row${all === 1 ? "" : "s"}.${rest}`;
+  };
+
+  // `own` may give a column, by its name, a `headerName`, a function `spoken`, and AG Grid's `options`.
+  lab.showGrid = async (id, { names, columns, count: all }, own = {}, gridOptions = {}) => {
+    const rows = (columns[0] ?? []).map((_, row) =>
+      Object.fromEntries([["row", row], ...columns.map((each, place) => [`c${place}`, each[row]])]),
+    );
+    const table = { api: tables.get(id)?.api, names, rows, count: all };
+    tables.set(id, table);
+    try {
+      await load(lab.byId(id));
+    } catch (error) {
+      return count(id, error.message);
+    }
+    if (tables.get(id) !== table) return;
+    const onModelUpdated = ({ api }) => {
+      tables.get(id).api = api;
+      count(id);
+    };
+    const props = {
+      id: `${id}-grid`,
+      rowData: rows,
+      columnDefs: names.map((name, place) => column(name, columns[place], place, own[name])),
+      defaultColDef: { flex: 1, cellDataType: false, wrapHeaderText: true, autoHeaderHeight: true },
+      dashGridOptions: {
+        rowHeight: ROW_HEIGHT,
+        headerHeight: 34,
+        animateRows: false,
+        enableCellTextSelection: true,
+        ensureDomOrder: true,
+        tooltipShowDelay: 400,
+        onModelUpdated,
+        ...gridOptions,
+      },
+      style: { height: `${ROW_HEIGHT * Math.min(Math.max(rows.length, 3), MOST_ROWS_IN_SIGHT) + 72}px` },
+    };
+    if (lab.mounted.has(id)) lab.set(props.id, props);
+    else lab.set(id, { children: lab.component("dash_ag_grid", "AgGrid", props) });
+    lab.mounted.add(id);
+  };
+
+  lab.actions.copyRows = async (id) => {
+    const { api, names } = tables.get(id) ?? {};
+    if (!api) return;
+    const rows = [names];
+    api.forEachNodeAfterFilterAndSort(({ data }) => rows.push(names.map((_, place) => data[`c${place}`])));
+    count(
+      id,
+      (await lab.copy(lab.text.tabbed(rows)))
+        ? `Copied ${(rows.length - 1).toLocaleString("en")} row${rows.length === 2 ? "" : "s"}.`
+        : "The browser refused to copy.",
+    );
+  };
+}

@@ -1,0 +1,1 @@
+"""The classroom: lessons, animations, and links for a class to scan."""

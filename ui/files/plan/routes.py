@@ -1,0 +1,37 @@
+"""What the plan's page asks of the server. It sends its files each time, since the server keeps none."""
+
+from flask import Blueprint, Response, request, send_file
+
+from service import ROOT
+from service.web.upload import Uploads, attachment, query
+from traffic.options import PlanOptions
+from ui.files.plan.presentation import plan_report, present_plan
+from ui.page import Site
+
+EXAMPLE = ROOT / "examples" / "traffic" / "generated-groups.csv.gz"
+
+
+def plan_routes(site: Site, uploads: Uploads) -> Blueprint:
+    routes = Blueprint("plan", __name__)
+
+    @routes.get("/_plan/example")
+    def example() -> Response:
+        return send_file(EXAMPLE, "application/octet-stream", download_name="example")
+
+    @routes.post("/_plan")
+    def upload_plan() -> Response:
+        given = query()
+        wanted, title = given.pop("format", ""), given.pop("title", "")
+        options = PlanOptions.typed(given)
+        if not wanted:
+            return uploads.answer("plan", options, lambda plan: present_plan(site, plan))
+
+        def report(plan: dict[str, object]) -> Response:
+            source = ", ".join(each.filename or "" for each in request.files.getlist("file"))
+            return attachment(
+                plan_report(plan, title, source[:2000]), "plan-report.html", "text/html"
+            )
+
+        return uploads.answer("plan", options, report)
+
+    return routes

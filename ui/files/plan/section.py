@@ -1,0 +1,124 @@
+"""The plan's inputs, and the empty places of its result."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from models.declaration import inputs
+from traffic.options import PlanOptions
+from ui.controls import button, graph, labelled, later
+from ui.files.traffic_panel import reading_options
+from ui.result.grid import grid_place
+
+_MAIN = {"target": "1%", "growth": "20"}
+"""The inputs in plain sight, and their texts for the example."""
+
+
+def _block(name: str, label: str, control: Any, help: str) -> Any:
+    problem = html.P(id=f"plan-problem-{name}", className="problem", role="alert")
+    return html.Fieldset(
+        [html.Legend(label), control, problem, html.P(help, className="help")], className="input"
+    )
+
+
+def _file(name: str, choosing: str, *more: Any) -> Any:
+    choose = button(choosing, f"choosePlanFile {name}", "primary" if name == "file" else "plain")
+    return html.Div(
+        [choose, *more, html.Span(id=f"plan-{name}-name", className="file-name")],
+        className="buttons",
+    )
+
+
+def _inputs() -> Any:
+    declared = inputs(PlanOptions)
+    remove = button("Remove", "removeInstalled", "quiet", id="plan-remove", hidden=True)
+    blocks = [
+        _block(
+            "file",
+            "Traffic export",
+            _file("file", "Choose an export"),
+            "Call records or counts, with a column for the trunk group, cell or queue. The server keeps no copy.",
+        ),
+        _block(
+            "installed",
+            "Installed channels",
+            _file("installed", "Choose a table", remove),
+            "Optional: a table of groups and their channels. A column of the export serves too.",
+        ),
+    ]
+    for name, text in _MAIN.items():
+        wording = declared[name].wording
+        label = wording.label + f" ({wording.unit})" * bool(wording.unit)
+        field = dmc.TextInput(
+            id=f"plan-{name}",
+            value=text,
+            placeholder=wording.blank,
+            autoComplete="off",
+            **labelled(wording.label),
+        )
+        blocks.append(_block(name, label, field, wording.help))
+    rare = reading_options("plan", [each for name, each in declared.items() if name not in _MAIN])
+    options = [
+        html.Summary("Reading options"),
+        later("plan-options", rare, className="reading-options"),
+    ]
+    blocks += [html.Details(options, className="rare"), button("Plan again", "replan", id="replan")]
+    return html.Section(
+        blocks, id="plan-inputs", className="card", **labelled("Inputs of the plan")
+    )
+
+
+def _results() -> Any:
+    status = [
+        html.P(id="plan-status", role="status"),
+        html.Progress(id="plan-bar", **labelled("Progress of the plan")),
+        html.Div(id="plan-choices", className="buttons choices"),
+    ]
+    title = dmc.TextInput(
+        id="plan-title",
+        placeholder="A title for the report",
+        inputProps={"maxLength": 200},
+        **labelled("Title of the plan's report"),
+    )
+    downloads = [
+        title,
+        button("Report", "savePlan report", "primary"),
+        button("Workbook", "savePlan xlsx"),
+    ]
+    hint = "Worst first. A heading sorts and filters, and a row opens its group in the loss link."
+    parts = [
+        html.Div(id="plan-answer", className="card", **{"aria-live": "polite"}),  # type: ignore[arg-type]
+        html.Div(
+            [html.H2("Groups"), html.P(hint, className="help"), grid_place("plan-groups")],
+            className="card",
+        ),
+        html.Div(
+            [
+                html.H2("Load by group and hour"),
+                later(
+                    "plan-figure",
+                    graph("plan-graph"),
+                    role="img",
+                    **labelled("A heat map of the load"),
+                ),
+                html.P(id="plan-caption", className="help"),
+            ],
+            className="card",
+        ),
+        html.Ul(id="plan-notes"),
+        html.Div(downloads, className="card downloads"),
+        html.A("How the plan is made", href="manual/plan", target="_blank"),
+    ]
+    return html.Section(
+        [
+            html.Div(status, id="plan-news", className="card panel"),
+            html.Div(parts, id="plan-result"),
+        ],
+        id="plan-results",
+        **labelled("The plan"),
+    )
+
+
+def plan_section() -> Any:
+    return html.Div([_inputs(), _results()], id="plan")

@@ -1,0 +1,176 @@
+"""The panel that shows measured traffic, and offers to fill a model's inputs with it."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from models.declaration import Input, InputError
+from models.growth import NAME as GROWTH
+from models.study import Study
+from models.table import Table
+from service.scenario import Scenario, find_study
+from ui.controls import button
+from ui.files.measured_traffic import Measured
+from ui.form.field_texts import Texts, address_of, read_texts, texts_of, write_value
+from ui.glossary import explained
+from ui.numbers import number
+from ui.page import Page, Site
+from ui.result.components import answer_block, notes_block, spoken_rows
+from ui.result.wording import busy_hour, profile
+
+_TRAFFIC_INPUTS = {"load", "loads", "wide_load", "arrival", "arrivals", "dedicated", "flexible"}
+
+
+def reading_options(panel: str, options: Iterable[Input]) -> list[Any]:
+    """`assets/files/00-uploads.js` reads them by name."""
+    controls = []
+    for declared in options:
+        name, wording = declared.name, declared.wording
+        label = wording.label + (f" ({wording.unit})" if wording.unit else "")
+        shared: dict[str, Any] = {
+            "id": f"{panel}-option-{name}",
+            "name": name,
+            "label": label,
+            "placeholder": wording.blank,
+            "size": "xs",
+        }
+        if declared.options:
+            choices = [{"value": each, "label": wording.choices[each]} for each in declared.options]
+            controls.append(dmc.Select(data=choices, **shared))
+        else:
+            # The script lists the file's own columns.
+            suggested = ["all", "weekdays", "weekends"] * (name == "days")
+            controls.append(dmc.Autocomplete(value="", data=suggested, **shared))
+    return controls
+
+
+def _filled(page: Page, measured: Measured, study: Study[Any]) -> Texts:
+    given = page.traffic.inputs(measured)[0] | {"traffic_range": measured.traffic_range}
+    return {
+        name: write_value(study.inputs[name], value)
+        for name, value in given.items()
+        if name in study.inputs
+    }
+
+
+def is_filled_from(page: Page, measured: Measured, scenario: Scenario) -> bool:
+    """Whether the scenario has the file's traffic. Targets and sizes are the user's own."""
+    try:
+        filled = _filled(page, measured, scenario.study)
+    except InputError:
+        return False
+    texts, traffic = texts_of(scenario), filled.keys() & _TRAFFIC_INPUTS
+    return bool(traffic) and all(texts[name] == filled[name] for name in traffic)
+
+
+def _offers(site: Site, page: Page, measured: Measured, typed: dict[str, Texts]) -> dict[str, str]:
+    """An address for each study. Inputs that the user has set in it are kept where they still fit.
+
+    The growth belongs to the traffic, so it goes along to every study that has one.
+    """
+    addresses = {}
+    growth = {
+        name: own for texts in typed.values() for name, own in texts.items() if name == GROWTH
+    }
+    for name in page.traffic.studies:
+        study = find_study(page.model, name)
+        filled = _filled(page, measured, study)
+        try:
+            scenario = read_texts(
+                study, typed.get(name, growth if GROWTH in study.inputs else {}) | filled
+            )
+        except InputError:
+            scenario = read_texts(study, filled)
+        addresses[name] = address_of(site.prefix, scenario)
+    return addresses
+
+
+def warnings_for(page: Page, measured: Measured) -> list[str]:
+    values, use = measured.values, page.traffic
+    cases = (values.bursty, use.if_bursty), (values.non_exponential, use.if_not_exponential)
+    return [meaning for holds, meaning in cases if holds]
+
+
+def _folded_table(title: str, rows: list[dict[str, Any]]) -> list[Any]:
+    if not rows:
+        return []
+    page = spoken_rows(Table.from_rows(rows))
+    table = dmc.Table(data=page, verticalSpacing=3)
+    return [html.Details([html.Summary(title), html.Div(table, className="scroller", tabIndex=0)])]
+
+
+def _group_question(measured: Measured) -> dict[str, Any]:
+    """Groups that have channels of their own must not be sized as one."""
+    named = [
+        each
+        for each in measured.tables.classes
+        if not re.fullmatch(r"\([\d,]+ others\)", each.name)
+    ]
+    busiest = sorted(named, key=lambda each: -each.own_load)[:6]
+    return {
+        "question": "This file has several groups. If each has channels of its own, they must be sized one by one.",
+        "groups": {
+            each.name: f"Only {each.name[:40]}: {number(each.own_load)} E from {each.own_busy_hour_start}"
+            for each in busiest
+        },
+    }
+
+
+def present_traffic(
+    site: Site, page: Page, measured: Measured, typed: dict[str, Texts], is_shared: bool = False
+) -> dict[str, Any]:
+    """`is_shared` tells that the user has said that all groups share one link."""
+    if measured.values.separate_groups and not (is_shared or page.traffic.takes_groups):
+        return _group_question(measured)
+    values, addresses = measured.values, {}
+    try:
+        addresses = _offers(site, page, measured, typed)
+        links = [
+            html.A(label, href=addresses[name], className="route button plain")
+            for name, label in page.traffic.studies.items()
+        ]
+        offers = [
+            html.P(explained(page.traffic.inputs(measured)[1])),
+            html.Div(
+                [*links, button("Plan it, and replay its calls", "planThisFile")],
+                className="buttons",
+            ),
+        ]
+    except InputError as error:
+        offers = [
+            html.P(
+                f"The inputs cannot be filled in. {error.problems[0].message}", className="problem"
+            )
+        ]
+    tables = measured.tables
+    classes = [each.model_dump(by_alias=True) for each in tables.classes]
+    return {
+        "addresses": addresses,
+        "summary": [
+            *answer_block(busy_hour(measured), site.prefix),
+            html.P(
+                [values.reading, " ", button("Correct this", "correctReading", "link")],
+                id="reading",
+            ),
+        ],
+        "plot": profile(measured).figure(),
+        "details": [
+            html.Div(offers, className="offers"),
+            *(
+                html.P(explained(text), className="complaint")
+                for text in warnings_for(page, measured)
+            ),
+            html.Ul(notes_block(measured.remarks)),
+            *_folded_table("The first rows, as they were read", tables.preview),
+            *_folded_table(
+                "Classes, in the common busy hour and in their own",
+                classes if len(classes) > 1 else [],
+            ),
+            *_folded_table("Days that were left out", tables.days_left_out),
+            *_folded_table("Rows that were skipped", tables.skipped),
+            *_folded_table("The daily profile", tables.profile),
+        ],
+    }

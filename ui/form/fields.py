@@ -1,0 +1,153 @@
+"""The form of a study, built from its declaration."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import groupby
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from models.declaration import Input
+from models.parsing import Unreadable, read_number
+from models.study import Study
+from ui.form.field_texts import Texts, is_typed_list
+from ui.glossary import hint
+
+Component = Any
+RANGE_HINT = "Separate values with semicolons, or write a range such as 8 to 100 in 30 log."
+
+
+def _id(kind: str, declared: Input, index: int = 0) -> dict[str, Any]:
+    return {"type": kind, "name": declared.name, "index": index}
+
+
+def _label(declared: Input) -> list[Component]:
+    wording = declared.wording
+    pieces: list[Component] = [wording.label]
+    if wording.symbol:
+        pieces += [" ", hint(wording.symbol, f"{wording.symbol}: {wording.help}", "symbol")]
+    if wording.unit:
+        pieces += [" ", html.Span(f"({wording.unit})", className="unit")]
+    return pieces
+
+
+def _options(declared: Input, chosen: Sequence[str]) -> list[dict[str, str]]:
+    """A wrong choice from a URL is listed too, so that it can be seen and taken back."""
+    values = dict.fromkeys([*declared.options, *chosen])
+    return [{"value": each, "label": declared.wording.choices.get(each, each)} for each in values]
+
+
+def _control(declared: Input, index: int, text: str, name: str) -> Component:
+    shared = {"id": _id("field", declared, index), "value": text, "aria-label": name}
+    if declared.shape == "lines":
+        sizes: dict[str, Any] = {"autosize": True, "minRows": 2, "maxRows": 8}
+        return dmc.Textarea(placeholder=declared.wording.blank, spellCheck=False, **sizes, **shared)
+    if declared.options:
+        return dmc.Select(data=_options(declared, [text]), allowDeselect=False, **shared)
+    return dmc.TextInput(
+        placeholder=declared.wording.blank, autoComplete="off", spellCheck=False, **shared
+    )
+
+
+def _slider(declared: Input, index: int, text: str, name: str) -> list[Component]:
+    if not declared.wording.slider:
+        return []
+    least, most, step = declared.wording.slider
+    value = least
+    with suppress(Unreadable):
+        value = read_number(text)
+    slider = dmc.Slider(
+        id=_id("slider", declared, index),
+        min=least,
+        max=most,
+        step=step,
+        size="sm",
+        label=None,
+        value=value,
+        updatemode="drag",
+        thumbLabel=f"{name}, slider",
+    )
+    return [slider]
+
+
+def _controls(declared: Input, texts: Sequence[str]) -> Component:
+    label = declared.wording.label
+    if declared.shape == "list" and not is_typed_list(declared):
+        boxes = [dmc.Checkbox(**option) for option in _options(declared, texts)]
+        return dmc.CheckboxGroup(
+            html.Div(boxes, className="checkboxes"), id=_id("field", declared), value=list(texts)
+        )
+    if declared.shape != "pair":
+        parts = _control(declared, 0, texts[0], label), *_slider(declared, 0, texts[0], label)
+        return html.Div(list(parts), className="control")
+    halves = []
+    for index, (half, text) in enumerate(zip(declared.wording.halves, texts, strict=False)):
+        name = f"{label}, {half.lower()}"
+        parts = _control(declared, index, text, name), *_slider(declared, index, text, name)
+        halves.append(html.Div([html.Span(half, className="half"), *parts]))
+    return html.Div(halves, className="pair")
+
+
+def _block(names: Sequence[str], label: Component, help: str, body: Component) -> Component:
+    """The script writes a field's error into the paragraph, and hides blocks that do not matter."""
+    return html.Fieldset(
+        [
+            html.Legend(label),
+            body,
+            html.P(className="problem", role="alert"),
+            html.P(help, className="help"),
+        ],
+        className="input",
+        **{"data-names": " ".join(names)},  # type: ignore[arg-type]
+    )
+
+
+def _single(declared: Input, texts: Texts) -> Component:
+    help = declared.wording.help + (
+        f" {RANGE_HINT}" if declared.longest > 20 and is_typed_list(declared) else ""
+    )
+    return _block(
+        [declared.name], _label(declared), help, _controls(declared, texts[declared.name])
+    )
+
+
+def _row_button(text: str, name: str, columns: Sequence[Input], row: int) -> Component:
+    data = {"data-columns": " ".join(each.name for each in columns), "data-row": row}
+    return html.Button(text, className="quiet", title=name, **{"aria-label": name, **data})  # type: ignore[arg-type]
+
+
+def _rows(columns: Sequence[Input], texts: Texts) -> Component:
+    count = max(len(texts[each.name]) for each in columns)
+    rows = []
+    for row in range(count):
+        cells = []
+        for each in columns:
+            text = (texts[each.name][row:] or [""])[0]
+            control = _control(each, row, text, f"{each.wording.label}, row {row + 1}")
+            cells.append(html.Td(control, className="choice" if each.options else None))
+        remove = _row_button("×", f"Remove row {row + 1}", columns, row) if count > 1 else None
+        rows.append(html.Tr([*cells, html.Td(remove)]))
+    head = html.Tr([*(html.Th(_label(each), scope="col") for each in columns), html.Td()])
+    body = [html.Table([html.Thead(head), html.Tbody(rows)], className="rows")]
+    if count < columns[0].longest:
+        body.append(_row_button("Add a row", "Add a row", columns, -1))
+    help = " ".join(each.wording.help for each in columns)
+    return _block([each.name for each in columns], columns[0].wording.rows, help, html.Div(body))
+
+
+def _blocks(declared: Sequence[Input], texts: Texts) -> list[Component]:
+    blocks = []
+    for title, group in groupby(declared, lambda each: each.wording.rows):
+        members = list(group)
+        blocks += [_rows(members, texts)] if title else [_single(each, texts) for each in members]
+    return blocks
+
+
+def form(study: Study[Any], texts: Texts) -> list[Component]:
+    declared = study.inputs.values()
+    common = _blocks([each for each in declared if not each.wording.rare], texts)
+    rare = _blocks([each for each in declared if each.wording.rare], texts)
+    if rare:
+        common.append(html.Details([html.Summary("More options"), *rare], className="rare"))
+    return common

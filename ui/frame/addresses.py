@@ -1,0 +1,78 @@
+"""The site's pages, as Dash Pages knows them: the home page, each model, and a wrong address.
+
+A model's layout is only its title. Its workbench is in the shell, and `ui/frame/routing.py` fills it.
+"""
+
+import difflib
+from typing import Any
+
+import dash
+from dash import html
+
+from ui.glossary import explained
+from ui.page import Entry, Site
+
+PRODUCT = "Teletraffic Lab"
+_QUESTION = "How often will it block, and how much capacity do you need?"
+
+
+def _cards(site: Site) -> Any:
+    cards = [
+        html.A(
+            [
+                html.Img(src=f"{site.prefix}/assets/cards/{page.name}.svg", alt=""),
+                html.H2(page.title),
+                html.P(page.question),
+            ],
+            href=f"{site.prefix}/{page.name}",
+            className="route card",
+        )
+        for page in site.entries
+    ]
+    return html.Div(cards, className="cards")
+
+
+def _home(site: Site) -> list[Any]:
+    lead = (
+        "Plan a whole traffic export, or pick a model and change its inputs. Every number comes "
+        "with its error, and every model's case can be shared as a link."
+    )
+    title = html.H1(_QUESTION)
+    return [html.Div([title, html.P(lead)], className="hero"), _cards(site)]
+
+
+def _not_found(site: Site, name: str) -> list[Any]:
+    models = [page.name for page in site.entries]
+    advice: list[Any] = [f"There is no page at /{name[:60]}. "]
+    for model in difflib.get_close_matches(name[:60].lower(), models, n=1, cutoff=0.4):
+        link = html.A(f"/{model}", href=f"{site.prefix}/{model}", className="route")
+        advice += ["Did you mean ", link, "? "]
+    heading = [html.H1("Page not found"), html.P([*advice, "These are the pages:"])]
+    return [html.Div(heading, className="hero"), _cards(site)]
+
+
+def _title(page: Entry) -> Any:
+    return html.Div([html.H1(page.title), html.P(explained(page.question))], className="title")
+
+
+def register_pages(site: Site) -> None:
+    """Dash tries them in order, and the last one matches any address."""
+    dash.register_page(
+        "home", "/", order=0, title=PRODUCT, description=_QUESTION, layout=_home(site)
+    )
+    for entry in site.entries:
+        dash.register_page(
+            entry.name,
+            f"/{entry.name}",
+            order=1,
+            title=f"{entry.title} · {PRODUCT}",
+            description=entry.question,
+            layout=_title(entry),
+        )
+    dash.register_page(
+        "unknown",
+        path_template="/<wrong_path>",
+        title=f"Page not found · {PRODUCT}",
+        order=2,
+        layout=lambda wrong_path="", **_: _not_found(site, str(wrong_path)),
+    )

@@ -1,0 +1,132 @@
+"""The parts of the window that stay while pages come and go."""
+
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+from ui.controls import button, labelled
+from ui.files.plan.section import plan_section
+from ui.frame.tool_sections import (
+    lesson_panel,
+    pinned_panel,
+    player_section,
+    share_panel,
+    tools_section,
+    topology_panel,
+    traffic_panel,
+)
+from ui.page import Site
+from ui.result.sections import figures_section, report_section, status_section, table_section
+
+STORES = (
+    "address",
+    "page",
+    "request",
+    "reply",
+    "job",
+    "job-progress",
+    "job-reply",
+    "stop",
+    "table-request",
+    "table-reply",
+    "export",
+    "saved",
+    "saved-reply",
+    "upload",
+    "upload-reply",
+    "pair",
+    "pair-reply",
+    "share",
+    "share-reply",
+)
+THEME = {
+    "fontFamily": "var(--font)",
+    "primaryColor": "blue",
+    "primaryShade": {"light": 8, "dark": 8},
+    "defaultRadius": "sm",
+    "respectReducedMotion": True,
+}
+
+
+def _header(site: Site) -> Any:
+    links = [
+        html.A(each.title, href=f"{site.prefix}/{each.name}", className="route")
+        for each in site.entries
+    ]
+    logo = html.Img(src=f"{site.prefix}/assets/logo.svg", alt="")
+    return html.Header(
+        [
+            html.A("Skip to the content", href="#content", className="skip"),
+            html.A([logo, "Teletraffic Lab"], href=f"{site.prefix}/", className="route brand"),
+            html.Nav(links, **labelled("Pages")),
+            dmc.ColorSchemeToggle(
+                id="theme",
+                lightIcon=html.Span(className="icon moon"),
+                darkIcon=html.Span(className="icon sun"),
+                variant="default",
+                size="lg",
+                **labelled("Switch between the light and the dark theme"),
+            ),
+        ]
+    )
+
+
+def _workbench() -> Any:
+    inputs = html.Section(
+        [
+            dmc.Select(
+                id="preset",
+                label="Preset",
+                placeholder="Your own case",
+                data=[],
+                allowDeselect=False,
+                maxDropdownHeight=420,
+            ),
+            html.Div(id="form"),
+            button("Reset the inputs", "startOver", id="start-over"),
+            html.Details([html.Summary("Choose inputs"), html.Div(id="choices")], id="chooser"),
+        ],
+        id="inputs",
+        className="card",
+        **labelled("Inputs"),
+    )
+    results = html.Section(
+        [
+            tools_section(),
+            status_section(),
+            share_panel(),
+            topology_panel(),
+            lesson_panel(),
+            html.Div(id="answer", className="card", **{"aria-live": "polite"}),  # type: ignore[arg-type]
+            pinned_panel(),
+            traffic_panel(),
+            player_section(),
+            figures_section(),
+            html.Ul(id="notes"),
+            html.P(id="provenance"),
+            report_section(),
+            table_section(),
+            html.Details(
+                [html.Summary("Method", **{"data-action": "method"}), html.Div(id="method")],  # type: ignore[arg-type]
+                id="method-fold",
+                className="card",
+            ),
+        ],
+        id="results",
+        **labelled("Results"),
+    )
+    jumps = [button("Answer", "jump answer"), button("Change the inputs", "jump inputs", "primary")]
+    return html.Div([inputs, results, html.Div(jumps, id="jumps")], id="workbench")
+
+
+def shell(site: Site) -> Any:
+    heading = html.Div([dash.page_container, html.Div(id="studies")], id="heading")
+    main = html.Main([heading, _workbench(), plan_section()], id="content", tabIndex=-1)
+    stores = [dcc.Store(id=name) for name in STORES]
+    return dmc.MantineProvider(
+        html.Div([_header(site), main, *stores, dcc.Download(id="download")], id="app"),
+        theme=THEME,
+        defaultColorScheme="auto",
+    )

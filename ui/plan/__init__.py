@@ -1,1 +1,0 @@
-"""The page /plan, which sizes every group of an export. `assets/plan.js` drives it."""

@@ -1,0 +1,1 @@
+"""The result: its answer, figures and tables, and what can be pinned or downloaded."""
