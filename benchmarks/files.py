@@ -6,17 +6,22 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.measure import Measurement, alternate, median, ratios
 from benchmarks.report import Report, duration, growth_exponent, megabytes, spoken_ratio
 from service import ROOT
 
 MOST_RATIO = 3
-REPEATS = 3
+MOST_PLAN_RATIO = 2
+FIRST_MIDNIGHT = pd.Timestamp("2025-03-10")
+SPAN_SECONDS = 14 * 86_400
+MEAN_HOLDING_SECONDS = 180
+ASTERISK_START_COLUMN = 9
 _PEAK = (
     "import atexit, sys; from benchmarks.measure import peak_bytes; "
     "atexit.register(lambda: print(peak_bytes(), file=sys.stderr))"
@@ -27,10 +32,11 @@ _PANDAS = "import pandas; pandas.read_csv(sys.argv[1], parse_dates=[int(sys.argv
 
 
 def write_records(path: Path, count: int, asterisk: bool = False, groups: int = 3) -> float:
-    """Two weeks of calls at a steady rate. Returns their load."""
-    chances, span = np.random.default_rng(count), 14 * 86400
-    start = pd.to_datetime(1741564800 + np.sort(chances.integers(span, size=count)), unit="s")
-    seconds = chances.exponential(180, count).round().astype(int)
+    """Writes two weeks of calls at a steady rate, and returns their load."""
+    chances = np.random.default_rng(count)
+    offsets = np.sort(chances.integers(SPAN_SECONDS, size=count))
+    start = FIRST_MIDNIGHT + pd.to_timedelta(offsets, unit="s")
+    seconds = chances.exponential(MEAN_HOLDING_SECONDS, count).round().astype(int)
     columns = {
         "start": start,
         "duration": seconds,
@@ -55,49 +61,57 @@ def write_records(path: Path, count: int, asterisk: bool = False, groups: int = 
         )
         columns = dict(enumerate((*cells, seconds, seconds, "ANSWERED", "DOCUMENTATION")))  # type: ignore[arg-type]
     pd.DataFrame(columns).to_csv(path, index=False, header=not asterisk)
-    return float(seconds.sum() / span)
+    return float(seconds.sum() / SPAN_SECONDS)
 
 
-def _run(code: str, *arguments: object) -> tuple[float, int, str]:
+def _run(code: str, *arguments: object) -> Measurement:
+    """The answer is what the process printed."""
     started = time.perf_counter()
     command = [sys.executable, "-c", f"{_PEAK}; {code}", *map(str, arguments)]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
-    return time.perf_counter() - started, int(done.stderr.split()[-1]), done.stdout
+    return Measurement(time.perf_counter() - started, int(done.stderr.split()[-1]), done.stdout)
 
 
-def _median(runs: Sequence[tuple[float, int, str]]) -> tuple[float, float]:
-    return statistics.median(run[0] for run in runs), statistics.median(run[1] for run in runs)
+def _beside_pandas(report: Report, count: int, is_asterisk: bool) -> Measurement:
+    """Prints the row of one file, and returns our median run."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "calls.csv")
+        load = write_records(path, count, is_asterisk)
+        size = path.stat().st_size
+        if is_asterisk:
+            with_pandas = partial(_run, _PANDAS.format(None), path, ASTERISK_START_COLUMN)
+        else:
+            with_pandas = partial(_run, _PANDAS.format(0), path, 0)
+        our_runs, their_runs = alternate([partial(_run, _OURS, path), with_pandas], report.rounds)
+    ours = median(our_runs)
+    theirs = median(their_runs)
+    slowdowns = ratios(our_runs, their_runs)
+    is_fast = statistics.median(slowdowns) <= MOST_RATIO
+    values = json.loads(ours.answer)["values"]
+    is_right = values["records"] == count and abs(values["load"] / load - 1) < 0.25
+    report.row(
+        f"{count:,} records, Asterisk" if is_asterisk else f"{count:,} records",
+        megabytes(size),
+        duration(ours.seconds),
+        duration(theirs.seconds),
+        report.target(f"{spoken_ratio(slowdowns)}, at most {MOST_RATIO}", is_fast),
+        report.target(megabytes(ours.peak_bytes), ours.peak_bytes <= theirs.peak_bytes),
+        megabytes(theirs.peak_bytes),
+        report.check("right", is_right),
+    )
+    return ours
 
 
 def run(report: Report) -> None:
     counts = report.pick([200_000, 500_000, 1_000_000, 2_000_000], [20_000, 40_000])
     report.table("File", "Size", "Ours", "pandas", "Ratio", "Our memory", "pandas's", "Load")
-    costs = []
-    for count, asterisk in [*((each, False) for each in counts), (counts[-2], True)]:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "calls.csv")
-            load = write_records(path, count, asterisk)
-            theirs = _PANDAS.format(None if asterisk else 0), path, 9 * asterisk
-            pairs = [(_run(_OURS, path), _run(*theirs)) for _ in range(report.pick(REPEATS, 1))]
-            size = path.stat().st_size
-        (seconds, peak), (their_seconds, their_peak) = map(_median, zip(*pairs, strict=True))
-        values = json.loads(pairs[0][0][2])["values"]
-        ratio = seconds / their_seconds
-        report.row(
-            f"{count:,} records{', Asterisk' * asterisk}",
-            megabytes(size),
-            duration(seconds),
-            duration(their_seconds),
-            report.target(f"{ratio:.2f}×, at most {MOST_RATIO}", ratio <= MOST_RATIO),
-            report.target(megabytes(peak), peak <= their_peak),
-            megabytes(their_peak),
-            report.check(
-                "right", values["records"] == count and abs(values["load"] / load - 1) < 0.25
-            ),
-        )
-        costs += [(seconds, peak)] * (not asterisk)
-    powers = (f"{growth_exponent(counts, each):.2f}" for each in zip(*costs, strict=True))
-    report.say("Time and memory grow with the rows to the powers {} and {}.".format(*powers))
+    runs = [_beside_pandas(report, count, is_asterisk=False) for count in counts]
+    _beside_pandas(report, counts[-2], is_asterisk=True)
+    time_power = growth_exponent(counts, [run.seconds for run in runs])
+    memory_power = growth_exponent(counts, [run.peak_bytes for run in runs])
+    report.say(
+        f"Time and memory grow with the rows to the powers {time_power:.2f} and {memory_power:.2f}."
+    )
 
 
 def plan(report: Report) -> None:
@@ -107,7 +121,8 @@ def plan(report: Report) -> None:
     )
     report.table("Plan", "Its time", "Reading", "Ratio", "Memory", "Groups")
     with tempfile.TemporaryDirectory() as folder:
-        path, table = Path(folder, "calls.csv"), Path(folder, "installed.csv")
+        path = Path(folder, "calls.csv")
+        table = Path(folder, "installed.csv")
         write_records(path, count, groups=groups)
         table.write_text("".join(f"Cell{n},{3 + n % 3}\n" for n in range(groups)))
         cases = {
@@ -115,17 +130,17 @@ def plan(report: Report) -> None:
             "With installed channels and growth": ["--installed", table, "--growth", "20"],
         }
         for name, flags in cases.items():
-            pairs = [
-                (_run(_PLAN, path, *flags), _run(_OURS, path)) for _ in range(report.pick(5, 1))
-            ]
-            (seconds, peak), (reading, _) = map(_median, zip(*pairs, strict=True))
-            ratios = [ours[0] / read[0] for ours, read in pairs]
-            verdict = report.target(
-                f"{spoken_ratio(ratios)}, at most 2", statistics.median(ratios) <= 2
-            )
-            complete = report.check(
-                "all there", len(json.loads(pairs[0][0][2])["tables"]["groups"]) == groups
-            )
+            sides = [partial(_run, _PLAN, path, *flags), partial(_run, _OURS, path)]
+            plans, readings = alternate(sides, report.rounds)
+            planned = median(plans)
+            slowdowns = ratios(plans, readings)
+            is_fast = statistics.median(slowdowns) <= MOST_PLAN_RATIO
+            planned_groups = json.loads(planned.answer)["tables"]["groups"]
             report.row(
-                name, duration(seconds), duration(reading), verdict, megabytes(peak), complete
+                name,
+                duration(planned.seconds),
+                duration(median(readings).seconds),
+                report.target(f"{spoken_ratio(slowdowns)}, at most {MOST_PLAN_RATIO}", is_fast),
+                megabytes(planned.peak_bytes),
+                report.check("all there", len(planned_groups) == groups),
             )

@@ -8,12 +8,14 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.live import LIVE_INPUTS, wait_until_warm, web_bytes
+from benchmarks.measure import Measurement, alternate, median, ratios
 from benchmarks.report import Report, duration, megabytes, spoken_ratio
 from benchmarks.studies import scenario_of
 from service import ROOT
@@ -44,7 +46,7 @@ STOPWATCH = f"""() => {{
 
 @contextmanager
 def _visit(report: Report, browser: Browser, url: str) -> Iterator[Tab]:
-    """A tab with an empty browser cache."""
+    """Opens a tab with an empty browser cache."""
     tab = Tab(browser, url)
     with closing(tab.page):
         yield tab
@@ -53,7 +55,7 @@ def _visit(report: Report, browser: Browser, url: str) -> Iterator[Tab]:
 
 
 def _await_figure(tab: Tab) -> list[float]:
-    """The times at which the figure has its first points, and all of them."""
+    """Returns the times at which the figure has its first points, and all of them."""
     marks = []
     for sign in FIRST_FIGURE, "body[data-result=complete]":
         tab.page.wait_for_selector(sign, state="attached", timeout=PATIENCE_MILLISECONDS)
@@ -67,7 +69,7 @@ def _open(tab: Tab, scenario: Scenario) -> None:
 
 
 def _redraw_seconds(tab: Tab, name: str, text: str) -> float:
-    """By the page's own clock, from the input event to the first figure with new numbers."""
+    """The page's own clock runs from the input event to the first figure with new numbers."""
     identity = json.dumps({"index": 0, "name": name, "type": "field"}, separators=(",", ":"))
     tab.page.wait_for_timeout(100)
     tab.page.evaluate(STOPWATCH)
@@ -94,7 +96,7 @@ def _start(report: Report, browser: Browser, folder: Path, label: str) -> Iterat
         yield server
 
 
-def _first_figure_seconds(report: Report, browser: Browser, folder: Path, is_bare: bool) -> float:
+def _first_figure(report: Report, browser: Browser, folder: Path, is_bare: bool) -> Measurement:
     port = free_port()
     bare = [
         sys.executable,
@@ -106,12 +108,13 @@ def _first_figure_seconds(report: Report, browser: Browser, folder: Path, is_bar
     ]
     options = {"command": bare, "arguments": []} if is_bare else {"warm_up": True}
     with _visit(report, browser, f"http://127.0.0.1:{port}") as tab:
-        started, server = time.perf_counter(), Server(folder, cwd=ROOT, port=port, **options)
+        started = time.perf_counter()
+        server = Server(folder, cwd=ROOT, port=port, **options)
         try:
             wait_for(lambda: is_listening(port))
             tab.page.goto(f"{server.url}/flexi-grid")
             tab.page.wait_for_selector(FIRST_FIGURE, state="attached")
-            return time.perf_counter() - started
+            return Measurement(time.perf_counter() - started, 0, None)
         finally:
             server.stop()
 
@@ -121,15 +124,16 @@ def _beside_bare_dash(report: Report, browser: Browser, folder: Path) -> None:
         "From a later launch to the first figure, in turns with a bare Dash app of one figure."
     )
     report.table("Ours", "Bare Dash", "Ratio", "Target")
-    turns = [
-        [_first_figure_seconds(report, browser, folder, is_bare) for is_bare in (False, True)]
-        for _ in range(report.pick(5, 1))
-    ]
-    ours, bare = (statistics.median(each) for each in zip(*turns, strict=True))
-    ratios = [first / second for first, second in turns]
-    is_met = ours <= 3 or statistics.median(ratios) <= 1.5
+    launch = partial(_first_figure, report, browser, folder)
+    sides = [partial(launch, is_bare=False), partial(launch, is_bare=True)]
+    ours, bare = alternate(sides, report.rounds)
+    slowdowns = ratios(ours, bare)
+    is_met = median(ours).seconds <= 3 or statistics.median(slowdowns) <= 1.5
     report.row(
-        duration(ours), duration(bare), spoken_ratio(ratios), report.target("3 s, or 1.5×", is_met)
+        duration(median(ours).seconds),
+        duration(median(bare).seconds),
+        spoken_ratio(slowdowns),
+        report.target("3 s, or 1.5×", is_met),
     )
 
 
