@@ -16,7 +16,7 @@ import requests
 from benchmarks.live import LIVE_INPUTS, LiveInput
 from service.scenario import Scenario
 from ui.form.field_texts import Texts, address_of
-from ui.frame.callbacks import POLL_MILLISECONDS
+from ui.result.solving import POLL_MILLISECONDS
 
 PATIENCE_SECONDS = 1800
 _CONFIG = re.compile(r'id="_dash-config"[^>]*>(.*?)</script>', re.DOTALL)

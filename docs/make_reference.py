@@ -2,14 +2,17 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 from models.catalogue import STUDIES
 from models.declaration import Input
 from models.parsing import write_list
+from models.study import Study
 from traffic.planning.columns import COLUMNS
 from ui.form.field_texts import is_typed_list
 
 PATH = Path(__file__).with_name("reference.md")
+LONGEST_PLAIN_LIST = 6
 HEAD = """# Parameter reference
 
 Generated from the declarations by `make docs`. An omitted parameter takes its default. Some
@@ -18,7 +21,7 @@ studies also limit a combination of inputs, and their refusal then says what wou
 
 
 def _default(declared: Input) -> str:
-    if is_typed_list(declared) and len(declared.default or ()) > 6:
+    if is_typed_list(declared) and len(declared.default or ()) > LONGEST_PLAIN_LIST:
         return write_list(declared.default)
     return f"`{json.dumps(declared.default)}`"
 
@@ -33,23 +36,27 @@ def _row(declared: Input) -> str:
     )
 
 
+def _study(study: Study[Any], listed: dict[str, str]) -> list[str]:
+    """`listed` holds the last row of each of the model's parameters, so that none is repeated."""
+    rows = {name: _row(declared) for name, declared in study.inputs.items()}
+    same = [f"`{name}`" for name, row in rows.items() if listed.get(name) == row]
+    own = [row for name, row in rows.items() if listed.get(name) != row]
+    listed.update(rows)
+    lines = [f"### {study.model} / {study.name}\n\n{study.summary}\n"]
+    if same:
+        lines.append(f"As last listed above: {', '.join(same)}.\n")
+    if own:
+        lines += ["| Name | Meaning | Takes | Default |\n| --- | --- | --- | --- |", *own, ""]
+    return lines
+
+
 def reference() -> str:
     lines = [HEAD]
     for model, studies in STUDIES.items():
         lines.append(f"## {model}\n")
         listed: dict[str, str] = {}
-        for name, study in studies.items():
-            lines.append(f"### {model} / {name}\n\n{study.summary}\n")
-            rows = {each.name: _row(each) for each in study.inputs.values()}
-            same = [f"`{key}`" for key, row in rows.items() if listed.get(key) == row]
-            own = [row for key, row in rows.items() if listed.get(key) != row]
-            lines += [f"As last listed above: {', '.join(same)}.\n"] if same else []
-            lines += (
-                ["| Name | Meaning | Takes | Default |\n| --- | --- | --- | --- |", *own, ""]
-                if own
-                else []
-            )
-            listed |= rows
+        for study in studies.values():
+            lines += _study(study, listed)
     lines += ["## plan\n", "The columns of the table `groups`. What does not apply is null.\n"]
     lines += [
         "| Column | Meaning |\n| --- | --- |",

@@ -15,7 +15,7 @@ PICTURES = {
     "two-cell": ("/two-cell?figure=curves:Time+spent", "dark", 0),
     "watch": ("/flexi-grid?study=watch", "light", 64),
 }
-"""The address, the theme, and how many steps of the animation to take."""
+"""Each picture has an address, a theme, and a number of steps of the animation to take."""
 
 
 def _save(tab: Tab, name: str) -> None:

@@ -12,27 +12,26 @@ from models.table import Table
 from service.encoding import provenance
 from ui.page import Answer
 from ui.plot import Plot
+from ui.plot.standalone import standalone_figure
 from ui.result.wording import provenance_line
-from ui.standalone import standalone_figure
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 
-def _frame(table: Table) -> pd.DataFrame:
+def _series(column: Any) -> Any:
     """A column of whole numbers with gaps stays whole."""
-    return pd.DataFrame(
-        {
-            name: pd.array(column.tolist())
-            if column.dtype == object and pd.api.types.infer_dtype(column) in ("integer", "boolean")
-            else column
-            for name, column in table.columns.items()
-        }
-    )
+    if column.dtype == object and pd.api.types.infer_dtype(column) in ("integer", "boolean"):
+        return pd.array(column.tolist())
+    return column
+
+
+def _frame(table: Table) -> pd.DataFrame:
+    return pd.DataFrame({name: _series(column) for name, column in table.columns.items()})
 
 
 class Result:
-    """What `solve`, `traffic` and `plan` return. In a notebook it shows its answer and first figure."""
+    """`solve`, `traffic` and `plan` return this. In a notebook it shows its answer and first figure."""
 
     values: dict[str, Any]
     """The named results. What does not apply is None."""
@@ -54,10 +53,15 @@ class Result:
         plots: Callable[[], dict[str, Plot]],
         address: Callable[[], str],
     ) -> None:
-        """Internal. Words and figures are made only when they are asked for."""
-        self.values, self.notes, self.parameters = outcome.values, outcome.notes, parameters
+        """This constructor is internal. Words and figures are made only when they are asked for."""
+        self.values = outcome.values
+        self.notes = outcome.notes
+        self.parameters = parameters
         self.provenance = provenance(outcome, seconds, cached)
-        self._outcome, self._answer, self._plots, self._address = outcome, answer, plots, address
+        self._outcome = outcome
+        self._answer = answer
+        self._plots = plots
+        self._address = address
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -75,7 +79,7 @@ class Result:
         return self._answer().sentence
 
     def link(self, server: str = "http://127.0.0.1:8050") -> str:
-        """The address that opens this case in the dashboard at `server`.
+        """Returns the address that opens this case in the dashboard at `server`.
 
         A link holds no file. That of `traffic` opens the measured load in the loss link, and that
         of `plan` opens the page that takes the file.
@@ -87,10 +91,11 @@ class Result:
         return "\n".join([self.answer, *self.notes, tables])
 
     def _repr_html_(self) -> str:
-        answer, text = self._answer(), html.escape
+        answer = self._answer()
+        text = html.escape
         rows = "".join(
-            f"<tr><th>{text(each.label)}</th><td>{text(each.value)}</td><td>{text(each.detail)}</td></tr>"
-            for each in answer.numbers
+            f"<tr><th>{text(number.label)}</th><td>{text(number.value)}</td><td>{text(number.detail)}</td></tr>"
+            for number in answer.numbers
         )
         notes = "".join(f"<li>{text(note)}</li>" for note in self.notes)
         method = provenance_line(

@@ -20,10 +20,10 @@ from service.solve import Plan, solve_plans
 from solvers.chain import NotConverged
 
 LONG_SECONDS = 1.5
-"""About what a solver process takes to start."""
+"""A solver process takes about this long to start."""
 
 _idle: "queue.LifoQueue[SolverProcess]" = queue.LifoQueue()
-"""Kept for the next call. They end when this process does."""
+"""These are kept for the next call. They end when this process does."""
 
 
 def _exception(failure: Failure) -> Exception:
@@ -38,7 +38,8 @@ def solve_scenarios(scenarios: Sequence[Scenario]) -> list[Result]:
     if sum(part.seconds for plan in plans for part in plan.parts.values()) < LONG_SECONDS:
         with progress_bar("Solving") as show:
             return solve_plans(plans, on_progress=show)
-    settings, is_over = Settings.from_environment(), threading.Event()
+    settings = Settings.from_environment()
+    is_over = threading.Event()
 
     def in_a_process(plan: Plan, key: str) -> bytes:
         try:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import pandas as pd
@@ -28,24 +29,26 @@ MOST_SWEPT = 10_000
 
 
 def plain(value: Any) -> Any:
-    """NumPy's and pandas's numbers and arrays, and ranges, as JSON would hold them."""
+    """Turns NumPy's and pandas's numbers and arrays, and ranges, into what JSON would hold."""
     if isinstance(value, pd.DataFrame):
         return [list(row) for row in value.itertuples(index=False)]
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, range):
         return list(value[: MOST_SWEPT + 1])
-    return [plain(each) for each in value] if isinstance(value, list | tuple) else value
+    return [plain(entry) for entry in value] if isinstance(value, list | tuple) else value
 
 
 def _scenario(model: str, study: str | None, given: Mapping[str, Any]) -> Scenario:
     """A number may be a text too, such as "1%"."""
-    found, values = find_study(model, study), {name: plain(each) for name, each in given.items()}
+    found = find_study(model, study)
+    values = {name: plain(value) for name, value in given.items()}
     return Scenario.of(found, values | read_numbers(found.parameters, values))
 
 
 def _plots(solved: internal.Result) -> dict[str, Plot]:
-    scenario, found = solved.scenario, {}
+    scenario = solved.scenario
+    found = {}
     for figure in SITE.view(scenario).figures(grown(scenario.parameters), solved.outcome):
         for place, (label, plot) in enumerate(figure.variants.items()):
             found[f"{figure.name}:{label}" if place else figure.name] = plot
@@ -65,21 +68,21 @@ def _result(solved: internal.Result) -> Result:
 
 
 def studies() -> pd.DataFrame:
-    """One row for each study: its `model`, `study`, `summary` and the names of its `parameters`."""
-    rows = [(each.model, each.name, each.summary, list(each.inputs)) for each in all_studies()]
+    """Returns one row for each study: its `model`, `study`, `summary` and the names of its `parameters`."""
+    rows = [(study.model, study.name, study.summary, list(study.inputs)) for study in all_studies()]
     return pd.DataFrame(rows, columns=["model", "study", "summary", "parameters"])
 
 
 def parameters(model: str, study: str | None = None) -> pd.DataFrame:
-    """One row for each parameter of a study: its `default`, `unit`, what it `takes`, and its `meaning`."""
+    """Returns one row for each parameter of a study: its `default`, `unit`, what it `takes`, and its `meaning`."""
     rows = {
         name: (
-            each.default,
-            each.wording.unit,
-            each.takes,
-            f"{each.wording.label}. {each.wording.help}",
+            declared.default,
+            declared.wording.unit,
+            declared.takes,
+            f"{declared.wording.label}. {declared.wording.help}",
         )
-        for name, each in find_study(model, study).inputs.items()
+        for name, declared in find_study(model, study).inputs.items()
     }
     columns = ["default", "unit", "takes", "meaning"]
     return pd.DataFrame(rows.values(), pd.Index(rows, name="parameter"), columns, dtype=object)
@@ -132,14 +135,14 @@ def sweep(
         raise refusal(over, "Is swept, so it cannot be given a fixed value too.")
     if isinstance(points, str) or not isinstance(points, Iterable):
         raise refusal("points", f"Must be a list of the values to try, not {quoted(points)}.")
-    swept = [plain(each) for each, _ in zip(points, range(MOST_SWEPT + 1), strict=False)]
+    swept = [plain(point) for point in islice(points, MOST_SWEPT + 1)]
     if not 0 < len(swept) <= MOST_SWEPT:
         raise refusal("points", f"Must have 1 to {MOST_SWEPT:,} entries.")
-    scenarios = [_scenario(model, study, parameters | {over: each}) for each in swept]
-    pieces = [_rows(_result(each), table) for each in solve_scenarios(scenarios)]
+    scenarios = [_scenario(model, study, parameters | {over: point}) for point in swept]
+    pieces = [_rows(_result(solved), table) for solved in solve_scenarios(scenarios)]
     found = pd.concat(pieces, ignore_index=True).infer_objects()
     # A tuple, unlike a list, can be grouped by.
-    labels = [tuple(each) if isinstance(each, list) else each for each in swept]
+    labels = [tuple(point) if isinstance(point, list) else point for point in swept]
     inputs = [label for label, piece in zip(labels, pieces, strict=True) for _ in range(len(piece))]
     if over in found:
         is_same = found[over].notna().all() and found[over].tolist() == inputs

@@ -24,10 +24,18 @@ def labelled(label: str) -> dict[str, Any]:
 
 
 def later(name: str, children: Any, **properties: Any) -> Any:
-    """An empty place, which `lab.mount(name)` fills. Rendering unseen controls delays the start."""
+    """Returns an empty place, which `lab.mount(name)` fills. Rendering unseen controls delays the start."""
     held: Any = {"data-later": to_json(children).decode()}
     return html.Div(id=name, **held, **properties)
 
 
 def graph(name: str) -> Any:
     return dcc.Graph(id=name, config=GRAPH_CONFIG)
+
+
+def panel(name: str, title: Any, closing: str, *body: Any) -> Any:
+    """A panel is hidden until its tool is used. `closing` is the action of its button."""
+    top = html.Div(
+        [html.H2(title, id=f"{name}-title"), button("Close", closing, "quiet")], className="toolbar"
+    )
+    return html.Section([top, *body], id=name, className="card panel")

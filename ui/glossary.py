@@ -66,8 +66,9 @@ def hint(text: str, meaning: str, kind: str = "term") -> Any:
 
 
 def explained(text: str) -> list[Any]:
-    """The text, with a hint on the first use of each term."""
-    pieces, seen = [], set()
+    """Returns the text, with a hint on the first use of each term."""
+    pieces = []
+    seen = set()
     for index, piece in enumerate(_PATTERN.split(text)):
         is_new_term = index % 2 and piece.lower() not in seen
         pieces.append(hint(piece, _MEANINGS[piece.lower()]) if is_new_term else piece)

@@ -8,7 +8,7 @@ _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 
 def number(value: float, digits: int = 3, rounding: str = ROUND_HALF_EVEN) -> str:
-    """To `digits` significant digits, but never fewer than the whole part has."""
+    """Writes `digits` significant digits, but never fewer than the whole part has."""
     if value == 0:
         return "0"
     exact = Decimal(f"{value:.12g}")
@@ -25,7 +25,7 @@ def number(value: float, digits: int = 3, rounding: str = ROUND_HALF_EVEN) -> st
 
 
 def chance(value: float, rounding: str = ROUND_HALF_EVEN) -> str:
-    """A probability: a percentage, unless it is very small."""
+    """Writes a probability as a percentage, unless it is very small."""
     if value == 0:
         return "0"
     if value < SMALLEST_SHOWN:
@@ -53,7 +53,8 @@ def number_range(lower: float, upper: float) -> str:
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    word = noun if count == 1 else plural or f"{noun}s"
+    return f"{count:,} {word}"
 
 
 def cell(value: object, digits: int = 6) -> str:
@@ -65,7 +66,7 @@ def cell(value: object, digits: int = 6) -> str:
 
 
 def duration(seconds: float) -> str:
-    """A rough wait."""
+    """Words a wait roughly."""
     if seconds < 3:
         return "a few seconds"
     if seconds < 55:

@@ -52,7 +52,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class View:
-    """One study on a page. `figures` also gets the outcomes of unfinished sweeps."""
+    """A view shows one study on a page. `figures` also gets the outcomes of unfinished sweeps."""
 
     declared: Study[Any]
     label: str
@@ -64,7 +64,7 @@ class View:
 
     @property
     def study(self) -> Study[Any]:
-        """As the catalogue offers it, which may be with a traffic range."""
+        """This is the study as the catalogue offers it, which may be with a traffic range."""
         return find_study(self.declared.model, self.declared.name)
 
     @property
@@ -74,7 +74,7 @@ class View:
 
 @dataclass(frozen=True)
 class Step:
-    """One step of a lesson: a prediction to make, and then the case that settles it."""
+    """A step of a lesson asks for a prediction, and then shows the case that settles it."""
 
     question: str
     study: str
@@ -85,7 +85,7 @@ class Step:
 
 @dataclass(frozen=True)
 class TrafficUse:
-    """How a model takes measured traffic, and what breaking its assumptions means for it."""
+    """Says how a model takes measured traffic, and what breaking its assumptions means for it."""
 
     inputs: Callable[[Measured], tuple[dict[str, Any], str]]
     """Inputs for any of its studies, and how they were chosen."""
@@ -119,12 +119,12 @@ class Page:
         ]
 
     def view(self, study: str | None) -> View | None:
-        """Without a name, the first."""
-        return next((each for each in self.views if study in (None, each.study.name)), None)
+        """Without a name, this returns the first view."""
+        return next((view for view in self.views if study in (None, view.study.name)), None)
 
 
 class Entry(NamedTuple):
-    """A page, as the menu and the home page list it."""
+    """The menu and the home page list each page by its entry."""
 
     name: str
     title: str
@@ -148,7 +148,7 @@ class Site:
         return [PLAN, *(Entry(page.model, page.title, page.question) for page in self.pages)]
 
     def entry(self, name: str) -> Entry | None:
-        return next((each for each in self.entries if each.name == name), None)
+        return next((entry for entry in self.entries if entry.name == name), None)
 
     def page(self, model: str) -> Page | None:
         return next((page for page in self.pages if page.model == model), None)

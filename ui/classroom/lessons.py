@@ -31,8 +31,9 @@ def built_in_lesson(prefix: str, page: Page) -> list[dict[str, Any]]:
 def _fields(given: Any, where: str, required: list[str], optional: list[str]) -> dict[str, Any]:
     if not isinstance(given, dict):
         raise refusal(where.rstrip(", "), f"Must be an object with {' and '.join(required)}.")
+    known = [*required, *optional]
     for name, value in given.items():
-        if name not in (known := [*required, *optional]):
+        if name not in known:
             raise refusal(where + quoted(name).strip("'"), unknown_name(name, known, "field"))
         if name in _LONGEST and not (isinstance(value, str) and len(value) <= _LONGEST[name]):
             raise refusal(where + name, f"Must be a text of at most {_LONGEST[name]:,} characters.")
@@ -59,9 +60,11 @@ def own_lesson(prefix: str, document: dict[str, Any]) -> dict[str, Any]:
         try:
             scenario = Scenario.from_document(step["scenario"])
         except InputError as error:
-            raise InputError(
-                *(Problem(where + each.field, each.message, each.index) for each in error.problems)
-            ) from None
+            problems = [
+                Problem(where + problem.field, problem.message, problem.index)
+                for problem in error.problems
+            ]
+            raise InputError(*problems) from None
         shown = _step(prefix, step["question"], scenario, step.get("figure", ""))
         steps.append(shown | {"explanation": step.get("explanation", "")})
     return {"title": document.get("title") or "Your lesson", "steps": steps}

@@ -2,7 +2,7 @@
 
 
 def qr_code(link: str) -> str | None:
-    """A data address of the picture, or None for a link that is too long for one."""
+    """Returns a data address of the picture, or None for a link that is too long for one."""
     import segno
 
     try:

@@ -11,6 +11,7 @@ from ui.numbers import chance, chance_range, number, number_range
 from ui.page import Answer, Figure, Number, Preset, View
 from ui.plot import Axis, Plot, Style
 
+_WHISKERS = 5
 _STRAYS = (
     " This path ends further from the band than its sampling error. Chance does that to "
     "one path in twenty, and the empty start to a short one."
@@ -31,9 +32,10 @@ def watch_view(
     reference: str = "Solved",
 ) -> View:
     """`frame` names one step of the animation, and `scene` gives what `assets/classroom/scenes.js` draws."""
-    spoken, spoken_range = (chance, chance_range) if is_chance else (number, number_range)
+    spoken = chance if is_chance else number
+    spoken_range = chance_range if is_chance else number_range
 
-    def each_series(outcome: Outcome) -> list[tuple[str, Style, Any]]:
+    def named_series(outcome: Outcome) -> list[tuple[str, Style, Any]]:
         table = outcome.tables["estimates"]
         return [
             (*series[key], table.where(series=key))
@@ -42,16 +44,20 @@ def watch_view(
         ]
 
     def top(outcome: Outcome) -> float:
-        """Room for all but the wild start."""
-        table = Table.stacked([rows for *_, rows in each_series(outcome)])
+        """The top of the axis leaves room for all of the path but its wild start."""
+        if starts_at_one:
+            return 1.0
+        table = Table.stacked([rows for *_, rows in named_series(outcome)])
         late = table.take(table["frame"] > table["frame"].max() / 10)
         greatest = 1.3 * float(np.nanmax([*late["estimate"], table["upper"].max(), 1e-9]))
-        return 1.0 if starts_at_one else min(greatest, 1.0) if is_chance else greatest
+        return min(greatest, 1.0) if is_chance else greatest
 
     def answer(_: Any, outcome: Outcome) -> Answer:
-        numbers, gaps = [], [0.0]
-        for name, _style, rows in each_series(outcome):
-            last, ending = rows.take(slice(-1, None)).rows()[0], "nothing"
+        numbers = []
+        gaps = [0.0]
+        for name, _style, rows in named_series(outcome):
+            last = rows.take(slice(-1, None)).rows()[0]
+            ending = "nothing"
             if (reached := last["estimate"]) is not None:
                 error = last["sampling_error"]
                 ending = f"{spoken(reached)} ± {spoken(float(f'{error:.2g}'))}"
@@ -67,7 +73,7 @@ def watch_view(
 
     def figures(_: Any, outcome: Outcome) -> list[Figure]:
         plot = Plot(Axis(frame), Axis(estimate, span=(0, top(outcome))), height=300)
-        for name, style, rows in each_series(outcome):
+        for name, style, rows in named_series(outcome):
             ends = rows.take([0, -1])
             plot.band(
                 f"{name}, {reference.lower()}",
@@ -77,8 +83,9 @@ def watch_view(
                 style.but(dash="dot"),
             )
             plot.line(name, rows["frame"], rows["estimate"], style)
-            marks = rows.take(np.arange(1, 6) * len(rows) // 5 - 1)
-            middle, error = marks["estimate"], marks["sampling_error"]
+            marks = rows.take(np.arange(1, _WHISKERS + 1) * len(rows) // _WHISKERS - 1)
+            middle = marks["estimate"]
+            error = marks["sampling_error"]
             whiskers = np.maximum(middle - error, 0), middle + error
             plot.intervals(name, marks["frame"], *whiskers, style.but(width=1.3), middle=middle)
         caption = (
@@ -98,7 +105,7 @@ def watch_view(
                 "lower": rows["lower"][0],
                 "upper": rows["upper"][0],
             }
-            for name, style, rows in each_series(outcome)
+            for name, style, rows in named_series(outcome)
         ]
         shared = {"kind": study.model, "frame": frame, "count": len(lines[0]["values"])}
         return (

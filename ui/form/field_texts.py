@@ -23,12 +23,13 @@ from service.scenario import Scenario
 Texts = dict[str, list[str]]
 
 LONGEST_QUERY = 4000
+MOST_COMPLAINTS = 5
 VIEW_OPTIONS = ("study", "figure", "present", "show", "lesson")
-"""Names in a URL that say how to show a scenario, and are no parameters."""
+"""These names in a URL say how to show a scenario, and are no parameters."""
 
 
 def is_typed_list(declared: Input) -> bool:
-    """Whether the whole list is typed into one field."""
+    """Tells whether the whole list is typed into one field."""
     return declared.shape == "list" and declared.is_number and not declared.wording.rows
 
 
@@ -46,8 +47,8 @@ def write_value(declared: Input, value: Any) -> list[str]:
 
 def texts_of(scenario: Scenario) -> Texts:
     values = scenario.document["parameters"]
-    declared = scenario.study.inputs
-    return {name: write_value(each, values[name]) for name, each in declared.items()}
+    inputs = scenario.study.inputs
+    return {name: write_value(declared, values[name]) for name, declared in inputs.items()}
 
 
 def _read_value(declared: Input, texts: Sequence[str]) -> Any:
@@ -57,9 +58,8 @@ def _read_value(declared: Input, texts: Sequence[str]) -> Any:
     for index, text in enumerate(texts):
         try:
             if declared.shape == "lines":
-                return read_lines(
-                    text, [each["type"] == "number" for each in declared.item["prefixItems"]]
-                )
+                is_number = [column["type"] == "number" for column in declared.item["prefixItems"]]
+                return read_lines(text, is_number)
             if is_typed_list(declared):
                 return read_list(text, declared.longest)
             if declared.entries_optional and not text.strip():
@@ -124,29 +124,34 @@ def shareable_address(scenario: Scenario) -> str:
     return address.replace("?", "#", 1) if len(address) > LONGEST_QUERY else address
 
 
+def _split(declared: Input, text: str) -> list[str]:
+    """Returns the form's texts for one value of a query."""
+    if declared.shape in ("one", "lines"):
+        return [text]
+    if is_typed_list(declared):
+        return ["; ".join(map(str.strip, text.replace(";", ",").split(",")))]
+    if declared.shape == "pair":
+        first, _, second = text.partition(",")
+        return [first, second.replace(",", "; ")]
+    entries = text.split(_separator(declared)) if text or declared.wording.rows else []
+    return entries[: declared.longest + 1]
+
+
 def texts_from_query(
     study: Study[Any], pairs: Sequence[tuple[str, str]]
 ) -> tuple[Texts, list[str]]:
-    """The texts that a URL gives, defaults filled in, and what had to be left out of it."""
-    declared = study.inputs
-    texts = {name: write_value(each, each.default) for name, each in declared.items()}
-    seen, complaints = set(), []
+    """Returns the texts that a URL gives, with defaults filled in, and what had to be left out."""
+    texts = {
+        name: write_value(declared, declared.default) for name, declared in study.inputs.items()
+    }
+    seen = set()
+    complaints = []
     for name, text in pairs:
-        if name not in declared:
-            complaints.append(unknown_name(name, declared, "parameter") + " It was left out.")
+        if name not in study.inputs:
+            complaints.append(unknown_name(name, study.inputs, "parameter") + " It was left out.")
             continue
         if name in seen:
             complaints.append(f"The address gives {name} twice. The last one is shown.")
         seen.add(name)
-        own = declared[name]
-        if own.shape in ("one", "lines"):
-            texts[name] = [text]
-        elif is_typed_list(own):
-            texts[name] = ["; ".join(map(str.strip, text.replace(";", ",").split(",")))]
-        elif own.shape == "pair":
-            first, _, second = text.partition(",")
-            texts[name] = [first, second.replace(",", "; ")]
-        else:
-            entries = text.split(_separator(own)) if text or own.wording.rows else []
-            texts[name] = entries[: own.longest + 1]
-    return texts, complaints[:5]
+        texts[name] = _split(study.inputs[name], text)
+    return texts, complaints[:MOST_COMPLAINTS]

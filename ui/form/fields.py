@@ -15,6 +15,7 @@ from ui.form.field_texts import Texts, is_typed_list
 from ui.glossary import hint
 
 Component = Any
+SHORT_LIST = 20
 RANGE_HINT = "Separate values with semicolons, or write a range such as 8 to 100 in 30 log."
 
 
@@ -35,7 +36,9 @@ def _label(declared: Input) -> list[Component]:
 def _options(declared: Input, chosen: Sequence[str]) -> list[dict[str, str]]:
     """A wrong choice from a URL is listed too, so that it can be seen and taken back."""
     values = dict.fromkeys([*declared.options, *chosen])
-    return [{"value": each, "label": declared.wording.choices.get(each, each)} for each in values]
+    return [
+        {"value": value, "label": declared.wording.choices.get(value, value)} for value in values
+    ]
 
 
 def _control(declared: Input, index: int, text: str, name: str) -> Component:
@@ -104,50 +107,55 @@ def _block(names: Sequence[str], label: Component, help: str, body: Component) -
 
 
 def _single(declared: Input, texts: Texts) -> Component:
-    help = declared.wording.help + (
-        f" {RANGE_HINT}" if declared.longest > 20 and is_typed_list(declared) else ""
-    )
+    help = declared.wording.help
+    if is_typed_list(declared) and declared.longest > SHORT_LIST:
+        help += f" {RANGE_HINT}"
     return _block(
         [declared.name], _label(declared), help, _controls(declared, texts[declared.name])
     )
 
 
 def _row_button(text: str, name: str, columns: Sequence[Input], row: int) -> Component:
-    data = {"data-columns": " ".join(each.name for each in columns), "data-row": row}
+    data = {"data-columns": " ".join(column.name for column in columns), "data-row": row}
     return html.Button(text, className="quiet", title=name, **{"aria-label": name, **data})  # type: ignore[arg-type]
 
 
 def _rows(columns: Sequence[Input], texts: Texts) -> Component:
-    count = max(len(texts[each.name]) for each in columns)
+    count = max(len(texts[column.name]) for column in columns)
     rows = []
     for row in range(count):
         cells = []
-        for each in columns:
-            text = (texts[each.name][row:] or [""])[0]
-            control = _control(each, row, text, f"{each.wording.label}, row {row + 1}")
-            cells.append(html.Td(control, className="choice" if each.options else None))
+        for column in columns:
+            entries = texts[column.name]
+            text = entries[row] if row < len(entries) else ""
+            control = _control(column, row, text, f"{column.wording.label}, row {row + 1}")
+            cells.append(html.Td(control, className="choice" if column.options else None))
         remove = _row_button("×", f"Remove row {row + 1}", columns, row) if count > 1 else None
         rows.append(html.Tr([*cells, html.Td(remove)]))
-    head = html.Tr([*(html.Th(_label(each), scope="col") for each in columns), html.Td()])
+    head = html.Tr([*(html.Th(_label(column), scope="col") for column in columns), html.Td()])
     body = [html.Table([html.Thead(head), html.Tbody(rows)], className="rows")]
     if count < columns[0].longest:
         body.append(_row_button("Add a row", "Add a row", columns, -1))
-    help = " ".join(each.wording.help for each in columns)
-    return _block([each.name for each in columns], columns[0].wording.rows, help, html.Div(body))
+    help = " ".join(column.wording.help for column in columns)
+    return _block(
+        [column.name for column in columns], columns[0].wording.rows, help, html.Div(body)
+    )
 
 
-def _blocks(declared: Sequence[Input], texts: Texts) -> list[Component]:
+def _blocks(inputs: Sequence[Input], texts: Texts) -> list[Component]:
     blocks = []
-    for title, group in groupby(declared, lambda each: each.wording.rows):
-        members = list(group)
-        blocks += [_rows(members, texts)] if title else [_single(each, texts) for each in members]
+    for table, members in groupby(inputs, lambda declared: declared.wording.rows):
+        if table:
+            blocks.append(_rows(list(members), texts))
+        else:
+            blocks += [_single(declared, texts) for declared in members]
     return blocks
 
 
 def form(study: Study[Any], texts: Texts) -> list[Component]:
-    declared = study.inputs.values()
-    common = _blocks([each for each in declared if not each.wording.rare], texts)
-    rare = _blocks([each for each in declared if each.wording.rare], texts)
+    inputs = study.inputs.values()
+    common = _blocks([declared for declared in inputs if not declared.wording.rare], texts)
+    rare = _blocks([declared for declared in inputs if declared.wording.rare], texts)
     if rare:
         common.append(html.Details([html.Summary("More options"), *rare], className="rare"))
     return common

@@ -13,6 +13,8 @@ from ui.glossary import explained
 from ui.page import Entry, Site
 
 PRODUCT = "Teletraffic Lab"
+LONGEST_NAME = 60
+"""Of a wrong address, no more than this is repeated."""
 _QUESTION = "How often will it block, and how much capacity do you need?"
 
 
@@ -42,10 +44,11 @@ def _home(site: Site) -> list[Any]:
 
 
 def _not_found(site: Site, name: str) -> list[Any]:
-    models = [page.name for page in site.entries]
-    advice: list[Any] = [f"There is no page at /{name[:60]}. "]
-    for model in difflib.get_close_matches(name[:60].lower(), models, n=1, cutoff=0.4):
-        link = html.A(f"/{model}", href=f"{site.prefix}/{model}", className="route")
+    name = name[:LONGEST_NAME]
+    advice: list[Any] = [f"There is no page at /{name}. "]
+    names = [page.name for page in site.entries]
+    if similar := difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.4):
+        link = html.A(f"/{similar[0]}", href=f"{site.prefix}/{similar[0]}", className="route")
         advice += ["Did you mean ", link, "? "]
     heading = [html.H1("Page not found"), html.P([*advice, "These are the pages:"])]
     return [html.Div(heading, className="hero"), _cards(site)]

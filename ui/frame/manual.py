@@ -12,7 +12,7 @@ _MATH = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
 
 @cache
 def manual_text(model: str) -> str:
-    """Markdown. Links to other pages of the manual become plain text."""
+    """Returns Markdown. Links to other pages of the manual become plain text."""
     name = "planning.md" if model == "plan" else f"models/{model}.md"
     text = (ROOT / "docs" / name).read_text(encoding="utf-8")
     return re.sub(r"\[([^]]+)]\([^)]+\.md[^)]*\)", r"\1", text)

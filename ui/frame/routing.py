@@ -20,21 +20,24 @@ from ui.form.field_texts import (
     texts_of,
 )
 from ui.form.fields import form
+from ui.frame.addresses import LONGEST_NAME
 from ui.frame.manual import method_text
-from ui.page import Page, Site, View
+from ui.page import Page, Preset, Site, View
 
 _TRACKING = re.compile(r"utm_\w+|fbclid|gclid")
 
 
 def _heading(site: Site, page: Page, view: View, complaints: list[str]) -> list[Any]:
     groups: list[list[Any]] = []
-    for place, each in enumerate(page.views):
-        if place in page.groups or not groups:
-            groups.append([html.Span(page.groups[place])] if place in page.groups else [])
-        current: Any = {"aria-current": "page"} if each is view else {}
-        address = f"{site.prefix}/{page.model}?study={each.study.name}"
-        groups[-1].append(html.A(each.label, href=address, className="route", **current))
-    links = [html.Div(each) for each in groups]
+    for place, listed in enumerate(page.views):
+        if place in page.groups:
+            groups.append([html.Span(page.groups[place])])
+        elif not groups:
+            groups.append([])
+        current: Any = {"aria-current": "page"} if listed is view else {}
+        address = f"{site.prefix}/{page.model}?study={listed.study.name}"
+        groups[-1].append(html.A(listed.label, href=address, className="route", **current))
+    links = [html.Div(group) for group in groups]
     return [
         html.Nav(links, className="studies", **labelled("Studies")),
         *(html.P(text, className="complaint", role="alert") for text in complaints),
@@ -47,14 +50,13 @@ class Router:
         self._presets: dict[str, list[dict[str, Any]]] = {}
 
     def _list_presets(self, page: Page) -> list[dict[str, Any]]:
-        def entry(view: View, index: int) -> dict[str, str]:
-            preset = view.presets[index]
+        def entry(view: View, preset: Preset) -> dict[str, str]:
             scenario = Scenario.of(view.study, preset.parameters)
             address = address_of(self._site.prefix, scenario, figure=preset.figure)
             return {"label": preset.label, "value": address}
 
         return [
-            {"group": view.label, "items": [entry(view, k) for k in range(len(view.presets))]}
+            {"group": view.label, "items": [entry(view, preset) for preset in view.presets]}
             for view in page.views
         ]
 
@@ -66,16 +68,20 @@ class Router:
         name = path.removeprefix(site.prefix).strip("/")
         page = site.page(name)
         if page is None:
-            return {"heading": [], "name": name[:60]}
+            return {"heading": [], "name": name[:LONGEST_NAME]}
         pairs = parse_qsl(search.removeprefix("?"), keep_blank_values=True)
         options = {key: value for key, value in pairs if key in VIEW_OPTIONS}
         given = [
-            pair for pair in pairs if pair[0] not in options and not _TRACKING.fullmatch(pair[0])
+            (key, value)
+            for key, value in pairs
+            if key not in options and not _TRACKING.fullmatch(key)
         ]
-        view, complaints = page.view(options.get("study")), []
+        view = page.view(options.get("study"))
+        complaints = []
         if view is None:
-            names = [each.study.name for each in page.views]
-            view, given = page.views[0], []
+            names = [known.study.name for known in page.views]
+            view = page.views[0]
+            given = []
             complaints = [unknown_name(options["study"], names, "study") + " The first is shown."]
         if given:
             texts, complaints = texts_from_query(view.study, given)
@@ -97,6 +103,8 @@ class Router:
             "opening": query_of(view.opening),
             "presets": self._presets[page.model],
             "method": method_text(page.model),
-            "labels": {name: each.wording.label for name, each in view.study.inputs.items()},
+            "labels": {
+                name: declared.wording.label for name, declared in view.study.inputs.items()
+            },
             "lesson": built_in_lesson(site.prefix, page),
         }

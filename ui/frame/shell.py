@@ -6,19 +6,18 @@ import dash
 import dash_mantine_components as dmc
 from dash import dcc, html
 
+from ui.classroom.sections import lesson_panel, player_section, share_panel
 from ui.controls import button, labelled
 from ui.files.plan.section import plan_section
-from ui.frame.tool_sections import (
-    lesson_panel,
-    pinned_panel,
-    player_section,
-    share_panel,
-    tools_section,
-    topology_panel,
-    traffic_panel,
-)
+from ui.files.sections import topology_panel, traffic_panel
 from ui.page import Site
-from ui.result.sections import figures_section, report_section, status_section, table_section
+from ui.result.sections import (
+    figures_section,
+    pinned_panel,
+    report_section,
+    status_section,
+    table_section,
+)
 
 STORES = (
     "address",
@@ -52,8 +51,8 @@ THEME = {
 
 def _header(site: Site) -> Any:
     links = [
-        html.A(each.title, href=f"{site.prefix}/{each.name}", className="route")
-        for each in site.entries
+        html.A(entry.title, href=f"{site.prefix}/{entry.name}", className="route")
+        for entry in site.entries
     ]
     logo = html.Img(src=f"{site.prefix}/assets/logo.svg", alt="")
     return html.Header(
@@ -70,6 +69,27 @@ def _header(site: Site) -> Any:
                 **labelled("Switch between the light and the dark theme"),
             ),
         ]
+    )
+
+
+def _tools() -> Any:
+    tools = [
+        ("Open a topology", "openTopology"),
+        ("Use measured traffic", "upload"),
+        ("Open saved", "open"),
+        ("Pin to compare", "pin"),
+        ("Lesson", "lesson"),
+        ("Share", "share"),
+        ("Present", "present"),
+    ]
+    return html.Div(
+        [
+            *(button(label, action) for label, action in tools),
+            button("Leave presentation", "leave"),
+            html.A("Manual", id="manual", target="_blank", className="button plain", href="#"),
+        ],
+        id="tools",
+        className="buttons",
     )
 
 
@@ -94,7 +114,7 @@ def _workbench() -> Any:
     )
     results = html.Section(
         [
-            tools_section(),
+            _tools(),
             status_section(),
             share_panel(),
             topology_panel(),

@@ -39,8 +39,8 @@ def figure_data(figure: Figure) -> dict[str, Any]:
 
 def answer_block(answer: Answer, prefix: str) -> list[Any]:
     numbers = [
-        html.Div([html.Dt(explained(each.label)), html.Dd(each.value), html.Dd(each.detail)])
-        for each in answer.numbers
+        html.Div([html.Dt(explained(shown.label)), html.Dd(shown.value), html.Dd(shown.detail)])
+        for shown in answer.numbers
     ]
     block = [html.P(explained(answer.sentence), className="sentence")]
     if answer.link:
@@ -58,26 +58,23 @@ def notes_block(notes: list[str]) -> list[Any]:
     return [html.Li(explained(note)) for note in notes]
 
 
-def _lesson_texts(site: Site, result: Result) -> dict[int, list[Any]]:
-    """The explanations of the steps that this result settles, by their numbers."""
+def _lesson_texts(site: Site, result: Result) -> dict[str, list[Any]]:
+    """Returns the explanations of the steps that this result settles, by the steps' numbers."""
     page = site.page(result.scenario.study.model)
     assert page is not None
+    steps = zip(page.lesson, page.lesson_scenarios, strict=True)
     return {
-        place: explained(step.explain(result.outcome))
-        for place, (step, scenario) in enumerate(
-            zip(page.lesson, page.lesson_scenarios, strict=True), 1
-        )
+        str(place): explained(step.explain(result.outcome))
+        for place, (step, scenario) in enumerate(steps, 1)
         if scenario.id == result.scenario.id
     }
 
 
 def present(site: Site, result: Result, complete: bool = True) -> dict[str, Any]:
     """An unfinished sweep has figures and tables, but no answer yet."""
-    view, given, outcome = (
-        site.view(result.scenario),
-        grown(result.scenario.parameters),
-        result.outcome,
-    )
+    view = site.view(result.scenario)
+    given = grown(result.scenario.parameters)
+    outcome = result.outcome
     shown: dict[str, Any] = {
         "figures": [figure_data(figure) for figure in view.figures(given, outcome)],
         "tables": list(outcome.tables),
@@ -89,7 +86,7 @@ def present(site: Site, result: Result, complete: bool = True) -> dict[str, Any]
         ]
         shown |= {
             "scene": view.scene and view.scene(given, outcome),
-            "lesson": {str(place): text for place, text in _lesson_texts(site, result).items()},
+            "lesson": _lesson_texts(site, result),
             "scenario": result.scenario.document,
             "values": outcome.values,
             "answer": answer_block(answer_of(site, result), site.prefix) + ends,

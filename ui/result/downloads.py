@@ -12,7 +12,7 @@ from ui.result.report import Setting, report
 def export(
     site: Site, result: Result, kind: str, table: str, setting: Setting | None = None
 ) -> dict[str, Any]:
-    """The file as `dcc.Download` takes it. Its name holds nothing that a user typed."""
+    """Returns the file as `dcc.Download` takes it. Its name holds nothing that a user typed."""
     stem = result.scenario.title.replace("/", "-")
     if kind == "csv":
         if table not in result.outcome.tables:

@@ -12,6 +12,7 @@ from service.settings import Settings
 from ui.page import Site
 from ui.result.components import present
 
+MOST_PARTIALS = 32
 PARTIAL_SECONDS = 0.25
 
 
@@ -19,7 +20,7 @@ class Replies:
     def __init__(self, site: Site, settings: Settings) -> None:
         self._site = site
         self._whole = Memo[bytes](reply_room(settings), REPLY_SECONDS, len)
-        self._partial = Memo[tuple[int, Any]](32, PARTIAL_SECONDS)
+        self._partial = Memo[tuple[int, Any]](MOST_PARTIALS, PARTIAL_SECONDS)
 
     def _drawn(self, result: Result, complete: bool = True) -> bytes:
         drawn = to_json(present(self._site, result, complete))
@@ -39,12 +40,11 @@ class Replies:
         return {"result": orjson.Fragment(drawn), "cached": result.cached}
 
     def partial(self, pending: Pending) -> tuple[int, Any]:
-        """How many parts are drawn, and the drawing. All who watch one job share it."""
+        """Returns how many parts are drawn, and the drawing. All who watch one job share it."""
 
         def draw() -> tuple[int, Any]:
             so_far = pending.so_far()
-            return len(pending.entries), so_far and orjson.Fragment(
-                self._drawn(so_far, complete=False)
-            )
+            drawing = orjson.Fragment(self._drawn(so_far, complete=False)) if so_far else None
+            return len(pending.entries), drawing
 
         return self._partial.get(pending.plan.scenario.id, draw)

@@ -20,22 +20,25 @@ from service.jobs.jobs import Jobs
 from service.store import StoreError
 
 KEPT_SECONDS = 86_400
+ENDED_SECONDS = 60
 
 
 @dataclass
 class Poll:
-    """What the callback gets at each poll. It sets `progress`, or returns its result."""
+    """The callback gets this at each poll. It sets `progress`, or returns its result."""
 
     watcher: str
     memory: dict[str, Any] = field(default_factory=dict)
-    """Kept until the next poll. Under "job" is the id of the job that is being watched."""
+    """This is kept until the next poll. Under "job" is the id of the job that is being watched."""
     progress: Any = None
 
 
 class JobManager(BaseBackgroundCallbackManager):
     def __init__(self, jobs: Jobs, on_interruption: Callable[[str], Any]) -> None:
         """`on_interruption(message)` gives the callback's output when it cannot be run just now."""
-        self._jobs, self._store, self._on_interruption = jobs, jobs.registry.store, on_interruption
+        self._jobs = jobs
+        self._store = jobs.registry.store
+        self._on_interruption = on_interruption
         super().__init__(None)
 
     def make_job_fn(self, fn: Any, progress: Any, key: Any = None) -> Any:
@@ -60,7 +63,7 @@ class JobManager(BaseBackgroundCallbackManager):
         return key
 
     def _poll(self, key: str) -> tuple[Any, Any]:
-        """The progress and the result, one of which is None."""
+        """Returns the progress and the result, one of which is None."""
         stored = self._load(key)
         if stored is None:
             return None, self._on_interruption("The server has lost track of this job.")
@@ -77,7 +80,8 @@ class JobManager(BaseBackgroundCallbackManager):
         try:
             progress, g.job_result = self._poll(key)
         except StoreError as error:
-            progress, g.job_result = None, self._on_interruption(str(error))
+            progress = None
+            g.job_result = self._on_interruption(str(error))
         return None if progress is None else [progress]
 
     def get_result(self, key: str, job: str) -> Any:
@@ -89,11 +93,13 @@ class JobManager(BaseBackgroundCallbackManager):
     def terminate_job(self, job: str) -> None:
         with suppress(StoreError):
             stored = self._load(job)
-            if stored:
-                # A poll may still be on its way. It must not report this job as lost.
-                self._store.set(f"poll:{job}", to_json([None, {}]), 60)
-            if stored and "job" in stored[1]:
-                self._jobs.leave(stored[1]["job"], job)
+            if stored is None:
+                return
+            _, memory = stored
+            # A poll may still be on its way. It must not report this job as lost.
+            self._store.set(f"poll:{job}", to_json([None, {}]), ENDED_SECONDS)
+            if "job" in memory:
+                self._jobs.leave(memory["job"], job)
 
     def get_updated_props(self, key: str) -> dict[str, Any]:
         return {}

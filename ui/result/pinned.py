@@ -2,60 +2,79 @@
 
 import re
 from decimal import Decimal
+from typing import NamedTuple
 
 from service.scenario import Result, Scenario
 from ui.form.field_texts import is_relevant, texts_of
 from ui.page import Site
 from ui.result.wording import answer_of
 
-_AMOUNT = re.compile(r"(\d[\d,]*(?:\.\d+)?)(%| [A-Za-z]+|)")
+_AMOUNT = re.compile(r"(?P<size>\d[\d,]*(?:\.\d+)?)(?P<unit>%| [A-Za-z]+|)")
+_MOST_ENTRIES = 24
+_ENTRIES_OF_A_LONG_LIST = 8
+_ABSENT = "–"
+
+
+class SpokenInput(NamedTuple):
+    label: str
+    value: str
+    unit: str
 
 
 def _shortened(text: str) -> str:
     entries = text.replace("\n", "; ").split("; ")
-    return (
-        "; ".join(entries[:8]) + f" and {len(entries) - 8:,} more"
-        if len(entries) > 24
-        else "; ".join(entries)
-    )
+    if len(entries) <= _MOST_ENTRIES:
+        return "; ".join(entries)
+    first = entries[:_ENTRIES_OF_A_LONG_LIST]
+    return f"{'; '.join(first)} and {len(entries) - len(first):,} more"
 
 
-def spoken_inputs(scenario: Scenario) -> dict[str, tuple[str, str, str]]:
-    """The label, the value and the unit of each input that matters."""
-    texts, spoken = texts_of(scenario), {}
-    for name, each in scenario.study.inputs.items():
-        wording = each.wording
-        if is_relevant(each, texts) and "".join(texts[name]):
+def spoken_inputs(scenario: Scenario) -> dict[str, SpokenInput]:
+    """Words each input that matters to the result."""
+    texts = texts_of(scenario)
+    spoken = {}
+    for name, declared in scenario.study.inputs.items():
+        wording = declared.wording
+        if is_relevant(declared, texts) and "".join(texts[name]):
             label = f"{wording.rows}: {wording.label.lower()}" if wording.rows else wording.label
             values = [
-                wording.choices.get(text, text) or wording.blank or "–" for text in texts[name]
+                wording.choices.get(text, text) or wording.blank or _ABSENT for text in texts[name]
             ]
-            spoken[name] = label, _shortened("; ".join(values)), wording.unit
+            spoken[name] = SpokenInput(label, _shortened("; ".join(values)), wording.unit)
     return spoken
 
 
+def _size(amount: re.Match[str]) -> Decimal:
+    return Decimal(amount["size"].replace(",", ""))
+
+
 def difference(before: str, after: str) -> str:
-    """Of two amounts as they are shown, so that a reader's own subtraction agrees."""
-    old, new = _AMOUNT.fullmatch(before), _AMOUNT.fullmatch(after)
+    """Subtracts two amounts as they are shown, so that a reader's own subtraction agrees."""
     if before == after:
         return "none"
-    if not (old and new and old[2].rstrip("s") == new[2].rstrip("s")):
+    old = _AMOUNT.fullmatch(before)
+    new = _AMOUNT.fullmatch(after)
+    if not (old and new and old["unit"].rstrip("s") == new["unit"].rstrip("s")):
         return ""
-    change = Decimal(new[1].replace(",", "")) - Decimal(old[1].replace(",", ""))
-    return f"{change:+,f}".replace("-", "−") + " points" * (new[2] == "%")
+    change = f"{_size(new) - _size(old):+,f}".replace("-", "−")
+    return f"{change} points" if new["unit"] == "%" else change
+
+
+def _numbers(site: Site, result: Result) -> dict[str, str]:
+    return {number.label: number.value for number in answer_of(site, result).numbers}
 
 
 def comparison(site: Site, pinned: Result, result: Result) -> list[tuple[str, str, str, str]]:
-    """The inputs that differ and then the answers: a label, both values, and their difference."""
-    old, new = spoken_inputs(pinned.scenario), spoken_inputs(result.scenario)
+    """Lists the inputs that differ, and then the answers: a label, both values, and their difference."""
+    old = spoken_inputs(pinned.scenario)
+    new = spoken_inputs(result.scenario)
     rows = []
     for name, (label, _, unit) in (old | new).items():
-        before, after = (each[name][1] if name in each else "–" for each in (old, new))
+        before = old[name].value if name in old else _ABSENT
+        after = new[name].value if name in new else _ABSENT
         if before != after:
-            rows.append((f"Input: {label}" + f" ({unit})" * bool(unit), before, after))
-    was, now = (
-        {each.label: each.value for each in answer_of(site, own).numbers}
-        for own in (pinned, result)
-    )
-    rows += [(label, was.get(label, "–"), now.get(label, "–")) for label in was | now]
+            rows.append((f"Input: {label} ({unit})" if unit else f"Input: {label}", before, after))
+    was = _numbers(site, pinned)
+    now = _numbers(site, result)
+    rows += [(label, was.get(label, _ABSENT), now.get(label, _ABSENT)) for label in was | now]
     return [(label, before, after, difference(before, after)) for label, before, after in rows]

@@ -28,7 +28,7 @@ _TEMPLATES = Environment(loader=FileSystemLoader(ROOT / "ui"), autoescape=True)
 
 @dataclass(frozen=True)
 class Setting:
-    """What a report knows beyond its result."""
+    """A report knows this much beyond its result."""
 
     title: str = ""
     source: Source | None = None
@@ -47,7 +47,7 @@ def manual_page(entry: Entry) -> str:
 
 
 def drawn(plots: list[Plot]) -> dict[str, Any]:
-    """What `document.html` needs to draw these into its elements of the class "plot", in order."""
+    """Returns what `document.html` needs to draw these into its elements of the class "plot", in order."""
     data = to_json([plot.figure() for plot in plots]).decode()
     script = (ROOT / "assets" / "result" / "figure.js").read_text(encoding="utf-8")
     return {
@@ -61,23 +61,25 @@ def method_of(name: str) -> Markup:
 
 
 def _plots(figure: Figure) -> dict[str, Plot]:
-    """Each variant that shows something else: one scale of an axis, and the last of many steps."""
+    """Keeps each variant that shows something else: one scale of an axis, and the last of many steps."""
     if isinstance(figure.plots, Plot):
         return {"": figure.plots}
-    labels = list(figure.plots)
-    kept = (
-        labels[:1] if "Log" in labels else labels[-1:] if labels[0].startswith("Step") else labels
-    )
+    kept = list(figure.plots)
+    if "Log" in kept:
+        kept = kept[:1]
+    elif kept[0].startswith("Step"):
+        kept = kept[-1:]
     return {label: figure.plots[label] for label in kept}
 
 
 def _targets(scenario: Scenario) -> list[str]:
-    given, found = grown(scenario.parameters), []
-    for name, each in scenario.study.inputs.items():
+    given = grown(scenario.parameters)
+    found = []
+    for name, declared in scenario.study.inputs.items():
         is_target = name.endswith("target") or name in ("blocking", "throughput", "service_level")
         if is_target and (value := getattr(given, name)) is not None:
             said = number(value, 6) if name == "throughput" else chance(value)
-            found.append(f"{each.wording.label}: {said}")
+            found.append(f"{declared.wording.label}: {said}")
     return found
 
 
@@ -98,10 +100,16 @@ def _about_traffic(page: Page, result: Result, source: Source | None) -> dict[st
 
 
 def report(site: Site, result: Result, setting: Setting | None = None) -> str:
-    scenario, outcome, setting = result.scenario, result.outcome, setting or Setting()
-    page, view, source = site.page(scenario.study.model), site.view(scenario), setting.source
+    scenario = result.scenario
+    outcome = result.outcome
+    setting = setting or Setting()
+    source = setting.source
+    view = site.view(scenario)
+    page = site.page(scenario.study.model)
     assert page is not None
-    figures = [(each, _plots(each)) for each in view.figures(grown(scenario.parameters), outcome)]
+    figures = [
+        (figure, _plots(figure)) for figure in view.figures(grown(scenario.parameters), outcome)
+    ]
     plots = [profile(source.measured)] if source else []
     plots += [plot for _, variants in figures for plot in variants.values()]
     return render(

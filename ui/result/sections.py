@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from ui.controls import button, graph, labelled
+from ui.controls import button, graph, labelled, panel
 from ui.result.grid import grid_place
 
 
@@ -21,8 +21,17 @@ def status_section() -> Any:
     )
 
 
+def pinned_panel() -> Any:
+    table = html.Div(
+        dmc.Table(id="pinned-table", tabularNums=True, verticalSpacing=3),
+        className="scroller",
+        tabIndex=0,
+    )
+    return panel("pinned", "Pinned, and drawn faintly", "unpin", html.P(id="pinned-answer"), table)
+
+
 def figures_section() -> Any:
-    panel = [
+    contents = [
         html.Div(
             [
                 dmc.SegmentedControl(id="variant", data=[], size="xs", **labelled("Variant")),
@@ -43,7 +52,7 @@ def figures_section() -> Any:
     ]
     # The panel is no child of the tabs. Their rendering would hand the graph its former figure again.
     tabs = dmc.Tabs(dmc.TabsList([], id="figure-list"), id="figure-tabs", value="none")
-    shown = html.Div(panel, id="figure-panel", role="tabpanel", **labelled("Figure"))
+    shown = html.Div(contents, id="figure-panel", role="tabpanel", **labelled("Figure"))
     return html.Div([tabs, shown], id="figures", className="card")
 
 
@@ -79,7 +88,10 @@ def table_section() -> Any:
                         **labelled("Table"),
                     ),
                     html.Div(
-                        [html.Span("Download"), *(button(*each) for each in downloads)],
+                        [
+                            html.Span("Download"),
+                            *(button(label, action) for label, action in downloads),
+                        ],
                         className="buttons",
                     ),
                 ],

@@ -36,7 +36,7 @@ def answer_of(site: Site, result: Result) -> Answer:
 
 
 def answers_at_ends(view: View, result: Result) -> list[tuple[str, str]]:
-    """The answer's first sentence at each end of the traffic's interval."""
+    """Returns the answer's first sentence at each end of the traffic's interval."""
     factors = getattr(result.scenario.parameters, "traffic_range", None) or ()
     ends = dict(zip(factors, result.outcome.ends, strict=True))
     sentences = (view.answer(grown(given), outcome).sentence for given, outcome in ends.values())
@@ -47,12 +47,15 @@ def answers_at_ends(view: View, result: Result) -> list[tuple[str, str]]:
 
 
 def _end_label(factor: float) -> str:
-    change = f"{number(100 * abs(factor - 1), 2)}% {'lower' if factor < 1 else 'higher'}"
-    return f"If the traffic is {'as entered' if factor == 1 else change}:"
+    if factor == 1:
+        return "If the traffic is as entered:"
+    direction = "lower" if factor < 1 else "higher"
+    return f"If the traffic is {number(100 * abs(factor - 1), 2)}% {direction}:"
 
 
 def profile(measured: Measured) -> Plot:
-    table, hours = Table.from_rows(measured.tables.profile), [(k + 0.5) / 4 for k in range(96)]
+    table = Table.from_rows(measured.tables.profile)
+    hours = [(quarter + 0.5) / 4 for quarter in range(24 * 4)]
     plot = Plot(
         Axis("Time of day (hours)", span=(0, 24)), Axis("Load (E)", from_zero=True), height=240
     )
@@ -62,6 +65,7 @@ def profile(measured: Measured) -> Plot:
     )
     plot.line("Mean load", hours, table["load"], BLUE)
     hour, minute = map(int, measured.values.busy_hour_start.split(":"))
+    busy_start = hour + minute / 60
     plot.key("Busy hour", "@orange/0.3")
     plot.layout["shapes"] += [
         {
@@ -75,13 +79,15 @@ def profile(measured: Measured) -> Plot:
             "line": {"width": 0},
             "layer": "below",
         }
-        for start in (hour + minute / 60, hour + minute / 60 - 24)
+        # A busy hour that runs past midnight goes on at the left edge.
+        for start in (busy_start, busy_start - 24)
     ]
     return plot
 
 
 def busy_hour(measured: Measured) -> Answer:
-    values, holding = measured.values, measured.values.mean_holding_seconds
+    values = measured.values
+    holding = values.mean_holding_seconds
     return Answer(
         f"The busy hour starts at {values.busy_hour_start}, and its load is {number(values.load)} E.",
         [

@@ -1,5 +1,6 @@
 """A plot as a Plotly figure that needs no page: in the light theme, with its panels side by side."""
 
+import math
 import re
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -8,10 +9,13 @@ import orjson
 
 from service import ROOT
 from service.encoding import to_json
-from ui.plot import Plot
+from ui.plot.marks import Plot
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
+
+_KEYS_IN_A_ROW = 3
+_LEGEND_ROW_PIXELS = 23
 
 
 @cache
@@ -24,25 +28,24 @@ def _palette() -> dict[str, list[int]]:
 
 def _colour(token: str) -> str:
     name, *tint = token.removeprefix("@").split("/")
-    channels, opacity = _palette()[name], float(tint[0]) if tint else 1.0
+    channels = _palette()[name]
+    opacity = float(tint[0]) if tint else 1.0
     if "solid" in tint:
         paper = _palette()["paper"]
         mixed = zip(channels, paper, strict=True)
-        channels, opacity = (
-            [round(own * opacity + back * (1 - opacity)) for own, back in mixed],
-            1.0,
-        )
+        channels = [round(own * opacity + back * (1 - opacity)) for own, back in mixed]
+        opacity = 1.0
     return "rgba({},{},{},{:g})".format(*channels, opacity)
 
 
 def _resolved(value: Any, is_colour: bool = False) -> Any:
     if isinstance(value, dict):
         return {
-            key: _resolved(each, key.endswith(("color", "colorscale")))
-            for key, each in value.items()
+            key: _resolved(entry, key.endswith(("color", "colorscale")))
+            for key, entry in value.items()
         }
     if isinstance(value, list):
-        return [_resolved(each, is_colour) for each in value]
+        return [_resolved(entry, is_colour) for entry in value]
     return _colour(value) if is_colour and str(value).startswith("@") else value
 
 
@@ -50,10 +53,11 @@ def standalone_figure(plot: Plot) -> "Figure":
     from plotly.graph_objects import Figure
 
     data, layout = orjson.loads(to_json(plot.figure())).values()
-    size, keys = layout.pop("meta"), sum(bool(trace.get("showlegend")) for trace in data)
+    size = layout.pop("meta")
+    keys = sum(bool(trace.get("showlegend")) for trace in data)
     layout |= {
         "font": {"family": "system-ui, sans-serif", "size": 13, "color": "@ink"},
-        "height": size["height"] + 23 * -(-keys // 3),
+        "height": size["height"] + _LEGEND_ROW_PIXELS * math.ceil(keys / _KEYS_IN_A_ROW),
         "margin": {"l": 10, "r": 16, "t": 30, "b": 10},
         "showlegend": keys > 0,
     }

@@ -1,0 +1,73 @@
+"""An axis as a page declares it, and its range and ticks for the values that are drawn on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ui.numbers import number
+
+LOG_FLOOR = 1e-12
+_MOST_TICKS = 8
+_WIDE_DECADES = 2.2
+"""A log axis that spans more than this has ticks at powers of ten only."""
+_NARROW_DECADES = 0.75
+"""On a log axis that spans less than this, Plotly's own ticks serve."""
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    log: bool = False
+    span: tuple[float, float] | None = None
+    from_zero: bool = False
+    whole: bool = False
+    """Whether ticks stand at whole numbers only."""
+    names: Sequence[str] = ()
+    """The labels of the positions 0, 1, 2 and so on."""
+
+
+def axis_suffix(panel: int) -> str:
+    """Plotly names its axes x, x2, x3 and so on."""
+    return str(panel + 1) if panel else ""
+
+
+def axis_layout(axis: Axis, drawn: Sequence[Any]) -> dict[str, Any]:
+    """Returns Plotly's layout of the axis. `drawn` holds an array of values for each trace."""
+    layout: dict[str, Any] = {"title": {"text": axis.title}, "type": "linear"}
+    values = np.concatenate([[], *drawn])
+    values = np.asarray(axis.span, dtype=float) if axis.span else values[np.isfinite(values)]
+    if axis.names:
+        places = list(range(len(axis.names)))
+        ends = [-0.6, len(places) - 0.4]
+        layout |= {"tickvals": places, "ticktext": axis.names, "showgrid": False, "range": ends}
+    elif axis.log:
+        layout |= _log_layout(values, padded=not axis.span)
+    elif axis.span:
+        layout["range"] = axis.span
+    elif axis.from_zero:
+        layout["rangemode"] = "tozero"
+    if axis.whole and len(values) and np.ptp(values) < _MOST_TICKS:
+        layout["dtick"] = 1
+    return layout
+
+
+def _log_layout(values: Any, padded: bool) -> dict[str, Any]:
+    """The axis stops at `LOG_FLOOR`, so that a zero or a speck cannot squeeze the rest flat."""
+    positive = values[values > 0]
+    greatest = positive.max() if len(positive) else 1.0
+    least = positive.min() if len(positive) else 0.0
+    floor = min(LOG_FLOOR, greatest * 1e-3)
+    low, high = np.log10([max(least, floor), greatest])
+    decades = high - low
+    margin = max(0.04 * decades, 0.02) if padded or low == high else 0.0
+    layout = {"type": "log", "range": [low - margin, high + margin]}
+    if decades > _WIDE_DECADES:
+        decades_per_tick = int(np.ceil(decades / _MOST_TICKS))
+        return layout | {"dtick": decades_per_tick, "minexponent": 0 if low < -3 else 4}
+    if decades < _NARROW_DECADES:
+        return layout
+    powers = range(int(np.floor(low)), int(np.ceil(high)) + 1)
+    ticks = [step * 10.0**power for power in powers for step in (1, 2, 5)]
+    return layout | {"tickvals": ticks, "ticktext": [number(tick) for tick in ticks]}
