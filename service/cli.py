@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated, Any
 
 import typer
@@ -22,6 +21,7 @@ from service.progress import progress_bar
 from service.settings import Settings, misspelt_settings
 from service.web.server import run_server, set_up_logging
 from traffic.options import MOST_FILE_BYTES, AgentOptions, NeedsChoice, PlanOptions, TrafficOptions
+from traffic.scratch import scratch_folder
 
 # Each command imports what it needs, so that reading a file does not wait for the solvers.
 
@@ -212,7 +212,7 @@ def _on_disk(files: list[Path]) -> Iterator[list[Path]]:
         def stored(file: Path) -> Path:
             if str(file) != "-" and file.is_file():
                 return file
-            copy = Path(held.enter_context(TemporaryDirectory()), "input")
+            copy = held.enter_context(scratch_folder()) / "input"
             copy.write_bytes(_read(file, MOST_FILE_BYTES))
             return copy
 

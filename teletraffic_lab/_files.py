@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
 
 import orjson
@@ -20,6 +19,7 @@ from teletraffic_lab._result import Result
 from teletraffic_lab._studies import plain
 from traffic.analysis import estimate_traffic, plan_traffic
 from traffic.options import NeedsChoice, PlanOptions, TrafficOptions
+from traffic.scratch import scratch_folder
 from ui.files.measured_traffic import Measured
 from ui.files.plan import summary
 from ui.result.wording import busy_hour, loss_link_address, profile
@@ -33,7 +33,7 @@ def _path(file: File, field: str, folder: Path) -> Path:
         return Path(file).expanduser()
     if not isinstance(file, pd.DataFrame):
         raise refusal(field, f"Must be a path or a DataFrame, not {quoted(file)}.")
-    path = folder / f"table {len(os.listdir(folder)) + 1}.csv"
+    path = folder / f"table {len(list(folder.glob('*.csv'))) + 1}.csv"
     has_index = any(file.index.names) or not pd.api.types.is_integer_dtype(file.index)
     (file.reset_index() if has_index else file).to_csv(path, index=False)
     return path
@@ -46,10 +46,10 @@ def _reading(
     listed = list(files) if isinstance(files, list | tuple) else [files]
     if not listed:
         raise refusal("file", "Needs at least one file.")
-    with TemporaryDirectory() as folder, progress_bar("Reading") as show, listening(show):
-        paths = [_path(each, "file", Path(folder)) for each in listed]
+    with scratch_folder() as folder, progress_bar("Reading") as show, listening(show):
+        paths = [_path(each, "file", folder) for each in listed]
         try:
-            yield paths, None if installed is None else _path(installed, "installed", Path(folder))
+            yield paths, None if installed is None else _path(installed, "installed", folder)
         except NeedsChoice as question:
             field = question.field
             ways = question.with_choices(lambda value: f"{field}={value!r}")

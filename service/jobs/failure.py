@@ -6,6 +6,7 @@ from typing import Literal
 from models.declaration import InputError, Problem
 from solvers.chain import NotConverged
 from traffic.options import NeedsChoice
+from traffic.scratch import is_full_disk, is_shortage
 
 Kind = Literal["refused", "unsolved", "limit", "busy", "unavailable", "crashed"]
 
@@ -40,4 +41,9 @@ class Failure(Exception):
             return cls("unsolved", str(error))
         if isinstance(error, MemoryError):
             return cls("limit", "The solver ran out of memory. Try a smaller case.")
+        if is_full_disk(error):
+            return cls("unavailable", "There is no room for the file in the temporary folder.")
+        if is_shortage(error):
+            message = "The machine has run out of open files or processes. Try again in a moment."
+            return cls("unavailable", message, is_passing=True)
         return cls("crashed", "The solver met an internal error, which has been logged.")

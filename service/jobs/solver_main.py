@@ -9,6 +9,7 @@ import os
 import queue
 import signal
 import sys
+import tempfile
 import threading
 import time
 from dataclasses import asdict
@@ -43,6 +44,8 @@ def _parts(scenario: bytes) -> list[Part]:
 
 def _answer(request: dict[str, Any]) -> bytes:
     if task := TASKS.get(request["task"]):
+        # What the task unpacks lies with the upload, which is removed even if this process is killed.
+        tempfile.tempdir = request["folder"]
         return to_json(task(request["files"], request["options"]))
     if request["task"] == "compile":
         from service.warm_up import compile_solvers

@@ -6,18 +6,18 @@ import gc
 import logging
 import os
 import pkgutil
-import shutil
 import signal
 import socket
 import sys
 import tempfile
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from service.settings import Settings
 from solvers.machine_code import private_folder
+from traffic.scratch import clear_abandoned, scratch_folder
 
 if TYPE_CHECKING:
     from service.runtime import Runtime
@@ -53,6 +53,7 @@ def runtime_for_another_server() -> "Runtime":
     from service.runtime import Runtime
 
     set_up_logging()
+    clear_abandoned(Path(tempfile.gettempdir()))
     runtime = Runtime(Settings.from_environment(), private_folder(f"run-{os.getppid()}"))
     atexit.register(runtime.remove_folder)
     atexit.register(runtime.stop)
@@ -75,15 +76,16 @@ def _check_port(host: str, port: int) -> None:
         sys.exit(f"Cannot listen on {host}, port {port}: {cause}. Choose another with --port.")
 
 
-def _new_run_folder(settings: Settings) -> Path:
-    for place in (None, settings.cache_dir, "/dev/shm"):
+def _new_run_folder(settings: Settings, held: ExitStack) -> Path:
+    """Making it also removes the folders that crashed servers left in the same place."""
+    for place in (None, settings.cache_dir, Path("/dev/shm")):
         try:
-            folder = tempfile.mkdtemp(prefix="teletraffic-", dir=place)
+            folder = held.enter_context(scratch_folder(place))
         except OSError:
             continue
         if place:
-            os.environ["TMPDIR"], tempfile.tempdir = folder, folder
-        return Path(folder)
+            tempfile.tempdir = os.environ["TMPDIR"] = str(folder)
+        return folder
     sys.exit("The server needs a folder that it can write to. Set TMPDIR to one.")
 
 
@@ -96,7 +98,9 @@ def run_server(factory: str, settings: Settings, host: str, port: int) -> None:
         )
     _share_heaps()
     _check_port(host, port)
-    run_folder, master, runtimes = _new_run_folder(settings), os.getpid(), list["Runtime"]()
+    held = ExitStack()
+    run_folder = _new_run_folder(settings, held)
+    runtimes: list[Runtime] = []
 
     def load() -> Any:
         gc.disable()  # Importing makes many objects that last, and searching them only takes time.
@@ -130,8 +134,7 @@ def run_server(factory: str, settings: Settings, host: str, port: int) -> None:
             waitress.serve(load(), host=host, port=port, **options)
     finally:
         stop()
-        if os.getpid() == master:
-            shutil.rmtree(run_folder, ignore_errors=True)
+        held.close()
 
 
 def _run_gunicorn(

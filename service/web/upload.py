@@ -2,13 +2,12 @@
 
 import logging
 import queue
-import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 import orjson
 from flask import Response, request
@@ -23,6 +22,7 @@ from service.jobs.solver_process import SolverProcess
 from service.runtime import Runtime
 from service.web.guards import current_client, failure_document, json_reply, too_large
 from service.web.server import THREADS
+from traffic.scratch import UPLOAD_PREFIX, clear_abandoned, is_shortage, scratch_folder
 
 log = logging.getLogger("teletraffic")
 
@@ -31,10 +31,13 @@ MOST_WAITING = 3 * THREADS // 4
 NDJSON = "application/x-ndjson"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 REPORT_SECONDS = 0.25
+WAITING_REPORT_SECONDS = 1.0
+CHUNK_BYTES = 2**16
+MOST_NAME_LENGTH = 200
 
 
 def query() -> dict[str, Any]:
-    """The request's query. What is empty is left out."""
+    """Return the request's query, without what is empty."""
     for name, values in request.args.lists():
         if len(values) > 1:
             raise refusal(quoted(name).strip("'"), "Is given twice. Keep one of the two.")
@@ -54,14 +57,73 @@ def _lines(events: Iterator[dict[str, Any]]) -> Iterator[bytes]:
         yield to_json(failure_document(failure)) + b"\n"
 
 
+class Upload(NamedTuple):
+    folder: Path
+    """It holds the files and all that is made from them, and is removed with the upload."""
+    files: Files
+
+    @property
+    def size(self) -> int:
+        return sum(Path(path).stat().st_size for path, _ in self.files["file"])
+
+
+def _store_body(folder: Path, most_bytes: int) -> Files:
+    path = folder / "body"
+    size = 0
+    with path.open("wb") as file:
+        while chunk := request.stream.read(CHUNK_BYTES):
+            size += file.write(chunk)
+            if size > most_bytes:
+                raise too_large(most_bytes)
+    if size < (request.content_length or 0):
+        raise ClientDisconnected("The body ended before its stated length.")
+    return {"file": [[str(path), "upload"]]}
+
+
+def _store_form(folder: Path, most_bytes: int) -> Files:
+    """Write each part straight into `folder`. Flask would spool it somewhere else first."""
+    parts: list[IO[bytes]] = []
+    with ExitStack() as held:
+
+        def open_part(*_arguments: Any, **_keywords: Any) -> IO[bytes]:
+            # The part before is complete. A form may have more parts than a process may have files.
+            held.close()
+            parts.append(held.enter_context((folder / f"part-{len(parts)}").open("wb")))
+            return parts[-1]
+
+        parser = request.make_form_data_parser()
+        parser.stream_factory = open_part
+        _, _, stored = parser.parse(
+            request.stream, request.mimetype, request.content_length, request.mimetype_params
+        )
+    if sum(Path(part.name).stat().st_size for part in parts) > most_bytes:
+        raise too_large(most_bytes)
+    files = Files()
+    for key, part in stored.items(multi=True):
+        field = "installed" if key == "installed" else "file"
+        name = (part.filename or "upload")[:MOST_NAME_LENGTH]
+        files.setdefault(field, []).append([part.stream.name, name])
+    if "file" not in files:
+        raise refusal("file", "This form holds no file.")
+    return files
+
+
+def _wants_progress() -> bool:
+    wanted = request.accept_mimetypes.best_match(["application/json", NDJSON])
+    return wanted == NDJSON and "format" not in request.args
+
+
 class Uploads:
     def __init__(self, runtime: Runtime) -> None:
-        self._settings, self._folder = runtime.settings, runtime.run_folder
+        self._settings = runtime.settings
+        self._folder = runtime.run_folder
         self._clients: list[str] = []
         self._readers: queue.Queue[SolverProcess] = queue.Queue()
         for _ in range(READERS):
             self._readers.put(SolverProcess(self._settings, "files"))
         self._lock = threading.Lock()
+        # A web process that was killed may have left some.
+        clear_abandoned(self._folder, UPLOAD_PREFIX)
 
     def answer(
         self, task: str, options: Any, finish: Callable[[Any], Any] = lambda result: result
@@ -73,18 +135,11 @@ class Uploads:
         held = ExitStack()
         try:
             held.enter_context(self._place_in_line(current_client()))
-            files = held.enter_context(self._received())
-            events = self._analyse({"task": task, "files": files, "options": options}, held, finish)
-            if (
-                "format" in request.args
-                or request.accept_mimetypes.best_match(["application/json", NDJSON]) != NDJSON
-            ):
+            events = self._analyse(self._receive(held), task, options, held, finish)
+            if not _wants_progress():
                 *_, last = events
-                return (
-                    last["result"]
-                    if isinstance(last["result"], Response)
-                    else json_reply(last["result"])
-                )
+                result = last["result"]
+                return result if isinstance(result, Response) else json_reply(result)
         except BaseException:
             held.close()
             raise
@@ -112,71 +167,52 @@ class Uploads:
             with self._lock:
                 self._clients.remove(client.id)
                 # A reader may hold the memory of a large file, so it stays only while others wait.
-                for reader in () if self._clients else self._readers.queue:
-                    reader.stop()
+                if not self._clients:
+                    for reader in self._readers.queue:
+                        reader.stop()
 
-    def _read(self, request: dict[str, Any], held: ExitStack) -> Iterator[float | bytes]:
-        """The share is 0 while the file waits for its turn."""
+    def _receive(self, held: ExitStack) -> Upload:
+        """Store the request's body, or the parts of its form, until `held` is closed."""
+        store = _store_form if request.mimetype == "multipart/form-data" else _store_body
+        try:
+            folder = held.enter_context(scratch_folder(self._folder, UPLOAD_PREFIX))
+            return Upload(folder, store(folder, self._settings.upload_megabytes * 2**20))
+        except OSError as error:
+            log.warning("An upload could not be stored: %s", error)
+            if is_shortage(error):
+                raise Failure.of(error) from None
+            raise Failure("unavailable", "The server has no room for the file.") from None
+
+    def _read(self, task: dict[str, Any], held: ExitStack) -> Iterator[float | bytes]:
+        """Yield the share that has been read, which is 0 while the file waits, then the answer."""
         while True:
             try:
-                reader = self._readers.get(timeout=4 * REPORT_SECONDS)
+                reader = self._readers.get(timeout=WAITING_REPORT_SECONDS)
                 break
             except queue.Empty:
                 yield 0.0
         held.callback(self._readers.put, reader)
-        yield from held.enter_context(closing(reader.run(request)))
-
-    @contextmanager
-    def _received(self) -> Iterator[Files]:
-        """The body itself, or the parts of a form."""
-        most, files = self._settings.upload_megabytes * 2**20, Files()
-        with ExitStack() as held:
-            try:
-                folder = held.enter_context(
-                    tempfile.TemporaryDirectory(prefix="upload-", dir=self._folder)
-                )
-                is_form = request.mimetype == "multipart/form-data"
-                parts = (
-                    [
-                        (key, each.stream, each.filename)
-                        for key, each in request.files.items(multi=True)
-                    ]
-                    if is_form
-                    else [("file", request.stream, "")]
-                )
-                size = 0
-                for place, (key, stream, name) in enumerate(parts):
-                    path = str(Path(folder, str(place)))
-                    own = files.setdefault(key if key == "installed" else "file", [])
-                    own.append([path, (name or "upload")[:200]])
-                    with open(path, "wb") as file:
-                        while chunk := stream.read(2**16):
-                            size += file.write(chunk)
-                            if size > most:
-                                raise too_large(most)
-            except OSError as error:
-                log.warning("An upload could not be stored: %s", error)
-                raise Failure("unavailable", "The server has no room for the file.") from None
-            if "file" not in files:
-                raise refusal("file", "This form holds no file.")
-            if not is_form and size < (request.content_length or 0):
-                raise ClientDisconnected("The body ended before its stated length.")
-            yield files
+        yield from held.enter_context(closing(reader.run(task)))
 
     def _analyse(
-        self, task: dict[str, Any], held: ExitStack, finish: Callable[[Any], Any]
+        self, upload: Upload, task: str, options: Any, held: ExitStack, finish: Callable[[Any], Any]
     ) -> Iterator[dict[str, Any]]:
-        """Yields progress, then the result. The client is free to send again by the last line."""
-        started, size, outcome, reported = (
-            time.monotonic(),
-            sum(Path(path).stat().st_size for path, _ in task["files"]["file"]),
-            "cancelled",
-            0.0,
-        )
+        """Yield progress, then the result. The client is free to send again by the last line."""
+        work = {
+            "task": task,
+            "folder": str(upload.folder),
+            "files": upload.files,
+            "options": options,
+        }
+        started = time.monotonic()
+        size = upload.size
+        outcome = "cancelled"
+        reported = 0.0
         try:
-            for event in self._read(task, held):
+            for event in self._read(work, held):
                 if isinstance(event, bytes):
-                    outcome, document = "solved", orjson.loads(event)
+                    outcome = "solved"
+                    document = orjson.loads(event)
                 elif time.monotonic() > reported + REPORT_SECONDS:
                     reported = time.monotonic()
                     yield {"progress": event}

@@ -1,9 +1,12 @@
+import gzip
 import json
 import socket
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager, suppress
 
+import psutil
 import pytest
 import requests
 
@@ -11,6 +14,8 @@ from service import ROOT
 from tests.servers import LAUNCH, serving, wait_for
 
 CALLS = ROOT / "examples" / "traffic" / "generated-calls.csv"
+MANY_CALLS = b"start,duration\n" + b"2025-03-12 10:00:00,90\n" * 1_500_000
+PACKED = gzip.compress(MANY_CALLS)
 NDJSON = {"Accept": "application/x-ndjson"}
 UNCLEAR_DATES = "start,duration\n" + "".join(
     f"03/04/2025 {hour:02}:{minute:02}:00,90\n" for hour in range(8, 12) for minute in range(60)
@@ -123,11 +128,81 @@ def test_half_a_file_is_never_analysed(server):
     assert not stored(server)
 
 
-def test_a_client_that_goes_away_leaves_no_file_and_no_process(server):
+def copies(server):
+    """The files with call records anywhere in the server's temporary folder."""
+    found = []
+    for path in server.temporary.rglob("*"):
+        with suppress(OSError):
+            if path.read_bytes().startswith((PACKED[:100], MANY_CALLS[:100])):
+                found.append(path)
+    return found
+
+
+@contextmanager
+def stuck_upload(server):
+    """A packed file in a form, whose reader is halted once it has begun to unpack."""
     wait_for(lambda: not server.solvers("files"))
-    with upload(server, CALLS.read_bytes(), NDJSON, stream=True):
+    files = {"file": ("calls.csv.gz", PACKED)}
+    url = f"{server.url}/api/v1/traffic"
+    with requests.post(url, files=files, headers=NDJSON, stream=True, timeout=120):
         (reader,) = server.solvers("files")
+        wait_for(lambda: len(copies(server)) == 2)
         reader.suspend()
+        (folder,) = stored(server)
+        assert all(folder in path.parents for path in copies(server))
+        yield reader
+
+
+def test_a_client_that_goes_away_leaves_no_file_and_no_process(server):
+    with stuck_upload(server) as reader:
+        pass
     wait_for(lambda: "outcome=cancelled" in server.log)
+    assert not copies(server)
     assert not stored(server)
     assert not reader.is_running()
+
+
+def test_a_reader_that_is_killed_leaves_no_file(server):
+    with stuck_upload(server) as reader:
+        reader.kill()
+        wait_for(lambda: "outcome=crashed" in server.log)
+    assert not copies(server)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="limits another process")
+def test_a_disk_that_fills_while_unpacking_is_the_servers_fault(server):
+    """The readers inherit a limit on the size of a file, which the packed one is below."""
+    wait_for(lambda: not server.solvers("files"))
+    web = server.web_processes()
+    before = psutil.Process().rlimit(psutil.RLIMIT_FSIZE)
+    try:
+        for process in web:
+            process.rlimit(psutil.RLIMIT_FSIZE, (len(MANY_CALLS) // 2, before[1]))
+        reply = upload(server, PACKED)
+    finally:
+        for process in web:
+            process.rlimit(psutil.RLIMIT_FSIZE, before)
+    assert reply.status_code == 503
+    assert "no room" in reply.json()["error"]
+    assert str(server.temporary) not in reply.text
+    assert not copies(server)
+
+
+def test_a_start_clears_what_a_crash_left_and_spares_a_living_server(server, tmp_path):
+    """It ends the shared server, so it comes last."""
+
+    def start_another():
+        shared = ["env", f"TMPDIR={server.temporary}", *LAUNCH]
+        with serving(tmp_path, compiled=False, command=shared):
+            pass
+
+    with stuck_upload(server):
+        start_another()
+        assert len(copies(server)) == 2
+        family = server.family()
+        for process in family:
+            process.kill()
+        server.popen.wait()
+    assert len(copies(server)) == 2
+    start_another()
+    assert not list(server.temporary.iterdir())

@@ -1,30 +1,45 @@
 """What kind of file this is. The content decides, not the name."""
 
+import bz2
+import copy
 import gzip
+import io
+import lzma
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
-from tempfile import TemporaryDirectory
 from typing import IO, NamedTuple
 
-from models.declaration import InputError, refusal
+from models.declaration import InputError, quoted, refusal
 from traffic.options import MOST_FILE_BYTES, MOST_FILES, TrafficOptions
 from traffic.reading.decoding import find_encoding
 from traffic.reading.delimited import first_lines, read_delimited
 from traffic.reading.grid import Grid
 from traffic.reading.logs import read_log
-from traffic.reading.workbook import is_workbook, read_workbook
+from traffic.reading.workbook import damaged_workbook, is_workbook, read_workbook
+from traffic.reading.workbook_size import MEGABYTE, Damaged, WorkbookLimits
+from traffic.scratch import is_shortage, scratch_folder
 
+_GZIP = b"\x1f\x8b"
+_ZIP = b"PK\x03\x04"
+_XLS = b"\xd0\xcf\x11\xe0"
 _DAMAGE = (
+    Damaged,
     zipfile.BadZipFile,
-    gzip.BadGzipFile,
     zlib.error,
+    lzma.LZMAError,
+    struct.error,
     EOFError,
+    OSError,
     RuntimeError,
-    NotImplementedError,
+    UnicodeError,
+    OverflowError,
 )
+_LZMA_READ_BYTES = 4096
+"""zipfile unpacks all the LZMA data that it reads at once, to some thousand times their size."""
 
 
 class Source(NamedTuple):
@@ -32,17 +47,18 @@ class Source(NamedTuple):
     name: str
 
 
-def unreadable(path: Path, error: OSError) -> InputError:
-    return refusal("file", f"Cannot read {path}: {error.strerror}.")
-
-
 def _too_large(verb: str) -> InputError:
-    return refusal("file", f"{verb} the limit of {MOST_FILE_BYTES // 2**20} MB.")
+    return refusal("file", f"{verb} the limit of {MOST_FILE_BYTES // MEGABYTE} MB.")
 
 
 def _magic(path: Path) -> bytes:
-    with path.open("rb") as stream:
-        return stream.read(4)
+    try:
+        with path.open("rb") as stream:
+            return stream.read(len(_ZIP))
+    except OSError as error:
+        if is_shortage(error):
+            raise
+        raise refusal("file", f"Cannot read {path}: {error.strerror}.") from None
 
 
 def _is_litter(name: str) -> bool:
@@ -51,67 +67,122 @@ def _is_litter(name: str) -> bool:
     return hidden or path.stem.lower() in ("readme", "license", "licence", "thumbs", "desktop")
 
 
+@contextmanager
+def _refusing_damage(damaged: InputError) -> Iterator[None]:
+    """A full disk is no fault of the file, so its `OSError` passes."""
+    try:
+        yield
+    except _DAMAGE as error:
+        if is_shortage(error):
+            raise
+        raise damaged from None
+
+
+def _chunks(stream: IO[bytes] | io.BufferedIOBase, size: int = MEGABYTE) -> Iterator[bytes]:
+    while chunk := stream.read(size):
+        yield chunk
+
+
+def _member_chunks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
+    """Unpack a little at a time, which zipfile does by itself only for the usual method."""
+    if member.compress_type == zipfile.ZIP_BZIP2:
+        packed = copy.copy(member)
+        packed.compress_type = zipfile.ZIP_STORED
+        packed.file_size = member.compress_size
+        # The checksum is that of the unpacked bytes, and bzip2 has one of its own.
+        del packed.CRC
+        with archive.open(packed) as raw, bz2.open(raw) as unpacking:
+            yield from _chunks(unpacking)
+        return
+    is_lzma = member.compress_type == zipfile.ZIP_LZMA
+    with archive.open(member) as stream:
+        yield from _chunks(stream, _LZMA_READ_BYTES if is_lzma else MEGABYTE)
+
+
 class _Unpacker:
     def __init__(self, held: ExitStack) -> None:
-        self._held, self._folder, self._count = held, "", 0
-        self.room = MOST_FILE_BYTES
+        self._held = held
+        self._folder: Path | None = None
+        self._copies = 0
+        self._room = MOST_FILE_BYTES
 
-    def _copy(self, stream: IO[bytes] | gzip.GzipFile, name: str) -> Source:
+    def _copy(self, chunks: Iterator[bytes], name: str) -> Source:
         """A member's own name is never used as a path, and its stated size is not trusted."""
-        self._folder = self._folder or self._held.enter_context(TemporaryDirectory())
-        self._count += 1
-        path = Path(self._folder, str(self._count))
-        with path.open("wb") as copy:
-            while chunk := stream.read(2**20):
-                self.room -= len(chunk)
-                if self.room < 0:
+        self._folder = self._folder or self._held.enter_context(scratch_folder())
+        self._copies += 1
+        path = self._folder / str(self._copies)
+        with path.open("wb") as file:
+            for chunk in chunks:
+                self._room -= len(chunk)
+                if self._room < 0:
                     raise _too_large("Unpacks to more than")
-                copy.write(chunk)
+                file.write(chunk)
         return Source(path, name)
+
+    def _members(self, path: Path) -> Iterator[Source]:
+        with zipfile.ZipFile(path) as archive:
+            members = [
+                member
+                for member in archive.infolist()
+                if member.file_size and not _is_litter(member.filename)
+            ]
+            if sum(member.file_size for member in members) > self._room:
+                raise _too_large("Unpacks to more than")
+            for member in members[: MOST_FILES + 1]:
+                yield self._copy(_member_chunks(archive, member), member.filename)
 
     def opened(self, source: Source) -> Iterator[Source]:
         magic = _magic(source.path)
-        if magic.startswith(b"\x1f\x8b"):
+        size = source.path.stat().st_size
+        if size > self._room:
+            raise _too_large("Is larger than")
+        if magic.startswith(_GZIP):
             with gzip.open(source.path) as stream:
-                yield self._copy(stream, source.name)
-        elif magic == b"PK\x03\x04" and not is_workbook(source.path):
-            with zipfile.ZipFile(source.path) as archive:
-                members = [each for each in archive.infolist() if each.file_size]
-                members = [each for each in members if not _is_litter(each.filename)]
-                if sum(each.file_size for each in members) > self.room:
-                    raise _too_large("Unpacks to more than")
-                for member in members[: MOST_FILES + 1]:
-                    with archive.open(member) as stream:
-                        yield self._copy(stream, member.filename)
+                yield self._copy(_chunks(stream), source.name)
+        elif magic == _ZIP and not is_workbook(source.path):
+            yield from self._members(source.path)
         else:
-            self.room -= source.path.stat().st_size
+            self._room -= size
             yield source
 
 
-def unpacked(sources: Sequence[Source], held: ExitStack) -> list[Source]:
-    """The exports among and within these files. `held` keeps the copies for as long as needed."""
-    unpacker, found = _Unpacker(held), list[Source]()
+def _check_workbooks(sources: Sequence[Source]) -> None:
+    limits = WorkbookLimits()
     for source in sources:
+        magic = _magic(source.path)
         try:
-            if source.path.stat().st_size > unpacker.room:
-                raise _too_large("Is larger than")
+            with _refusing_damage(damaged_workbook()):
+                if magic == _XLS or (magic == _ZIP and is_workbook(source.path)):
+                    limits.check(source.path, is_zip=magic == _ZIP)
+        except InputError as error:
+            if len(sources) == 1:
+                raise
+            raise refusal("file", f"{quoted(source.name)}: {error.problems[0].message}") from None
+
+
+def unpacked(sources: Sequence[Source], held: ExitStack) -> list[Source]:
+    """Return the exports among and within these files, having checked their sizes.
+
+    `held` keeps the unpacked copies for as long as they are needed.
+    """
+    unpacker = _Unpacker(held)
+    found: list[Source] = []
+    for source in sources:
+        with _refusing_damage(refusal("file", "This archive or workbook is damaged or locked.")):
             found += unpacker.opened(source)
-        except _DAMAGE:
-            raise refusal("file", "This archive or workbook is damaged or locked.") from None
-        except OSError as error:
-            raise unreadable(source.path, error) from None
         if len(found) > MOST_FILES:
             raise refusal("file", f"These are more than the limit of {MOST_FILES} files.")
     if not found:
         raise refusal("file", "This archive holds no export.")
+    _check_workbooks(found)
     return found
 
 
 def read_grid(path: Path, options: TrafficOptions, notes: list[str]) -> Grid:
     magic = _magic(path)
-    if magic == b"\xd0\xcf\x11\xe0" or (magic == b"PK\x03\x04" and is_workbook(path)):
+    if magic == _XLS or (magic == _ZIP and is_workbook(path)):
         return read_workbook(path, options.sheet, notes)
-    if magic == b"PK\x03\x04" or magic.startswith(b"\x1f\x8b"):
+    if magic == _ZIP or magic.startswith(_GZIP):
         raise refusal("file", "Holds an archive within an archive. Unpack it first.")
     encoding = find_encoding(path, options.encoding, notes)
     return read_log(path, encoding, first_lines(path, encoding)) or read_delimited(path, encoding)

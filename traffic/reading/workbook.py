@@ -1,14 +1,13 @@
 """Rows from an xlsx, xls or ods workbook."""
 
-import re
 import zipfile
-import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from python_calamine import (
     CalamineError,
@@ -18,72 +17,36 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from models.declaration import quoted, refusal, unknown_name
-from traffic.options import MOST_SHEET_CELLS, MOST_UNPACKED_BYTES, NeedsChoice
+from models.declaration import InputError, quoted, refusal, unknown_name
+from traffic.options import NeedsChoice
 from traffic.reading.grid import HEAD_ROWS, Grid, grid_of
 from traffic.reading.header import dated_rows, named_header
 
-_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)[\s>/][^<>]*")
-_REPEATED = re.compile(rb"""-repeated=["'](\d{1,18})""")
-_CELL = re.compile(rb"""\sr=["']([A-Z]{0,3})(\d{1,10})["']""")
-
-
-def _extent(member: IO[bytes]) -> int:
-    """The cells from A1 to the farthest one, all of which the reader would hold in memory."""
-    height, width, tail = 0, 1, b""
-    while block := member.read(2**20):
-        if found := _CELL.findall(tail + block):
-            letters, rows = zip(*found, strict=True)
-            height = max(height, *map(int, set(rows)))
-            for name in set(letters):
-                width = max(width, sum((code - 64) * 26**n for n, code in enumerate(name[::-1])))
-        tail = block[-24:]
-    return height * width
-
-
-def _ods_extent(member: IO[bytes]) -> int:
-    """The same for ods, where a row or a cell may stand for any number of equal ones."""
-    most = row = column = height = width = 0
-    for found in _ODS_TAG.finditer(member.read()):
-        repeated = _REPEATED.search(found[0])
-        count = int(repeated[1]) if repeated else 1
-        if found[1] == b"table":
-            row = height = width = 0
-        elif found[1] == b"table-row":
-            row, column = row + count, 0
-        else:
-            column += count
-            if b"value-type" in found[0]:
-                height, width = row, max(width, column)
-                most = max(most, height * width)
-    return most
+_LEAST_DATED_ROWS_WITHOUT_HEADER = 3
+_LEAST_ROWS_OF_A_TABLE = 13
+_MOST_CHOICES = 30
 
 
 def is_workbook(path: Path) -> bool:
-    """Of a zip archive."""
+    """Say whether this zip archive is a workbook."""
     with zipfile.ZipFile(path) as archive:
         return not {"xl/workbook.xml", "content.xml"}.isdisjoint(archive.namelist())
 
 
-def _check_size(path: Path) -> None:
-    """An xls sheet cannot pass 65,536 rows and 256 columns, so it needs no check."""
-    if not zipfile.is_zipfile(path):
-        return
-    with zipfile.ZipFile(path) as archive:
-        members = archive.infolist()
-        if sum(member.file_size for member in members) > MOST_UNPACKED_BYTES:
-            limit = f"{MOST_UNPACKED_BYTES // 2**20} MB"
-            raise refusal("file", f"Unpacks to more than the limit of {limit}. Save it as CSV.")
-        # Reading each member to its end also proves that its stated size is true.
-        for member in members:
-            with archive.open(member) as stream:
-                extent = _ods_extent if member.filename == "content.xml" else _extent
-                if extent(stream) > MOST_SHEET_CELLS:
-                    raise refusal(
-                        "file",
-                        f"A sheet spans more than the limit of {MOST_SHEET_CELLS:,} cells. "
-                        "Delete unused rows and columns, or save it as CSV.",
-                    )
+def damaged_workbook() -> InputError:
+    return refusal("file", "This workbook is damaged or locked. Save it again, as xlsx or CSV.")
+
+
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
+    try:
+        yield
+    except BaseException as error:
+        # The library is written in Rust. Its panics have no class that could be imported.
+        is_panic = type(error).__name__ == "PanicException"
+        if is_panic or isinstance(error, CalamineError | OverflowError):
+            raise damaged_workbook() from None
+        raise
 
 
 def _as_text(cell: Any) -> str:
@@ -97,16 +60,20 @@ def _as_text(cell: Any) -> str:
 
 
 def _rows(sheet: CalamineSheet) -> Iterator[list[Any]]:
-    return sheet.iter_rows() if sheet.height else iter(())
+    if sheet.height:
+        with _refusing_damage():
+            yield from sheet.iter_rows()
 
 
-def _head(sheet: CalamineSheet) -> list[list[str]]:
-    return [list(map(_as_text, row)) for row in islice(_rows(sheet), HEAD_ROWS)]
+def _has_dated_rows(sheet: CalamineSheet) -> bool:
+    head = [list(map(_as_text, row)) for row in islice(_rows(sheet), HEAD_ROWS)]
+    least = _LEAST_DATED_ROWS_WITHOUT_HEADER if named_header(head) is None else 1
+    return bool(dated_rows(head).sum() >= least)
 
 
 def _choose(book: CalamineWorkbook, wanted: str | None, notes: list[str]) -> str:
-    sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-    names = [each.name for each in sheets]
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in sheets]
     if wanted is not None:
         for name in names:
             if name.strip().casefold() == wanted.strip().casefold():
@@ -114,16 +81,12 @@ def _choose(book: CalamineWorkbook, wanted: str | None, notes: list[str]) -> str
         raise refusal("sheet", unknown_name(wanted, names, "sheet"))
     if len(names) == 1:
         return names[0]
-    likely = []
-    for each in sheets:
-        if each.visible == SheetVisibleEnum.Visible:
-            head = _head(book.get_sheet_by_name(each.name))
-            if dated_rows(head).sum() > (2 if named_header(head) is None else 0):
-                likely.append(each.name)
-    likely = (
-        likely
-        or [each.name for each in sheets if book.get_sheet_by_name(each.name).height > 12][:30]
-    )
+    visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+    likely = [name for name in visible if _has_dated_rows(book.get_sheet_by_name(name))]
+    if not likely:
+        heights = {name: book.get_sheet_by_name(name).height for name in names}
+        tables = [name for name in names if heights[name] >= _LEAST_ROWS_OF_A_TABLE]
+        likely = tables[:_MOST_CHOICES]
     if not likely:
         raise refusal("file", "No visible sheet of this workbook has rows with a date and time.")
     if len(likely) > 1:
@@ -134,12 +97,11 @@ def _choose(book: CalamineWorkbook, wanted: str | None, notes: list[str]) -> str
 
 
 def read_workbook(path: Path, wanted: str | None, notes: list[str]) -> Grid:
-    try:
-        _check_size(path)
-        with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
-            sheet = book.get_sheet_by_name(_choose(book, wanted, notes))
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, CalamineError):
-        raise refusal(
-            "file", "This workbook is damaged or locked. Save it again, as xlsx or CSV."
-        ) from None
+    """Read a workbook whose size `sources.unpacked` has checked."""
+    with (
+        _refusing_damage(),
+        path.open("rb") as stream,
+        CalamineWorkbook.from_filelike(stream) as book,
+    ):
+        sheet = book.get_sheet_by_name(_choose(book, wanted, notes))
     return grid_of(partial(_rows, sheet), max(sheet.height, 1), _as_text)
