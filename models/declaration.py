@@ -88,7 +88,7 @@ Seed = Annotated[int, *whole(0, 2**32 - 1)]
 
 @dataclass(frozen=True)
 class Wording:
-    """How an input presents itself."""
+    """How an input presents itself, and what it means to the rest of the product."""
 
     label: str
     help: str
@@ -113,6 +113,12 @@ class Wording:
     """Another input that takes the place of this one when it is filled in."""
     rows: str = ""
     """The title of the table in which this list is a column."""
+    traffic: bool = False
+    """It is the offered traffic: growth and a traffic range scale it, and a traffic file decides it."""
+    follows_traffic: bool = False
+    """It is scaled along with the traffic, as a throughput target is, but is the user's to choose."""
+    quantity: str = ""
+    """Inputs of one quantity carry over between a model's studies. By default it is the input's name."""
 
 
 def parameter(default: Any, label: str, help: str, *, most: int = 0, **wording: Any) -> Any:
@@ -146,6 +152,10 @@ class Input:
     longest: int
 
     @property
+    def quantity(self) -> str:
+        return self.wording.quantity or self.name
+
+    @property
     def options(self) -> Sequence[str]:
         return self.item.get("enum", ())
 
@@ -170,6 +180,13 @@ class Input:
         return shapes[self.shape] + ", or null" * (self.optional or self.entries_optional)
 
 
+def _scaled_by(value: Any, factor: float) -> Any:
+    """Multiply a number, or all numbers of a list, without leaving rounding noise in the digits."""
+    if isinstance(value, list | tuple):
+        return [_scaled_by(entry, factor) for entry in value]
+    return value and float(f"{value * factor:.12g}")
+
+
 class Parameters(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
@@ -190,6 +207,14 @@ class Parameters(BaseModel):
             own = [found for found in error.errors()[:20] if found["loc"]]
             return [problem for found in own for problem in _explain(cls, found)]
         return []
+
+    def with_traffic_times(self, factor: float, **changes: Any) -> Self:
+        """Scale the inputs that are declared as traffic, and those that follow it."""
+        values = self.model_dump()
+        for name, declared in inputs(type(self)).items():
+            if declared.wording.traffic or declared.wording.follows_traffic:
+                values[name] = _scaled_by(values[name], factor)
+        return self.parse(values | changes)
 
     def require_same_length(self, *names: str) -> None:
         count = len(getattr(self, names[0]))

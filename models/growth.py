@@ -11,37 +11,26 @@ from models.study import Study
 NAME = "growth"
 
 
-def scaled_by(value: Any, factor: float) -> Any:
-    if isinstance(value, list | tuple):
-        return [scaled_by(each, factor) for each in value]
-    return value and float(f"{value * factor:.12g}")
-
-
 def grown(given: Any) -> Any:
-    """The parameters that are solved. Those of a study with no growth stay as they are."""
+    """Return the parameters that are solved. Those of a study with no growth stay as they are."""
     growth = getattr(given, NAME, 0)
     if not growth:
         return given
-    own = given.model_dump()
-    more = {name: scaled_by(own[name], 1 + growth / 100) for name in given.growing()}
     try:
-        return type(given).parse(own | more | {NAME: 0})
+        return given.with_traffic_times(1 + growth / 100, growth=0)
     except InputError as error:
         raise refusal(NAME, f"After a growth of {growth:g}%, {error.problems[0]}") from None
 
 
-def with_growth(study: Study[Any], *scaled: str) -> Study[Any]:
-    """Add the input `growth`, which multiplies the inputs named in `scaled`."""
-    help = "Plan for this much more traffic than is entered."
-    parameters = create_model(
-        study.parameters.__name__,
-        __base__=study.parameters,
-        growth=(
-            Annotated[float, *real(ge=-90, le=10_000)],
-            parameter(0.0, "Growth", help, unit="%"),
-        ),
+def with_growth(study: Study[Any]) -> Study[Any]:
+    """Add the input `growth`, which multiplies the inputs that are declared as traffic."""
+    declared = parameter(
+        0.0, "Growth", "Plan for this much more traffic than is entered.", unit="%"
     )
-    parameters.growing = staticmethod(lambda: scaled)
+    percentage = Annotated[float, *real(ge=-90, le=10_000)]
+    parameters = create_model(
+        study.parameters.__name__, __base__=study.parameters, growth=(percentage, declared)
+    )
 
     def case(given: Any) -> Any:
         return study.parameters.parse(grown(given).model_dump(include=set(study.inputs)))

@@ -86,6 +86,13 @@ class Study(Generic[P]):
         declaration: type[Parameters] = self.parameters
         return inputs(declaration)
 
+    def counterparts(self, other: "Study[Any]") -> list[tuple[Input, Input]]:
+        """Pair this study's inputs with those of another that hold the same quantity."""
+        theirs = {declared.quantity: declared for declared in other.inputs.values()}
+        return [
+            (own, theirs[own.quantity]) for own in self.inputs.values() if own.quantity in theirs
+        ]
+
 
 def single_part_study(
     model: str,

@@ -11,6 +11,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+Row = dict[str, Any]
+
 
 def _column(values: Any) -> NDArray[Any]:
     if isinstance(values, np.ndarray):

@@ -7,7 +7,6 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, create_model
 
 from models.declaration import InputError, parameter, real, refusal
-from models.growth import scaled_by
 from models.study import Outcome, Part, Study
 from models.table import Table
 
@@ -21,8 +20,30 @@ def _around_one(factors: tuple[float, float]) -> tuple[float, float]:
     return factors
 
 
-def with_traffic_range(study: Study[Any], *scaled: str) -> Study[Any]:
-    """Add the input `traffic_range`: two factors for the inputs named in `scaled`."""
+def _at_end(middle: Any, factor: float) -> Any:
+    try:
+        return middle.with_traffic_times(factor)
+    except InputError as error:
+        raise refusal(NAME, f"At {factor:g} times the traffic, {error.problems[0]}") from None
+
+
+def _with_ends(
+    middle: Outcome, factors: Sequence[float], ends: Sequence[tuple[Any, Outcome]]
+) -> Outcome:
+    """Add the values at both ends, and their rows of the main table."""
+    # At a factor of 1 an end shares its parts, and so its dictionaries, with the middle.
+    values = dict(middle.values)
+    main_table = next(iter(middle.tables))
+    pieces = []
+    for end, factor, (_, outcome) in zip(("low", "high"), factors, ends, strict=True):
+        values |= {f"{name}_at_{end}_traffic": value for name, value in outcome.values.items()}
+        pieces.append(Table(traffic_factor=factor, **outcome.tables[main_table].columns))
+    tables = middle.tables | {f"{main_table}_at_ends": Table.stacked(pieces)}
+    return replace(middle, values=values, tables=tables, ends=ends)
+
+
+def with_traffic_range(study: Study[Any]) -> Study[Any]:
+    """Add the input `traffic_range`: two factors for the inputs that are declared as traffic."""
     help = "Also solve with the traffic at these two multiples, such as the ends of its confidence interval."
     declared = parameter(None, "Traffic range", help, blank="none", rare=True)
     kind = Annotated[tuple[Factor, Factor], AfterValidator(_around_one)] | None
@@ -31,20 +52,8 @@ def with_traffic_range(study: Study[Any], *scaled: str) -> Study[Any]:
     )
 
     def cases(given: Any) -> list[Any]:
-        own = given.model_dump(exclude={NAME})
-        found = [study.parameters.parse(own)]
-        for factor in given.traffic_range or ():
-            try:
-                found.append(
-                    study.parameters.parse(
-                        own | {name: scaled_by(own[name], factor) for name in scaled}
-                    )
-                )
-            except InputError as error:
-                raise refusal(
-                    NAME, f"At {factor:g} times the traffic, {error.problems[0]}"
-                ) from None
-        return found
+        middle = study.parameters.parse(given.model_dump(exclude={NAME}))
+        return [middle, *(_at_end(middle, factor) for factor in given.traffic_range or ())]
 
     def plan(given: Any) -> list[Part]:
         return [part for case in cases(given) for part in study.plan(case)]
@@ -52,25 +61,16 @@ def with_traffic_range(study: Study[Any], *scaled: str) -> Study[Any]:
     def combine(given: Any, results: Sequence[Any]) -> Outcome | None:
         if not given.traffic_range:
             return study.combine(given, results)
-        solved, left = [], list(results)
+        solved = []
+        remaining = list(results)
         for case in cases(given):
             count = len(study.plan(case))
-            solved.append((case, study.combine(case, left[:count])))
-            del left[:count]
-        middle, ends = solved[0][1], [(case, outcome) for case, outcome in solved[1:] if outcome]
-        if middle and None not in results:
-            # At a factor of 1 an end shares its parts, and so its dictionaries, with the middle.
-            middle = replace(middle, values=dict(middle.values), ends=ends)
-            for end, (_, outcome) in zip(("low", "high"), ends, strict=True):
-                middle.values |= {
-                    f"{name}_at_{end}_traffic": value for name, value in outcome.values.items()
-                }
-            first = next(iter(middle.tables))
-            pieces = [
-                Table(traffic_factor=factor, **outcome.tables[first].columns)
-                for factor, (_, outcome) in zip(given.traffic_range, ends, strict=True)
-            ]
-            middle.tables[f"{first}_at_ends"] = Table.stacked(pieces)
-        return middle
+            solved.append((case, study.combine(case, remaining[:count])))
+            del remaining[:count]
+        _, middle = solved[0]
+        if middle is None or None in results:
+            return middle
+        ends = [(case, outcome) for case, outcome in solved[1:] if outcome]
+        return _with_ends(middle, given.traffic_range, ends)
 
     return replace(study, parameters=parameters, plan=plan, combine=combine)

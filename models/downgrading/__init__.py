@@ -9,8 +9,8 @@ from models.traffic_range import with_traffic_range
 
 STUDIES: list[Study[Any]] = [
     limit.STUDY,
-    with_traffic_range(finite.STUDY, "arrivals"),
-    with_traffic_range(with_growth(dimension.STUDY, "arrivals"), "arrivals"),
+    with_traffic_range(finite.STUDY),
+    with_traffic_range(with_growth(dimension.STUDY)),
     dimension.MAX_LOAD_STUDY,
     watch.STUDY,
     fluid.STUDY,

@@ -13,13 +13,18 @@ import numpy as np
 
 from models.downgrading.checks import Shares, check_for, check_seconds, checked, corrected
 from models.downgrading.link import Link
-from models.search import Row, first_true, verdict
+from models.search import first_true
 from models.study import report_progress
 from solvers.chain import NotConverged
 from solvers.erlang import erlang_b
 
 SCAN_SECONDS = 2.0
 MOST_PROPOSALS = 8
+METHODS = {
+    "exact": "search on exact finite links",
+    "simulation": "search on the finite-size correction, checked by simulation with splitting",
+    "correction": "search on the finite-size correction",
+}
 UNSCANNED = {
     "exact": "The most promising of the {} were solved exactly, and fail. The rest were ruled out "
     "by the finite-size correction, which is no proof.",
@@ -144,13 +149,6 @@ class Adviser:
             links = sorted(links, key=misses.__getitem__)[: int(SCAN_SECONDS / 4 / seconds) + 1]
         exact = (link for link in links if check_for(link) == "exact")
         return next((link for link in exact if self.passes(self.check(link))), None), is_whole
-
-    def row(self, link: Link, assess: Assess, loss_name: str = "loss_target") -> Row:
-        found = assess(link)
-        met = {loss_name: found.loss_upper <= self._loss_target}
-        if self._share_target:
-            met["share_target"] = found.own_rate_share_lower >= self._share_target
-        return {"threshold": link.threshold} | found._asdict() | verdict(found.check, **met)
 
 
 def thresholds_near(link: Link) -> list[Link]:

@@ -8,7 +8,7 @@ from models.downgrading.link import Link
 from models.downgrading.occupancy import occupancy_law
 from models.downgrading.parameters import MOST_UNITS
 from models.downgrading.splitting import batch_events, simulate, simulation_seconds
-from models.search import Check
+from models.findings import Check
 from solvers.chain import NotConverged
 from solvers.long_run import long_run_means
 

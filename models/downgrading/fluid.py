@@ -130,6 +130,7 @@ class Fluid(ScaledLink):
         "Simulated capacity",
         "A real link of this size is simulated beside the fluid.",
         symbol="C",
+        quantity="simulated capacity",
         unit="units",
     )
     seed: Seed = seed_parameter(rare=True)

@@ -22,8 +22,8 @@ def bit_rates_parameter(default: list[int]) -> Any:
     )
 
 
-def arrivals_parameter(default: list[float], help: str) -> Any:
-    return parameter(default, "Arrivals", help, symbol="λ", **COLUMN)
+def arrivals_parameter(default: list[float], help: str, **wording: Any) -> Any:
+    return parameter(default, "Arrivals", help, symbol="λ", traffic=True, **COLUMN, **wording)
 
 
 def service_rates_parameter(count: int) -> Any:
@@ -62,7 +62,9 @@ def with_unit_service_rates(given: Any, counted: str) -> Any:
 class Classes(Parameters):
     bit_rates: list[BitRate] = bit_rates_parameter([1, 2, 4, 8, 16])
     arrivals: list[RateOrZero] = arrivals_parameter(
-        [0.25, 0.2, 0.15, 0.1, 0.05], "Arrivals are per unit of time, on the scale of the capacity."
+        [0.25, 0.2, 0.15, 0.1, 0.05],
+        "Arrivals are per unit of time, on the scale of the capacity.",
+        quantity="scaled arrivals",
     )
     service_rates: list[Rate] = service_rates_parameter(5)
 
@@ -138,5 +140,9 @@ class ScaledLink(ThresholdLink):
         slider=(0.5, 0.995, 0.005),
     )
     capacity: Rate = parameter(
-        1, "Capacity", "Only its ratios to the arrivals and the threshold matter.", symbol="c"
+        1,
+        "Capacity",
+        "Only its ratios to the arrivals and the threshold matter.",
+        symbol="c",
+        quantity="scaled capacity",
     )

@@ -8,9 +8,8 @@ import numpy as np
 from pydantic import model_validator
 
 from models.declaration import Parameters, Rate, RateOrZero, parameter, real, refusal
-from models.downgrading.advice import UNSCANNED, Adviser, thresholds_near
+from models.downgrading.advice import METHODS, UNSCANNED, Adviser, thresholds_near
 from models.downgrading.checks import Shares, check_for, check_seconds, estimate_seconds
-from models.downgrading.dimension import METHODS
 from models.downgrading.limit import factorisation_seconds
 from models.downgrading.limit_advice import limit_threshold
 from models.downgrading.link import Link
@@ -40,7 +39,7 @@ class Video(Parameters):
         **COLUMN,
     )
     loads: list[RateOrZero] = parameter(
-        [0, 4942.7], "Load", "A load counts streams.", unit="E", **COLUMN
+        [0, 4942.7], "Load", "A load counts streams.", unit="E", traffic=True, **COLUMN
     )
     service_rates: list[Rate] = service_rates_parameter(2)
     link_gbps: Annotated[float, *real(ge=1e-6, le=1e6)] = parameter(

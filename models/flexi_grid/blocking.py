@@ -72,6 +72,8 @@ class Blocking(GivenTraffic):
         symbol="ρ₁",
         unit="E",
         most=200,
+        traffic=True,
+        quantity="load",
     )
     headline_load: Load | None = parameter(
         None,
@@ -79,6 +81,7 @@ class Blocking(GivenTraffic):
         "The narrow load that the answer speaks of. It is solved too.",
         unit="E",
         blank="the middle one",
+        follows_traffic=True,
     )
     policies: list[Policy] = parameter(
         list(POLICY_NAMES),

@@ -6,13 +6,14 @@ too, so the narrow bound is solved only where the wide one does not settle it.
 """
 
 from functools import cache
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import scipy
 from pydantic import model_validator
 
 from models.declaration import parameter, refusal
+from models.findings import HighestLoad, Trial
 from models.flexi_grid.blocking import most_channels
 from models.flexi_grid.link import Link, Policy
 from models.flexi_grid.methods import NARROW, WIDE, LongRunBounds, bound_size
@@ -25,18 +26,19 @@ from models.flexi_grid.parameters import (
     channels_parameter,
     load_parameter,
 )
-from models.search import Row, Target, Trials, first_true, highest_load, target_parameter, verdict
-from models.study import Outcome, single_part_study
+from models.inverse import LoadSearch, SizeSearch, Target, target_parameter
+from models.search import first_true
 from solvers.chain import NotConverged
 from solvers.enclosure import Enclosure
 from solvers.erlang import erlang_b
 from solvers.kaufman_roberts import class_blocking, occupancy_law
 from solvers.long_run import is_accepted
 
-LEAST_LOAD, MOST_LOAD = 1e-6, 1e6
 METHOD = "scan of the upper bounds"
 SCAN_SECONDS = 2.2
 """For the sizes below the answer. Those that are dearer are bisected on the wide bound."""
+CHEAP_SECONDS = 0.25
+"""If a bound takes less than this, more cases are solved for the figure."""
 
 
 class Targets(Traffic):
@@ -71,8 +73,25 @@ class MaxLoad(Targets):
         return self
 
 
+class UpperBounds(NamedTuple):
+    narrow_upper: float
+    wide_upper: float
+    unfragmented_narrow: float
+    unfragmented_wide: float
+
+
+class ChannelDetails(NamedTuple):
+    wide_load: float
+    unfragmented_channels: int | None
+
+
+class LoadDetails(NamedTuple):
+    wide_load: float | None
+    unfragmented_load: float | None
+
+
 def _unfragmented(link: Link) -> tuple[float, float]:
-    """Narrow and wide blocking if a wide flow could use any free channels."""
+    """Return the narrow and the wide blocking if a wide flow could use any free channels."""
     sizes = (1, link.superchannel_size)
     narrow, wide = class_blocking(
         occupancy_law(link.channels, sizes, (link.narrow_load, link.wide_load)), sizes
@@ -85,8 +104,10 @@ class _Bounds:
 
     def __init__(self, given: Targets) -> None:
         # Wide flows that never arrive ask for nothing.
-        self.targets = given.narrow_target, given.wide_target if given.wide_at(1) else 1.0
-        self._policy, self.upper = given.policy, cache(self._upper)
+        wide_target = given.wide_target if given.wide_at(1) else 1.0
+        self.targets = given.narrow_target, wide_target
+        self.upper = cache(self._upper)
+        self._policy = given.policy
 
     def _upper(self, link: Link, flow: int) -> Enclosure:
         found = LongRunBounds(link, self._policy).extreme(flow, True)
@@ -101,7 +122,7 @@ class _Bounds:
         return not link.wide_load or bool(self.upper(link, WIDE).upper <= self.targets[WIDE])
 
     def is_ample(self, link: Link) -> bool:
-        """Whether the wide bound alone shows that both targets are met."""
+        """Tell whether the wide bound alone shows that both targets are met."""
         return bool(self.upper(link, WIDE).upper <= min(self.targets))
 
     def meets_narrow(self, link: Link) -> bool:
@@ -113,135 +134,174 @@ class _Bounds:
 
     def is_possible(self, link: Link) -> bool:
         """What is carried must fit, and wide flows fare no better than alone on the link."""
-        narrow, wide = self.targets
-        carried = link.narrow_load * (1 - narrow) + link.wide_load * link.superchannel_size * (
-            1 - wide
-        )
-        alone = erlang_b(link.superchannels, link.wide_load)
-        return carried <= link.channels and alone <= wide
+        narrow_target, wide_target = self.targets
+        narrow_carried = link.narrow_load * (1 - narrow_target)
+        wide_carried = link.wide_load * link.superchannel_size * (1 - wide_target)
+        blocking_alone = erlang_b(link.superchannels, link.wide_load)
+        return narrow_carried + wide_carried <= link.channels and blocking_alone <= wide_target
 
     def meets_unfragmented(self, link: Link) -> bool:
         return bool(np.less_equal(_unfragmented(link), self.targets).all())
 
-    def row(self, link: Link) -> Row:
+    def trial(self, link: Link) -> Trial[UpperBounds]:
         narrow, wide = self.upper(link, NARROW), self.upper(link, WIDE)
-        plain_narrow, plain_wide = _unfragmented(link)
-        return {
-            "narrow_upper": narrow.upper,
-            "wide_upper": wide.upper,
-            "unfragmented_narrow": plain_narrow,
-            "unfragmented_wide": plain_wide,
-            "error": max(narrow.width, wide.width),
-        } | verdict(
-            "bound", narrow_target=self.meets_narrow(link), wide_target=self.meets_wide(link)
+        return Trial(
+            UpperBounds(narrow.upper, wide.upper, *_unfragmented(link)),
+            "bound",
+            {"narrow_target": self.meets_narrow(link), "wide_target": self.meets_wide(link)},
+            error=max(narrow.width, wide.width),
         )
 
 
-def _unfragmented_channels(given: Dimension, most: int) -> int | None:
-    bounds = _Bounds(given)
-    return next(
-        (n for n in range(1, most + 1) if bounds.meets_unfragmented(given.link(n, given.load))),
-        None,
-    )
+class FewestChannels(SizeSearch[Dimension, UpperBounds, ChannelDetails]):
+    searched = "channels"
+    method = METHOD
+    expected_trials = 8
 
+    def __init__(self, given: Dimension) -> None:
+        super().__init__(given)
+        size = given.superchannel_size
+        self.sizes = range(size, most_channels("bounds", size) + 1, size)
+        self._bounds = _Bounds(given)
+        self._unfragmented_channels = self._fewest_without_fragmentation()
 
-def solve_dimension(given: Dimension) -> Outcome:
-    size, bounds = given.superchannel_size, _Bounds(given)
-    sizes = range(size, most_channels("bounds", size) + 1, size)
-    plain = _unfragmented_channels(given, sizes[-1])
+    def _link(self, channels: int) -> Link:
+        return self.given.link(channels, self.given.load)
 
-    def link(channels: int) -> Link:
-        return given.link(channels, given.load)
+    def _seconds(self, channels: int) -> float:
+        return bound_size(channels, self.given.superchannel_size)[0]
 
-    def seconds(channels: int) -> float:
-        return bound_size(channels, size)[0]
+    def _fewest_without_fragmentation(self) -> int | None:
+        for channels in range(1, self.sizes[-1] + 1):
+            if self._bounds.meets_unfragmented(self._link(channels)):
+                return channels
+        return None
 
-    trials = Trials("channels", lambda n: bounds.row(link(n)), 8, lambda n: bounds.meets(link(n)))
-    possible = [n for n in sizes if bounds.is_possible(link(n))]
-    scanned = int(np.searchsorted(np.cumsum([seconds(n) for n in possible]), SCAN_SECONDS))
-    # A scan that cannot reach the answer proves nothing, so its time is saved.
-    last = link(possible[scanned - 1]) if 0 < scanned < len(possible) else None
-    if last and _unfragmented(last)[WIDE] > bounds.targets[WIDE]:
-        scanned = 0
-    channels, unscanned = next(filter(trials.meets, possible[:scanned]), None), ""
-    if channels is None and (dear := possible[scanned:]):
-        guess = int(np.searchsorted(dear, plain or sizes[-1]))
-        first = first_true(lambda k: bounds.meets_wide(link(dear[k])), 0, len(dear) - 1, guess)
-        channels = None if first is None else next(filter(trials.meets, dear[first:]), None)
+    def measure(self, channels: int) -> Trial[UpperBounds]:
+        return self._bounds.trial(self._link(channels))
+
+    def judge(self, channels: int) -> bool:
+        return self._bounds.meets(self._link(channels))
+
+    def find(self) -> int | None:
+        possible = [size for size in self.sizes if self._bounds.is_possible(self._link(size))]
+        scanned = self._worth_scanning(possible)
+        channels = next(filter(self.meets, possible[:scanned]), None)
+        if channels is None and scanned < len(possible):
+            channels = self._bisect(possible[scanned:])
+        if channels is not None:
+            self._try_larger_than(channels)
+        return channels
+
+    def _worth_scanning(self, possible: list[int]) -> int:
+        """Count the sizes, from the least on, that there is time to solve one by one."""
+        elapsed = np.cumsum([self._seconds(channels) for channels in possible])
+        count = int(np.searchsorted(elapsed, SCAN_SECONDS))
+        if 0 < count < len(possible):
+            # A scan that cannot reach the answer proves nothing, so its time is saved.
+            last = self._link(possible[count - 1])
+            if _unfragmented(last)[WIDE] > self._bounds.targets[WIDE]:
+                return 0
+        return count
+
+    def _bisect(self, dear: list[int]) -> int | None:
+        """Bisect the sizes that are dear to solve on the wide bound, and scan on from there."""
+
+        def meets_wide(place: int) -> bool:
+            return self._bounds.meets_wide(self._link(dear[place]))
+
+        guess = int(np.searchsorted(dear, self._unfragmented_channels or self.sizes[-1]))
+        first = first_true(meets_wide, 0, len(dear) - 1, guess)
         if first is None or first > 1:
-            unscanned = (
+            self.unscanned = (
                 f"From {dear[0]} channels on, sizes were bisected and not all solved. That relies on "
                 "the wide bound falling with the size, which has always been seen but is not proved."
             )
-    larger = range(channels, sizes.stop, size) if channels else ()
-    for each in larger:
-        # The hump of the narrow bound lies where many wide flows are blocked.
-        is_past_hump = seconds(each) > 0.05 and bounds.upper(link(each), WIDE).upper < 0.2
-        if trials.meets(each) and (bounds.is_ample(link(each)) or is_past_hump):
-            break
-    if seconds(channels or sizes[-1]) < 0.25:
-        trials.show_around(channels, sizes)
-    reason = f"This traffic needs more than {sizes[-1]} channels, the most that the bounds take."
-    outcome = trials.size_outcome(channels, sizes, METHOD, reason, unscanned)
-    outcome.values |= {"wide_load": link(size).wide_load, "unfragmented_channels": plain}
-    return outcome
+        return None if first is None else next(filter(self.meets, dear[first:]), None)
+
+    def _try_larger_than(self, answer: int) -> None:
+        """Go on until the narrow bound can no longer rise above its target."""
+        for channels in range(answer, self.sizes.stop, self.sizes.step):
+            link = self._link(channels)
+            is_dear = self._seconds(channels) > 0.05
+            # The hump of the narrow bound lies where many wide flows are blocked.
+            is_past_hump = is_dear and self._bounds.upper(link, WIDE).upper < 0.2
+            if self.meets(channels) and (self._bounds.is_ample(link) or is_past_hump):
+                break
+
+    def shown(self, answer: int | None) -> list[int]:
+        is_cheap = self._seconds(answer or self.sizes[-1]) < CHEAP_SECONDS
+        return super().shown(answer) if is_cheap else []
+
+    def why_not(self) -> str:
+        return f"This traffic needs more than {self.sizes[-1]} channels, the most that the bounds take."
+
+    def details(self, answer: int | None) -> ChannelDetails:
+        return ChannelDetails(self.given.wide_at(self.given.load), self._unfragmented_channels)
 
 
-def solve_max_load(given: MaxLoad) -> Outcome:
-    bounds, size = _Bounds(given), given.superchannel_size
+class HighestNarrowLoad(LoadSearch[MaxLoad, UpperBounds, LoadDetails]):
+    method = METHOD
+    least = 1e-6
+    most = 1e6
+    expected_trials = 40
 
-    def link(load: float) -> Link:
-        return given.link(given.channels, load)
+    def __init__(self, given: MaxLoad) -> None:
+        super().__init__(given)
+        self._bounds = _Bounds(given)
+        self._is_cheap = bound_size(given.channels, given.superchannel_size)[0] < CHEAP_SECONDS
+        self.shown_factors = (0.7, 0.85, 1.15, 1.3) if self._is_cheap else ()
+        # Nothing is blocked until there is a flow for every superchannel, and the flows are at most Poisson.
+        superchannels = given.channels // given.superchannel_size
+        safe_total = scipy.special.gammaincinv(superchannels, min(self._bounds.targets))
+        self._safe = safe_total / (1 + given.wide_ratio)
 
-    trials = Trials("load", lambda x: bounds.row(link(x)), 40, lambda x: bounds.meets(link(x)))
-    # Nothing is blocked until there is a flow for every superchannel, and the flows are at most Poisson.
-    safe = scipy.special.gammaincinv(given.channels // size, min(bounds.targets)) / (
-        1 + given.wide_ratio
-    )
-    hopeless = highest_load(lambda x: bounds.is_possible(link(x)), LEAST_LOAD, MOST_LOAD, safe)
-    is_cheap = bound_size(given.channels, size)[0] < 0.25
-    load = trials.scan_load(LEAST_LOAD, MOST_LOAD, safe, hopeless or 0, 40 if is_cheap else 16)
-    if is_cheap:
-        trials.show_loads(load, MOST_LOAD, (0.7, 0.85, 1.15, 1.3))
-    outcome = trials.load_outcome(load, LEAST_LOAD, MOST_LOAD, METHOD)
-    outcome.values |= {
-        "wide_load": load and load * given.wide_ratio,
-        "unfragmented_load": highest_load(
-            lambda x: bounds.meets_unfragmented(link(x)), LEAST_LOAD, MOST_LOAD, safe
-        ),
-    }
-    if outcome.values["meets_again_at"]:
-        outcome.notes.append(
-            "Some higher loads meet both targets again, because wide flows are then kept out. "
-            "The answer is the highest load up to which all loads meet them."
+    def _link(self, load: float) -> Link:
+        return self.given.link(self.given.channels, load)
+
+    def measure(self, load: float) -> Trial[UpperBounds]:
+        return self._bounds.trial(self._link(load))
+
+    def judge(self, load: float) -> bool:
+        return self._bounds.meets(self._link(load))
+
+    def find(self) -> float | None:
+        hopeless = self.bisect(lambda load: self._bounds.is_possible(self._link(load)), self._safe)
+        return self.scan(self._safe, hopeless or 0, points=40 if self._is_cheap else 16)
+
+    def details(self, answer: float | None) -> LoadDetails:
+        unfragmented_load = self.bisect(
+            lambda load: self._bounds.meets_unfragmented(self._link(load)), self._safe
         )
-    return outcome
+        return LoadDetails(answer and self.given.wide_at(answer), unfragmented_load)
+
+    def notes(self, finding: HighestLoad[UpperBounds, LoadDetails]) -> list[str]:
+        notes = super().notes(finding)
+        if finding.meets_again_at:
+            notes.append(
+                "Some higher loads meet both targets again, because wide flows are then kept out. "
+                "The answer is the highest load up to which all loads meet them."
+            )
+        return notes
 
 
 def _dimension_seconds(given: Dimension) -> float:
     size = given.superchannel_size
     demand = given.load + given.wide_at(given.load) * size
-    channels = min(
-        int(1.1 * demand + 3 * np.sqrt(demand * size)) + size, most_channels("bounds", size)
-    )
+    likely = int(1.1 * demand + 3 * np.sqrt(demand * size)) + size
+    channels = min(likely, most_channels("bounds", size))
     return 0.03 + 12 * bound_size(channels // size * size, size)[0]
 
 
-STUDY = single_part_study(
+STUDY = FewestChannels.study(
     "flexi-grid",
-    "dimension",
     "The fewest channels whose guaranteed upper bounds meet both targets, and what fragmentation costs.",
-    Dimension,
-    solve_dimension,
     _dimension_seconds,
     warm_up={"load": 0.1},
 )
-MAX_LOAD_STUDY = single_part_study(
+MAX_LOAD_STUDY = HighestNarrowLoad.study(
     "flexi-grid",
-    "max-load",
     "The highest load up to which the guaranteed upper bounds meet both targets.",
-    MaxLoad,
-    solve_max_load,
     lambda given: 80 * bound_size(given.channels, given.superchannel_size)[0],
     warm_up={"channels": 8},
 )

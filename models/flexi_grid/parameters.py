@@ -28,7 +28,7 @@ def channels_parameter(default: int, **wording: Any) -> Any:
 
 def load_parameter(default: float, **wording: Any) -> Any:
     help = "Narrow requests per unit of time, times their mean holding time."
-    return parameter(default, "Narrow load", help, symbol="ρ₁", unit="E", **wording)
+    return parameter(default, "Narrow load", help, symbol="ρ₁", unit="E", traffic=True, **wording)
 
 
 class Traffic(Parameters):
@@ -99,6 +99,7 @@ class GivenTraffic(Traffic):
         unit="E",
         blank="by the ratio",
         after="wide_ratio",
+        traffic=True,
     )
 
     def wide_at(self, load: float) -> float:

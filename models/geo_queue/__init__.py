@@ -8,7 +8,7 @@ from models.study import Study
 
 STUDIES: list[Study[Any]] = [
     bounds.STUDY,
-    with_growth(dimension.STUDY, "arrival"),
+    with_growth(dimension.STUDY),
     dimension.MAX_LOAD_STUDY,
     watch.STUDY,
 ]

@@ -16,8 +16,8 @@ def capacity_parameter() -> Any:
     return parameter(7, "Capacity", help, symbol="L", unit="jobs", slider=(1, 40, 1), first=True)
 
 
-def interval_parameter(default: tuple[float, float], label: str, help: str, symbol: str) -> Any:
-    return parameter(default, label, help, symbol=symbol, unit="per slot", slider=(0, 1, 0.01))
+def interval_parameter(default: tuple[float, float], label: str, help: str, **wording: Any) -> Any:
+    return parameter(default, label, help, unit="per slot", slider=(0, 1, 0.01), **wording)
 
 
 class UncertainRates(Parameters):
@@ -25,13 +25,14 @@ class UncertainRates(Parameters):
         (0.5, 0.6),
         "Arrival probability",
         "The chance that a job arrives lies in this interval.",
-        "a",
+        symbol="a",
+        traffic=True,
     )
     departure: Interval = interval_parameter(
         (0.7, 0.8),
         "Departure probability",
         "The chance that a waiting job leaves lies in this one.",
-        "d",
+        symbol="d",
     )
 
     @field_validator("arrival", "departure")

@@ -23,6 +23,7 @@ class Watch(UncertainRates):
         "Length to aim at",
         "Both queues are driven to spend as long as they can at this length.",
         symbol="k",
+        quantity="length to aim at",
         unit="jobs",
     )
     frames: Frames = frames_parameter(4000, "Slots")

@@ -7,12 +7,12 @@ from models.loss_link import dimension, erlang, multirate, waiting
 from models.study import Study
 from models.traffic_range import with_traffic_range
 
-_WAITING_LOADS = "load", "interval_loads"
+_WAITING_LOADS = "load"
 
 STUDIES: list[Study[Any]] = [
-    with_traffic_range(with_growth(erlang.STUDY, "load"), "load"),
-    with_traffic_range(with_growth(waiting.STUDY, *_WAITING_LOADS), *_WAITING_LOADS),
-    with_traffic_range(multirate.STUDY, "loads"),
-    with_traffic_range(with_growth(dimension.STUDY, "loads"), "loads"),
+    with_traffic_range(with_growth(erlang.STUDY)),
+    with_traffic_range(with_growth(waiting.STUDY)),
+    with_traffic_range(multirate.STUDY),
+    with_traffic_range(with_growth(dimension.STUDY)),
     dimension.MAX_LOAD_STUDY,
 ]

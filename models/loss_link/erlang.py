@@ -25,6 +25,7 @@ class Erlang(Parameters):
         "Calls per unit of time, times their mean holding time.",
         symbol="ρ",
         unit="E",
+        traffic=True,
         blank=_BLANK,
     )
     blocking: Annotated[float, *real(gt=0, lt=1)] | None = parameter(

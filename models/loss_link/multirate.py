@@ -30,6 +30,7 @@ class Classes(Parameters):
         "Load",
         "Its load counts calls, not units.",
         unit="E",
+        traffic=True,
         rows="Classes",
         most=MOST_CLASSES,
     )

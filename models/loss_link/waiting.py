@@ -8,9 +8,9 @@ from pydantic import model_validator
 
 from models.declaration import Parameters, parameter, real, refusal, whole
 from models.loss_link.offered import MOST_CHANNELS
-from models.search import Row, first_true
+from models.search import first_true
 from models.study import Outcome, single_part_study
-from models.table import Table
+from models.table import Row, Table
 from solvers.waiting import erlang_a, erlang_c
 
 Seconds = Annotated[float, *real(ge=1e-3, le=1e7)]
@@ -20,7 +20,13 @@ _BLANK = "to be found"
 
 class Waiting(Parameters):
     load: Annotated[float, *real(ge=1e-9, le=1e6)] = parameter(
-        25, "Load", "Calls a second, times their mean holding time.", symbol="ρ", unit="E"
+        25,
+        "Load",
+        "Calls a second, times their mean holding time.",
+        symbol="ρ",
+        unit="E",
+        traffic=True,
+        quantity="load on the agents",
     )
     holding_seconds: Seconds = parameter(
         180,
@@ -57,6 +63,7 @@ class Waiting(Parameters):
         blank="none",
         rare=True,
         most=288,
+        follows_traffic=True,
     )
 
     @model_validator(mode="before")

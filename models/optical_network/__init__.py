@@ -8,8 +8,8 @@ from models.study import Study
 from models.traffic_range import with_traffic_range
 
 STUDIES: list[Study[Any]] = [
-    with_traffic_range(blocking.STUDY, "loads"),
-    with_traffic_range(with_growth(dimension.STUDY, "load"), "load"),
+    with_traffic_range(blocking.STUDY),
+    with_traffic_range(with_growth(dimension.STUDY)),
     dimension.MAX_LOAD_STUDY,
     upgrades.STUDY,
     watch.STUDY,

@@ -31,7 +31,17 @@ _OFFERED = "Offered to the whole network: requests per unit of time, times their
 
 
 def load_parameter(default: Any = BENCHMARK_LOAD, label: str = "Load", **wording: Any) -> Any:
-    return parameter(default, label, _OFFERED, symbol="ρ", unit="E", first=True, **wording)
+    return parameter(
+        default,
+        label,
+        _OFFERED,
+        symbol="ρ",
+        unit="E",
+        first=True,
+        traffic=True,
+        quantity="load",
+        **wording,
+    )
 
 
 def slots_parameter() -> Any:

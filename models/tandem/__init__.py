@@ -8,11 +8,9 @@ from models.tandem import coupling, dimension, relation, theorems, throughput, w
 from models.traffic_range import with_traffic_range
 
 STUDIES: list[Study[Any]] = [
-    with_traffic_range(throughput.STUDY, "arrival"),
+    with_traffic_range(throughput.STUDY),
     throughput.SWEEP_STUDY,
-    with_traffic_range(
-        with_growth(dimension.STUDY, "arrival", "throughput"), "arrival", "throughput"
-    ),
+    with_traffic_range(with_growth(dimension.STUDY)),
     dimension.MAX_LOAD_STUDY,
     watch.STUDY,
     relation.STUDY,

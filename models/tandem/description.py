@@ -60,7 +60,11 @@ class Description(Parameters):
         choices={"line": "An open line", "cycle": "A cycle", "clusters": "A line of clusters"},
     )
     buffers: list[Annotated[int, *whole(1, 100)]] = parameter(
-        [3, 3], "Buffers", "One for each node, separated by semicolons.", most=MOST_NODES
+        [3, 3],
+        "Buffers",
+        "One for each node, separated by semicolons.",
+        most=MOST_NODES,
+        quantity="buffers of a network",
     )
     jobs: Annotated[int, *whole(1, 800)] = parameter(
         3, "Jobs in the cycle", "They start in the first nodes.", when=("layout", "cycle")

@@ -7,25 +7,30 @@ the places is ruled out by one line with the range's largest buffers.
 
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from models.declaration import Rate, parameter
-from models.search import Row, Target, Trials, first_true, highest_load, target_parameter, verdict
-from models.study import Outcome, single_part_study
+from models.findings import HighestLoad, Trial
+from models.inverse import LoadSearch, SizeSearch, Target, target_parameter
+from models.search import first_true
+from models.study import Outcome
 from models.tandem.parameters import MOST_BUFFER, MOST_STATES, Stations, TwoNodes
 from solvers.arrays import Floats
 
 METHOD = "search on the exact line, and on the product form"
-LEAST_ARRIVAL, MOST_ARRIVAL = 1e-9, 1e9
-PLACES = range(2, 2 * MOST_BUFFER + 1)
 MOST_SQUARE = 2 * (int(MOST_STATES**0.5) - 1)
 """Up to this many places, every way to share them can be solved exactly."""
 
 
 class Dimension(Stations):
     throughput: Rate = parameter(
-        0.95, "Throughput target", "Jobs that must get through.", unit="per unit of time"
+        0.95,
+        "Throughput target",
+        "Jobs that must get through.",
+        unit="per unit of time",
+        follows_traffic=True,
     )
 
     @property
@@ -42,15 +47,47 @@ class MaxLoad(TwoNodes):
         "The answer is also given as a multiple of this.",
         symbol="λ",
         unit="per unit of time",
+        traffic=True,
+        quantity="arrival rate today",
     )
     target: Target = target_parameter(
         0.01, "Loss target", "The share of arrivals that may be lost."
     )
 
 
+class BestLine(NamedTuple):
+    """The best way to share a number of places."""
+
+    buffer_1: int
+    buffer_2: int
+    exact_throughput: float | None
+    balanced_throughput: float
+
+
+class SafeLine(NamedTuple):
+    """What the safe bound asks for, if it vouches for any line."""
+
+    safe_places: int | None
+    safe_buffer_1: int | None
+    safe_buffer_2: int | None
+
+
+class LoadedLine(NamedTuple):
+    factor: float
+    exact_throughput: float
+    loss: float
+    balanced_throughput: float
+    balanced_loss: float
+
+
+class SafeArrival(NamedTuple):
+    safe_arrival: float | None
+
+
 def _odds_of_full(arrival: float, rates: tuple[float, ...]) -> Floats:
-    """With buffers of 1, 2, ..., the weight of the last state over that of all before it."""
-    odds, full = np.empty(len(rates)), 1.0
+    """For buffers of 1, 2, ..., divide the weight of the last state by that of all before it."""
+    odds = np.empty(len(rates))
+    full = 1.0
     for place, rate in enumerate(rates):
         odds[place] = full * arrival / rate
         full = odds[place] / (1 + odds[place])
@@ -61,7 +98,8 @@ class _Buffers:
     """The ways to share a total of places between the nodes, named by the buffer of node 1."""
 
     def __init__(self, given: Dimension) -> None:
-        self._given, self._best = given, dict[int, int]()
+        self._given = given
+        self._best: dict[int, int] = {}
         self._services = given.line_of((MOST_BUFFER,) * 2).services
         self._odds = [_odds_of_full(given.arrival, rates) for rates in self._services]
         self.exact = cache(lambda *buffers: given.line_of(buffers).throughput())
@@ -73,16 +111,14 @@ class _Buffers:
 
     def bound(self, first: int, second: int) -> float:
         """In the balanced line, the odds that an arrival is lost are the sum of the nodes' odds."""
-        return float(
-            self._given.arrival / (1 + self._odds[0][first - 1] + self._odds[1][second - 1])
-        )
+        first_odds, second_odds = self._odds[0][first - 1], self._odds[1][second - 1]
+        return float(self._given.arrival / (1 + first_odds + second_odds))
 
     def best_for_bound(self, total: int) -> tuple[int, int]:
         low, high = self._ends(total)
         firsts = np.arange(low, high + 1)
-        first = int(
-            firsts[(self._odds[0][firsts - 1] + self._odds[1][total - firsts - 1]).argmin()]
-        )
+        odds_of_loss = self._odds[0][firsts - 1] + self._odds[1][total - firsts - 1]
+        first = int(firsts[odds_of_loss.argmin()])
         return first, total - first
 
     @staticmethod
@@ -90,23 +126,26 @@ class _Buffers:
         return (first + 1) * (second + 1) <= MOST_STATES
 
     def sure(self, first: int, second: int) -> float:
-        """The exact throughput, or on a line too large for that, the safe bound."""
+        """Return the exact throughput, or on a line too large for that, the safe bound."""
         return (self.exact if self.is_solvable(first, second) else self.bound)(first, second)
 
     def passes(self, throughput: float) -> bool:
         return self._given.throughput <= throughput and self._given.throughput < self._given.ceiling
 
     def best(self, total: int) -> tuple[int, int]:
-        """Uphill from the bound's best sharing, moved as the last total's was."""
+        """Climb from the bound's best sharing, shifted as that of the nearest known total was."""
         if total not in self._best:
-            (low, high), start = self._ends(total), self.best_for_bound(total)[0]
-            near = min(self._best, key=lambda each: abs(each - total), default=None)
-            shift = self._best[near] - self.best_for_bound(near)[0] if near else 0
+            low, high = self._ends(total)
+            start = self.best_for_bound(total)[0]
+            nearest = min(self._best, key=lambda known: abs(known - total), default=None)
+            if nearest:
+                start += self._best[nearest] - self.best_for_bound(nearest)[0]
 
-            def falls_after(k: int) -> bool:
-                return self.sure(k + 1, total - k - 1) <= self.sure(k, total - k) * (1 + 1e-13)
+            def falls_after(first: int) -> bool:
+                second = total - first
+                return self.sure(first + 1, second - 1) <= self.sure(first, second) * (1 + 1e-13)
 
-            self._best[total] = first_true(falls_after, low, high - 1, start + shift) or high
+            self._best[total] = first_true(falls_after, low, high - 1, start) or high
         return self._best[total], total - self._best[total]
 
     def meets(self, total: int) -> bool:
@@ -114,7 +153,8 @@ class _Buffers:
 
     def any_meets(self, total: int) -> bool:
         """Branch and bound over the buffer of node 1."""
-        (low, high), middle = self._ends(total), self.best(total)[0]
+        low, high = self._ends(total)
+        middle = self.best(total)[0]
         ranges = [(low, middle - 1), (middle, middle), (middle + 1, high)]
         while ranges:
             low, high = ranges.pop()
@@ -138,88 +178,119 @@ class _Buffers:
         is_worth_solving = self.passes(cheap) and self.is_solvable(first, second)
         return self.exact(first, second) if is_worth_solving else cheap
 
-    def row(self, total: int) -> Row:
-        buffers = self.best(total)
-        is_exact = self.is_solvable(*buffers)
-        return {
-            "buffer_1": buffers[0],
-            "buffer_2": buffers[1],
-            "exact_throughput": self.exact(*buffers) if is_exact else None,
-            "balanced_throughput": self.bound(*buffers),
-        } | verdict("exact" if is_exact else "bound", throughput=self.meets(total))
+
+class FewestPlaces(SizeSearch[Dimension, BestLine, SafeLine]):
+    searched = "places"
+    method = METHOD
+    sizes = range(2, 2 * MOST_BUFFER + 1)
+
+    def __init__(self, given: Dimension) -> None:
+        super().__init__(given)
+        self._buffers = _Buffers(given)
+        self._safe_places = first_true(self._is_safe, 2, self.sizes[-1], guess=2)
+
+    def _is_safe(self, places: int) -> bool:
+        buffers = self._buffers
+        return buffers.passes(buffers.bound(*buffers.best_for_bound(places)))
+
+    def measure(self, places: int) -> Trial[BestLine]:
+        buffers = self._buffers
+        best = buffers.best(places)
+        is_exact = buffers.is_solvable(*best)
+        exact = buffers.exact(*best) if is_exact else None
+        return Trial(
+            BestLine(*best, exact, buffers.bound(*best)),
+            "exact" if is_exact else "bound",
+            {"throughput": buffers.meets(places)},
+        )
+
+    def find(self) -> int | None:
+        """Bisect on the best sharing that climbing finds, and then rule out all smaller lines."""
+        if self.given.throughput >= self.given.ceiling:
+            return None
+        most = self._safe_places or MOST_SQUARE
+        guess = 3 * most // 4 if self._safe_places else 2
+        places = first_true(self._buffers.meets, 2, most, guess, step=2) or self._safe_places
+        fewer = places - 1 if places else most
+        while fewer >= 2 and self._buffers.any_meets(fewer):
+            places = fewer
+            fewer -= 1
+        if not self._buffers.is_exhaustive:
+            self.unscanned = (
+                "Some smaller lines have too many states to solve, and one of them might pass too."
+            )
+        return places
+
+    def why_not(self) -> str:
+        given = self.given
+        if given.throughput >= given.arrival:
+            return "Some arrivals always find node 1 full, so no line passes as much as arrives."
+        if given.throughput >= given.ceiling:
+            return (
+                f"The slower node serves at most {given.ceiling:g} jobs per unit of time, so no "
+                "line passes this."
+            )
+        return (
+            f"No line of up to {MOST_SQUARE:,} places passes this, and the safe bound vouches for no "
+            f"larger one up to the limit of {MOST_BUFFER:,} for each buffer."
+        )
+
+    def details(self, answer: int | None) -> SafeLine:
+        if self._safe_places is None:
+            return SafeLine(None, None, None)
+        return SafeLine(self._safe_places, *self._buffers.best_for_bound(self._safe_places))
+
+    def solve(self) -> Outcome:
+        """The search compares bare throughputs, so the answer's error is enclosed afterwards."""
+        outcome = super().solve()
+        places = outcome.values[self.searched]
+        if places and self.trial(places).check == "exact":
+            line = self.given.line_of(self._buffers.best(places))
+            outcome.error = line.solve_original()[0].width
+            outcome.states = line.states
+        return outcome
 
 
-def _why_not(given: Dimension) -> str:
-    if given.throughput >= given.arrival:
-        return "Some arrivals always find node 1 full, so no line passes as much as arrives."
-    if given.throughput >= given.ceiling:
-        return f"The slower node serves at most {given.ceiling:g} jobs per unit of time, so no line passes this."
-    return (
-        f"No line of up to {MOST_SQUARE:,} places passes this, and the safe bound vouches for no "
-        f"larger one up to the limit of {MOST_BUFFER:,} for each buffer."
-    )
+class HighestArrival(LoadSearch[MaxLoad, LoadedLine, SafeArrival]):
+    searched = "highest_arrival"
+    method = METHOD
+    least = 1e-9
+    most = 1e9
+    expected_trials = 20
 
+    def __init__(self, given: MaxLoad) -> None:
+        super().__init__(given)
+        self._line = given.line
+        self._safe_arrival = self.bisect(self._is_safe, guess=given.arrival)
 
-def solve_dimension(given: Dimension) -> Outcome:
-    buffers = _Buffers(given)
-    safe = first_true(
-        lambda total: buffers.passes(buffers.bound(*buffers.best_for_bound(total))),
-        2,
-        PLACES[-1],
-        2,
-    )
-    places = None
-    if given.throughput < given.ceiling:
-        most = safe or MOST_SQUARE
-        places = first_true(buffers.meets, 2, most, 3 * most // 4 if safe else 2, 2) or safe
-        total = (places or most + 1) - 1
-        while total >= 2 and buffers.any_meets(total):
-            places, total = total, total - 1
-    trials = Trials("places", buffers.row)
-    trials.show_around(places, PLACES)
-    unscanned = "Some smaller lines have too many states to solve, and one of them might pass too."
-    outcome = trials.size_outcome(
-        places, PLACES, METHOD, _why_not(given), unscanned * (not buffers.is_exhaustive)
-    )
-    first, second = buffers.best_for_bound(safe) if safe else (None, None)
-    outcome.values |= {"safe_places": safe, "safe_buffer_1": first, "safe_buffer_2": second}
-    if places and outcome.values["check"] == "exact":
-        line = given.line_of(buffers.best(places))
-        outcome.error, outcome.states = line.solve_original()[0].width, line.states
-    return outcome
+    def _is_safe(self, arrival: float) -> bool:
+        _, loss = replace(self._line, arrival=arrival).solve_balanced()
+        return loss <= self.given.target
 
+    def measure(self, arrival: float) -> Trial[LoadedLine]:
+        line = replace(self._line, arrival=arrival)
+        throughput, loss, _ = line.solve_original()
+        factor = arrival / self.given.arrival
+        return Trial(
+            LoadedLine(factor, throughput.value, loss.value, *line.solve_balanced()),
+            "exact",
+            {"target": loss.value <= self.given.target},
+            error=loss.width,
+        )
 
-def solve_max_load(given: MaxLoad) -> Outcome:
-    line, limits = given.line, (LEAST_ARRIVAL, MOST_ARRIVAL)
+    def find(self) -> float | None:
+        safe = self._safe_arrival or self.least
+        if self._line.is_guaranteed:
+            return self.bisect(self.meets, guess=safe)
+        # Where a service rate falls, the bound is only a hint, so the scan starts well below it.
+        most_served = min(map(max, self._line.services))
+        return self.scan(safe / 10, most_served / (1 - self.given.target), points=32)
 
-    def row(arrival: float) -> Row:
-        bound, bound_loss = replace(line, arrival=arrival).solve_balanced()
-        throughput, loss, _ = replace(line, arrival=arrival).solve_original()
-        return {
-            "factor": arrival / given.arrival,
-            "exact_throughput": throughput.value,
-            "loss": loss.value,
-            "balanced_throughput": bound,
-            "balanced_loss": bound_loss,
-            "error": loss.width,
-        } | verdict("exact", target=loss.value <= given.target)
+    def details(self, answer: float | None) -> SafeArrival:
+        return SafeArrival(self._safe_arrival if self._line.is_guaranteed else None)
 
-    safe = highest_load(
-        lambda arrival: replace(line, arrival=arrival).solve_balanced()[1] <= given.target,
-        *limits,
-        given.arrival,
-    )
-    trials, hopeless = Trials("highest_arrival", row, 20), min(map(max, line.services))
-    if line.is_guaranteed:
-        arrival = trials.bisect_load(*limits, safe or LEAST_ARRIVAL)
-    else:
-        lowest = (safe or LEAST_ARRIVAL) / 10
-        arrival = trials.scan_load(*limits, lowest, hopeless / (1 - given.target), 32)
-    trials.show_loads(arrival, MOST_ARRIVAL)
-    outcome = trials.load_outcome(arrival, *limits, METHOD)
-    outcome.values["safe_arrival"] = safe if line.is_guaranteed else None
-    outcome.notes += line.notes
-    return outcome
+    def notes(self, finding: HighestLoad[LoadedLine, SafeArrival]) -> list[str]:
+        return super().notes(finding) + self._line.notes
 
 
 def _dimension_seconds(given: Dimension) -> float:
@@ -231,19 +302,13 @@ def _dimension_seconds(given: Dimension) -> float:
     return 0.02 + 40 * given.line_of((side, side)).seconds
 
 
-STUDY = single_part_study(
+STUDY = FewestPlaces.study(
     "tandem",
-    "dimension",
     "The smallest buffers that pass a throughput, and those that the safe bound asks for.",
-    Dimension,
-    solve_dimension,
     _dimension_seconds,
 )
-MAX_LOAD_STUDY = single_part_study(
+MAX_LOAD_STUDY = HighestArrival.study(
     "tandem",
-    "max-load",
     "The highest arrival rate that meets a loss target, and the one that the safe bound allows.",
-    MaxLoad,
-    solve_max_load,
     lambda given: 0.01 + 22 * given.line.seconds,
 )

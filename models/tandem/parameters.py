@@ -29,6 +29,7 @@ class Stations(Parameters):
         symbol="λ",
         unit="per unit of time",
         slider=(0.1, 5, 0.05),
+        traffic=True,
     )
     service_rates: tuple[Rate, Rate] = parameter(
         (1.2, 1.1),

@@ -25,7 +25,12 @@ MOST_DRAWN = 1500
 
 class Networks(Description):
     time: Annotated[float, *real(ge=1e-9, le=1e9)] = parameter(
-        40, "Time", "How long both networks run.", symbol="t", unit="units of time"
+        40,
+        "Time",
+        "How long both networks run.",
+        symbol="t",
+        unit="units of time",
+        quantity="time of the networks",
     )
     runs: Annotated[int, *whole(100, 100_000)] = parameter(
         4000, "Runs", "Simulated for the distributions.", rare=True

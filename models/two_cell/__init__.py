@@ -17,11 +17,9 @@ from models.two_cell import (
 )
 
 STUDIES: list[Study[Any]] = [
-    with_traffic_range(policies.STUDY, "dedicated", "flexible"),
+    with_traffic_range(policies.STUDY),
     sweep.STUDY,
-    with_traffic_range(
-        with_growth(dimension.STUDY, "dedicated", "flexible"), "dedicated", "flexible"
-    ),
+    with_traffic_range(with_growth(dimension.STUDY)),
     dimension.MAX_LOAD_STUDY,
     watch.STUDY,
     surface.STUDY,

@@ -6,13 +6,14 @@ channels is then solved, unless Erlang's formula rules it out.
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from models.declaration import parameter
-from models.search import Row, Target, Trials, first_true, highest_load, target_parameter, verdict
-from models.study import Outcome, single_part_study
+from models.findings import NoDetails, Trial
+from models.inverse import LoadSearch, SizeSearch, Target, target_parameter
+from models.search import first_true
 from models.two_cell.cells import Blocking, Cells
 from models.two_cell.parameters import Solvable, Traffic
 from models.two_cell.routing import POLICY_NAMES, Policy, evaluate, evaluation_seconds
@@ -20,7 +21,8 @@ from solvers.erlang import erlang_b, log_erlang_b
 
 MOST_CHANNELS = 800
 """In both cells together."""
-LEAST_LOAD, MOST_LOAD = 1e-12, 1e9
+MOST_LARGER = 5
+"""How many totals above the answer may be tried."""
 STATIC = ("random", "round-robin")
 """Under these each cell is a loss system by itself, which one more channel always helps."""
 SCAN_SECONDS = 30.0
@@ -47,11 +49,31 @@ class MaxLoad(Solvable):
     target: Target = target_parameter(*_TARGET)
 
 
+class BestSharing(NamedTuple):
+    channels_1: int
+    channels_2: int
+    blocking: float
+
+
+class Rivals(NamedTuple):
+    """What a random split needs, and what one pooled cell would."""
+
+    random_channels: int | None
+    saved: int | None
+    pooled_channels: int | None
+
+
+class ScaledBlocked(NamedTuple):
+    factor: float
+    blocking: float
+
+
 class _Sharing:
     """The ways to share a total of channels between the cells, named by the channels of cell 1."""
 
     def __init__(self, given: Dimension, policy: Policy) -> None:
-        self._given, self._policy = given, policy
+        self._given = given
+        self._policy = policy
         self._solved: dict[int, dict[int, Blocking]] = {}
         cells = given.cells_of((1, 1))
         self._share = cells.loads(0.5)[0] / cells.total
@@ -66,8 +88,8 @@ class _Sharing:
             solved[first] = evaluate(self._given.cells_of((first, total - first)), self._policy)
         return solved[first].overall
 
-    def row(self, total: int) -> Row:
-        """The best sharing that was solved, after going downhill from the last best share."""
+    def trial(self, total: int) -> Trial[BestSharing]:
+        """Go downhill from the last best share, and take the best sharing that was solved."""
 
         def rises_after(first: int) -> bool:
             return self._blocking(first + 1, total) >= self._blocking(first, total)
@@ -76,12 +98,12 @@ class _Sharing:
         self._blocking(lowest, total)
         first, found = min(self._solved[total].items(), key=lambda item: item[1].overall)
         self._share = first / total
-        return {
-            "channels_1": first,
-            "channels_2": total - first,
-            "blocking": found.overall,
-            "error": found.error,
-        } | verdict("exact", target=found.overall <= self._given.target)
+        return Trial(
+            BestSharing(first, total - first, found.overall),
+            "exact",
+            {"target": found.overall <= self._given.target},
+            error=found.error,
+        )
 
     def candidates(self, total: int) -> list[int]:
         """Dedicated calls fare no better than alone in their cell, which rules the others out."""
@@ -96,15 +118,20 @@ class _Sharing:
         return any(self._blocking(first, total) <= self._given.target for first in nearest_first)
 
     def least_total(self, floor: int) -> tuple[int | None, int]:
-        """And the stride of the scan, which is above 1 if the whole scan would take too long."""
-        found = first_true(lambda total: self.row(total)["meets"], floor, MOST_CHANNELS, floor)
+        """Return the fewest channels, and the stride of the scan below them.
+
+        The stride is above 1 if the whole scan would take too long.
+        """
+        found = first_true(lambda total: self.trial(total).meets, floor, MOST_CHANNELS, floor)
         smaller = range((found or MOST_CHANNELS + 1) - 1, floor - 1, -1)
         if not smaller:
             return found, 1
-        half, is_static = smaller[0] // 2, self._policy in STATIC
-        each = evaluation_seconds(self._given.cells_of((half, half)), self._policy)
-        count = sum(len(self.candidates(total)) for total in smaller[: 1 if is_static else None])
-        stride = max(math.ceil(each * count / SCAN_SECONDS), 1)
+        half = smaller[0] // 2
+        solve_seconds = evaluation_seconds(self._given.cells_of((half, half)), self._policy)
+        is_static = self._policy in STATIC
+        scanned = smaller[:1] if is_static else smaller
+        count = sum(len(self.candidates(total)) for total in scanned)
+        stride = max(math.ceil(solve_seconds * count / SCAN_SECONDS), 1)
         for total in smaller:
             if self.any_meets(total, stride):
                 found = total
@@ -121,85 +148,102 @@ def _pooled_channels(given: Dimension) -> int | None:
     )
 
 
-def solve_dimension(given: Dimension) -> Outcome:
-    pooled, sizes = _pooled_channels(given), range(2, MOST_CHANNELS + 1)
-    floor = max(pooled or sizes.stop, 2)
-    sharing = _Sharing(given, given.policy)
-    channels, stride = sharing.least_total(floor)
-    random = _Sharing(given, "random").least_total(floor)[0]
-    trials = Trials("channels", sharing.row, 8)
-    # A poor rule might fail again on more channels, so those are tried until there is a margin.
-    for total in range(channels + 1, min(channels + 6, sizes.stop)) if channels else ():
-        if not sharing.row(total)["meets"]:
-            sharing.any_meets(total, stride)
-        if trials.at(total)["blocking"] < given.target / 2:
-            break
-    trials.show_around(channels, sizes)
-    unscanned = f"At this size, one in {stride} of the sharings of fewer channels was solved."
-    reason = f"This traffic needs more than the limit of {MOST_CHANNELS} channels in both cells."
-    outcome = trials.size_outcome(channels, sizes, METHOD, reason, unscanned * (stride > 1))
-    outcome.values |= {
-        "random_channels": random,
-        "saved": channels and random and random - channels,
-        "pooled_channels": pooled,
-    }
-    return outcome
+class FewestChannels(SizeSearch[Dimension, BestSharing, Rivals]):
+    searched = "channels"
+    method = METHOD
+    sizes = range(2, MOST_CHANNELS + 1)
+    unit = "channels in both cells"
+    expected_trials = 8
+
+    def __init__(self, given: Dimension) -> None:
+        super().__init__(given)
+        self._sharing = _Sharing(given, given.policy)
+        self._pooled = _pooled_channels(given)
+        self._floor = max(self._pooled or self.sizes.stop, 2)
+
+    def measure(self, channels: int) -> Trial[BestSharing]:
+        return self._sharing.trial(channels)
+
+    def find(self) -> int | None:
+        channels, stride = self._sharing.least_total(self._floor)
+        if stride > 1:
+            self.unscanned = (
+                f"At this size, one in {stride} of the sharings of fewer channels was solved."
+            )
+        if channels is not None:
+            self._try_larger_than(channels, stride)
+        return channels
+
+    def _try_larger_than(self, answer: int, stride: int) -> None:
+        """A poor rule might fail again on more channels, so try those until there is a margin."""
+        for total in range(answer + 1, self.sizes.stop)[:MOST_LARGER]:
+            if not self._sharing.trial(total).meets:
+                self._sharing.any_meets(total, stride)
+            if self.trial(total).measures.blocking < self.given.target / 2:
+                break
+
+    def details(self, answer: int | None) -> Rivals:
+        random_channels, _ = _Sharing(self.given, "random").least_total(self._floor)
+        saved = random_channels - answer if answer and random_channels else None
+        return Rivals(random_channels, saved, self._pooled)
 
 
-def solve_max_load(given: MaxLoad) -> Outcome:
-    """A switch curve jumps as the load changes, and the blocking with it, so the load is scanned."""
-    cells = given.cells
+class HighestTotalLoad(LoadSearch[MaxLoad, ScaledBlocked, NoDetails]):
+    method = METHOD
+    least = 1e-12
+    most = 1e9
+    shown_factors = (1.1, 1.2)
+    expected_trials = 30
 
-    def scaled(load: float) -> Cells:
+    def _cells_at(self, load: float) -> Cells:
+        cells = self.given.cells
         factor = load / cells.total
-        first, second = (factor * each for each in cells.dedicated)
+        first, second = (factor * dedicated for dedicated in cells.dedicated)
         return replace(cells, dedicated=(first, second), flexible=factor * cells.flexible)
 
-    def row(load: float) -> Row:
-        found = evaluate(scaled(load), given.policy)
-        return {"factor": load / cells.total, "blocking": found.overall, "error": found.error} | (
-            verdict("exact", target=found.overall <= given.target)
+    def measure(self, load: float) -> Trial[ScaledBlocked]:
+        given = self.given
+        blocking = evaluate(self._cells_at(load), given.policy)
+        return Trial(
+            ScaledBlocked(load / given.cells.total, blocking.overall),
+            "exact",
+            {"target": blocking.overall <= given.target},
+            error=blocking.error,
         )
 
-    def is_safe(load: float) -> bool:
-        """Even if each cell were offered all flexible calls."""
-        offered = scaled(load).loads(1.0)[0], scaled(load).loads(0.0)[1]
-        return max(map(erlang_b, cells.channels, offered)) <= given.target
+    def _is_safe(self, load: float) -> bool:
+        """Tell whether the target is met even if each cell were offered all flexible calls."""
+        cells = self._cells_at(load)
+        offered = cells.loads(1.0)[0], cells.loads(0.0)[1]
+        return max(map(erlang_b, cells.channels, offered)) <= self.given.target
 
-    def is_possible(load: float) -> bool:
-        return erlang_b(sum(cells.channels), load) <= given.target
+    def _is_possible(self, load: float) -> bool:
+        return erlang_b(sum(self.given.channels), load) <= self.given.target
 
-    safe, hopeless = (
-        highest_load(holds, LEAST_LOAD, MOST_LOAD, sum(cells.channels)) or LEAST_LOAD
-        for holds in (is_safe, is_possible)
-    )
-    trials = Trials("load", row, 30)
-    load = trials.scan_load(LEAST_LOAD, MOST_LOAD, safe, hopeless, 10)
-    trials.show_loads(load, MOST_LOAD, (1.1, 1.2))
-    return trials.load_outcome(load, LEAST_LOAD, MOST_LOAD, METHOD)
+    def find(self) -> float | None:
+        """A switch curve jumps as the load changes, and the blocking with it, so the load is scanned."""
+        guess = sum(self.given.channels)
+        safe = self.bisect(self._is_safe, guess) or self.least
+        hopeless = self.bisect(self._is_possible, guess) or self.least
+        return self.scan(safe, hopeless, points=10)
 
 
 def _dimension_seconds(given: Dimension) -> float:
     pooled = _pooled_channels(given) or MOST_CHANNELS
-    each = evaluation_seconds(given.cells_of((max(pooled // 2, 1),) * 2), given.policy)
-    return 0.1 + 30 * each + min(2 * pooled * each, SCAN_SECONDS)
+    half = max(pooled // 2, 1)
+    solve_seconds = evaluation_seconds(given.cells_of((half, half)), given.policy)
+    return 0.1 + 30 * solve_seconds + min(2 * pooled * solve_seconds, SCAN_SECONDS)
 
 
-STUDY = single_part_study(
+STUDY = FewestChannels.study(
     "two-cell",
-    "dimension",
     "The fewest channels that meet a blocking target under a policy, and how many that saves over a random split.",
-    Dimension,
-    solve_dimension,
     _dimension_seconds,
     warm_up={"dedicated": [0.1, 0.1], "flexible": 0.1},
 )
-MAX_LOAD_STUDY = single_part_study(
+MAX_LOAD_STUDY = HighestTotalLoad.study(
     "two-cell",
-    "max-load",
     "The highest total load, in the same proportions, that meets a blocking target under a policy.",
-    MaxLoad,
-    solve_max_load,
     lambda given: 30 * evaluation_seconds(given.cells, given.policy),
     warm_up={"channels": [2, 2]},
 )

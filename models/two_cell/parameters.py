@@ -29,6 +29,7 @@ class Traffic(Parameters):
         unit="per unit of time",
         halves=CELLS,
         slider=(0, 40, 0.5),
+        traffic=True,
     )
     flexible: RateOrZero = parameter(
         10,
@@ -37,6 +38,7 @@ class Traffic(Parameters):
         symbol="ν",
         unit="per unit of time",
         slider=(0, 40, 0.5),
+        traffic=True,
     )
     service_rate: Rate = parameter(
         1,

@@ -31,9 +31,15 @@ class RelativeCosts(Parameters):
         symbol="λ",
         unit="per unit of time",
         slider=(0.5, 40, 0.5),
+        traffic=True,
     )
     service_rate: Rate = parameter(
-        1, "Service rate", "One over the mean service time.", symbol="μ", unit="per unit of time"
+        1,
+        "Service rate",
+        "One over the mean service time.",
+        symbol="μ",
+        unit="per unit of time",
+        quantity="service rate of one queue",
     )
 
     @model_validator(mode="after")

@@ -2,22 +2,35 @@
 
 from typing import Any
 
-from models.downgrading.dimension import MAX_LOAD_STUDY, STUDY, MaxLoad, Targets
+from models.downgrading.dimension import (
+    MAX_LOAD_STUDY,
+    STUDY,
+    CapacityDetails,
+    LoadDetails,
+    MaxLoad,
+    ScaledSetting,
+    Setting,
+    Targets,
+)
+from models.findings import HighestLoad, LeastSize
 from ui.files.measured_traffic import Measured, listed, tidy
 from ui.numbers import chance, number
-from ui.page import Number, Preset, TrafficUse
+from ui.page import Answer, Number, Preset, TrafficUse
 from ui.result.inverse_view import Measure, Onward, inverse_view, say_highest_load
 
 MEASURES = [
-    Measure("loss_upper", "Loss, at most", "loss_target", "the loss would be {}"),
+    Measure(
+        "loss_upper", "Loss, at most", "loss_target", "the loss would be {}", is_upper_bound=True
+    ),
     Measure(
         "own_rate_share_lower",
         "Own-rate share, at least",
         "share_target",
         "the share would be {}",
-        log=False,
+        more_is_better=True,
     ),
 ]
+MOST_FILE_CLASSES = 8
 
 
 def _promise(given: Targets) -> str:
@@ -27,33 +40,33 @@ def _promise(given: Targets) -> str:
     )
 
 
-def _say_capacity(given: Targets, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    sentence = (
-        f"You need {values['capacity']:,} units, with the threshold at {values['threshold']:,}, "
-        f"so that {_promise(given)}."
+def _say_capacity(given: Targets, found: LeastSize[Setting, CapacityDetails]) -> Answer:
+    threshold = found.measures.threshold
+    detail = "units"
+    if limit := found.details.limit_capacity:
+        detail += f"; the large-link limit says {limit:,}"
+    return Answer(
+        f"You need {found.value:,} units, with the threshold at {threshold:,}, so that {_promise(given)}.",
+        [
+            Number("Capacity", number(found.value), detail),
+            Number("Threshold", number(threshold), "units"),
+        ],
     )
-    limit = values["limit_capacity"]
-    return sentence, [
-        Number(
-            "Capacity",
-            number(values["capacity"]),
-            "units" + (f"; the large-link limit says {limit:,}" if limit else ""),
-        ),
-        Number("Threshold", number(values["threshold"]), "units"),
-    ]
 
 
-def _say_load(given: MaxLoad, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    setting = f"On {given.capacity:,} units with the threshold at {values['threshold']:,}"
-    sentence, numbers = say_highest_load(f"{setting}, {_promise(given)}", values)
-    return sentence, [*numbers, Number("Threshold", number(values["threshold"]), "units")]
+def _say_load(given: MaxLoad, found: HighestLoad[ScaledSetting, LoadDetails]) -> Answer:
+    threshold = found.measures.threshold
+    return say_highest_load(
+        f"On {given.capacity:,} units with the threshold at {threshold:,}, {_promise(given)}",
+        found.value,
+        found.measures.factor,
+        Number("Threshold", number(threshold), "units"),
+    )
 
 
 def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
-    classes = measured.classes[:8]
-    loads = [tidy(each.load) for each in classes[:7]] + [
-        tidy(sum(each.load for each in measured.classes[7:]))
-    ] * (len(classes) > 7)
+    classes = measured.classes[:MOST_FILE_CLASSES]
+    loads = [tidy(load) for load in measured.class_loads(MOST_FILE_CLASSES)]
     arrivals = loads if len(loads) > 1 else [0, *loads]
     rates = list(range(1, len(arrivals) + 1))
     capacity = max(round(sum(rate * load for rate, load in zip(rates, arrivals, strict=True))), 2)
@@ -91,7 +104,7 @@ VIEWS = [
         onward=Onward(
             "See this link",
             "finite",
-            lambda _, values: {name: values[name] for name in ("capacity", "threshold")},
+            lambda _, found: {"capacity": found.value, "threshold": found.measures.threshold},
         ),
     ),
     inverse_view(

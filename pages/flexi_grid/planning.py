@@ -2,11 +2,21 @@
 
 from typing import Any
 
-from models.flexi_grid.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad, Targets
+from models.findings import HighestLoad, LeastSize
+from models.flexi_grid.dimension import (
+    MAX_LOAD_STUDY,
+    STUDY,
+    ChannelDetails,
+    Dimension,
+    LoadDetails,
+    MaxLoad,
+    Targets,
+    UpperBounds,
+)
 from models.flexi_grid.parameters import POLICY_NAMES
 from ui.files.measured_traffic import Measured, listed, tidy
 from ui.numbers import chance, number
-from ui.page import Number, Preset, TrafficUse
+from ui.page import Answer, Number, Preset, TrafficUse
 from ui.result.inverse_view import Measure, Onward, at_most, inverse_view
 
 MEASURES = [
@@ -15,6 +25,7 @@ MEASURES = [
         f"{flow.capitalize()} blocking, at most",
         f"{flow}_target",
         f"{flow} blocking could be {{}}",
+        is_upper_bound=True,
         beside=(f"unfragmented_{flow}", "Without fragmentation"),
     )
     for flow in ("narrow", "wide")
@@ -35,48 +46,46 @@ def _traffic(given: Targets, load: float) -> str:
     return f"{narrow} and {wide} E of wide flows within {chance(given.wide_target)}"
 
 
-def _say_channels(given: Dimension, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    channels, plain = values["channels"], values["unfragmented_channels"]
-    numbers = [Number("Channels", number(channels))]
-    if plain:
+def _say_channels(given: Dimension, found: LeastSize[UpperBounds, ChannelDetails]) -> Answer:
+    numbers = [Number("Channels", number(found.value))]
+    if unfragmented := found.details.unfragmented_channels:
         numbers.append(
-            Number("Without fragmentation", number(plain), "channels, by Kaufman-Roberts")
+            Number("Without fragmentation", number(unfragmented), "channels, by Kaufman-Roberts")
         )
-    return (
-        f"{_under(given)}, you need {channels} channels to carry {_traffic(given, given.load)}.",
+    return Answer(
+        f"{_under(given)}, you need {found.value} channels to carry {_traffic(given, given.load)}.",
         numbers,
     )
 
 
-def _say_load(given: MaxLoad, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    plain = f"{at_most(values['unfragmented_load'] or 0)} E"
-    sentence = (
-        f"{_under(given)}, {given.channels} channels carry up to {_traffic(given, values['load'])}."
+def _say_load(given: MaxLoad, found: HighestLoad[UpperBounds, LoadDetails]) -> Answer:
+    unfragmented = found.details.unfragmented_load or 0
+    return Answer(
+        f"{_under(given)}, {given.channels} channels carry up to {_traffic(given, found.value)}.",
+        [
+            Number("Narrow load", f"{at_most(found.value)} E"),
+            Number("Without fragmentation", f"{at_most(unfragmented)} E", "by Kaufman-Roberts"),
+        ],
     )
-    return sentence, [
-        Number("Narrow load", f"{at_most(values['load'])} E"),
-        Number("Without fragmentation", plain, "by Kaufman-Roberts"),
-    ]
 
 
 def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
     wide = measured.called("wide|super|high|large")
-    wide = wide if 0 < len(wide) < len(measured.classes) else measured.classes[1:]
-    narrow = [each for each in measured.classes if each not in wide]
-    load = sum(each.load for each in narrow)
+    if not 0 < len(wide) < len(measured.classes):
+        wide = measured.classes[1:]
+    narrow = [kind for kind in measured.classes if kind not in wide]
+    load = sum(kind.load for kind in narrow)
     given: dict[str, Any] = {"load": tidy(load), "loads": [tidy(load)], "headline_load": None}
     if not wide:
         return (
             given,
             "The file has one class, which is taken as the narrow flows. Set the wide load yourself.",
         )
-    given["wide_load"] = tidy(sum(each.load for each in wide))
+    given["wide_load"] = tidy(sum(kind.load for kind in wide))
+    usual_holding = measured.values.mean_holding_seconds or 1
     for name, classes in (("narrow", narrow), ("wide", wide)):
-        rate = sum(
-            each.load / (each.mean_holding_seconds or measured.values.mean_holding_seconds or 1)
-            for each in classes
-        )
-        given[f"{name}_service_rate"] = tidy(rate / sum(each.load for each in classes))
+        rate = sum(kind.load / (kind.mean_holding_seconds or usual_holding) for kind in classes)
+        given[f"{name}_service_rate"] = tidy(rate / sum(kind.load for kind in classes))
     return (
         given,
         f"Taken as narrow flows: {listed(narrow)}. As wide flows: {listed(wide)}. Rates are per second.",
@@ -96,8 +105,8 @@ VIEWS = [
         onward=Onward(
             "See this link",
             "blocking",
-            lambda given, values: {
-                "channels": values["channels"],
+            lambda given, found: {
+                "channels": found.value,
                 "loads": [given.load],
                 "policies": [given.policy],
                 "methods": ["bounds"],

@@ -2,52 +2,53 @@
 
 from typing import Any
 
-from models.geo_queue.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
+from models.findings import HighestLoad, LeastSize, NoDetails
+from models.geo_queue.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad, WorstCase
 from ui.files.measured_traffic import Measured, tidy
 from ui.numbers import chance, counted, number
-from ui.page import Number, Preset, TrafficUse
+from ui.page import Answer, Number, Preset, TrafficUse
 from ui.result.inverse_view import Measure, Onward, inverse_view
 
 MEASURES = [Measure("loss", "Loss in the worst case", "target", "the loss could be {}")]
 
 
-def _say_capacity(given: Dimension, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    jobs = counted(values["capacity"], "job")
-    return (
+def _say_capacity(given: Dimension, found: LeastSize[WorstCase, NoDetails]) -> Answer:
+    jobs = counted(found.value, "job")
+    return Answer(
         f"A buffer of {jobs} loses at most {chance(given.target)} of arrivals, however the rates vary.",
         [Number("Capacity", jobs)],
     )
 
 
-def _say_arrival(given: MaxLoad, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    arrival = number(values["arrival"], 4)
+def _say_arrival(given: MaxLoad, found: HighestLoad[WorstCase, NoDetails]) -> Answer:
+    arrival = number(found.value, 4)
     sentence = (
         f"A buffer of {counted(given.capacity, 'job')} loses at most {chance(given.target)} while the arrival "
         f"probability stays at or below {arrival}."
     )
-    return sentence, [Number("Arrival probability", arrival, "per slot")]
+    return Answer(sentence, [Number("Arrival probability", arrival, "per slot")])
 
 
 def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
-    values, holding = measured.values, measured.holding_seconds
-    holdings = values.holding_upper or holding, values.holding_lower or holding
-    rates = (
-        values.arrival_rate_lower or values.load_lower / holding,
-        values.arrival_rate_upper or values.load_upper / holding,
-    )
-    slot = float(f"{0.1 / max(rates[1], 1 / holdings[1]):.1g}")
+    values = measured.values
+    holding = measured.holding_seconds
+    longest = values.holding_upper or holding
+    shortest = values.holding_lower or holding
+    least_rate = values.arrival_rate_lower or values.load_lower / holding
+    most_rate = values.arrival_rate_upper or values.load_upper / holding
+    # A slot is so short that no event has a chance much above a tenth.
+    slot = float(f"{0.1 / max(most_rate, 1 / shortest):.1g}")
     given = {
-        "arrival": [tidy(slot * rate) for rate in rates],
-        "departure": [tidy(slot / each) for each in holdings],
+        "arrival": [tidy(slot * least_rate), tidy(slot * most_rate)],
+        "departure": [tidy(slot / longest), tidy(slot / shortest)],
     }
-    overload = " This model has one server, which a load above 1 E overwhelms." * (
-        values.load_upper >= 1
-    )
-    return (
-        given,
+    said = (
         f"A slot is taken as {number(slot)} s. The confidence intervals of arrivals and holding "
-        f"times become the two intervals.{overload}",
+        "times become the two intervals."
     )
+    if values.load_upper >= 1:
+        said += " This model has one server, which a load above 1 E overwhelms."
+    return given, said
 
 
 VIEWS = [
@@ -57,9 +58,7 @@ VIEWS = [
         "Capacity (jobs)",
         MEASURES,
         _say_capacity,
-        onward=Onward(
-            "See this queue", "bounds", lambda _, values: {"capacity": values["capacity"]}
-        ),
+        onward=Onward("See this queue", "bounds", lambda _, found: {"capacity": found.value}),
     ),
     inverse_view(
         MAX_LOAD_STUDY,

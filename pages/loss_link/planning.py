@@ -2,46 +2,61 @@
 
 from typing import Any
 
-from models.loss_link.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
+from models.findings import HighestLoad, LeastSize
+from models.loss_link.dimension import (
+    MAX_LOAD_STUDY,
+    STUDY,
+    Blocked,
+    CapacityDetails,
+    Dimension,
+    LoadDetails,
+    MaxLoad,
+    ScaledBlocked,
+)
 from models.loss_link.multirate import MOST_CLASSES
 from ui.files.measured_traffic import Measured, tidy
 from ui.numbers import chance, counted, number
-from ui.page import Number, Preset, TrafficUse
+from ui.page import Answer, Number, Preset, TrafficUse
 from ui.result.inverse_view import Measure, Onward, inverse_view, say_highest_load
 
 MEASURES = [Measure("blocking", "Blocking of the largest calls", "target", "blocking would be {}")]
 
 
-def _promise(given: Dimension | MaxLoad, values: dict[str, Any]) -> str:
-    largest = f", even for calls of {counted(values['deciding_size'], 'unit')}"
-    return f"within {chance(given.target)}{largest * (len(set(given.sizes)) > 1 < values['deciding_size'])}"
-
-
-def _say_capacity(given: Dimension, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    units = counted(values["capacity"], "unit")
-    return f"You need {units} to keep blocking {_promise(given, values)}.", [
-        Number("Capacity", units)
-    ]
-
-
-def _say_load(given: MaxLoad, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    promise = f"On {counted(given.capacity, 'unit')}, blocking stays {_promise(given, values)}"
-    return say_highest_load(promise + "," * (", even" in promise), values)
-
-
-def _idle_classes(given: Dimension | MaxLoad, values: dict[str, Any]) -> str:
-    if (idle := max(given.sizes)) == values["deciding_size"]:
+def _largest_calls(given: Dimension | MaxLoad, size: int) -> str:
+    """Name the calls that decide, where there are smaller ones."""
+    if size == 1 or len(set(given.sizes)) == 1:
         return ""
-    needed = values.get("capacity_with_idle_classes")
+    return f", even for calls of {counted(size, 'unit')}"
+
+
+def _say_capacity(given: Dimension, found: LeastSize[Blocked, CapacityDetails]) -> Answer:
+    units = counted(found.value, "unit")
+    largest = _largest_calls(given, found.details.deciding_size)
+    return Answer(
+        f"You need {units} to keep blocking within {chance(given.target)}{largest}.",
+        [Number("Capacity", units)],
+    )
+
+
+def _say_load(given: MaxLoad, found: HighestLoad[ScaledBlocked, LoadDetails]) -> Answer:
+    promise = f"On {counted(given.capacity, 'unit')}, blocking stays within {chance(given.target)}"
+    if largest := _largest_calls(given, found.details.deciding_size):
+        promise += f"{largest},"
+    return say_highest_load(promise, found.value, found.measures.factor)
+
+
+def _idle_class(given: Dimension | MaxLoad, deciding_size: int, needed: int | None = None) -> str:
+    """`needed` is the capacity that would admit the idle class too."""
+    largest = max(given.sizes)
+    if largest == deciding_size:
+        return ""
     more = f"; to admit it as often, you would need {needed:,} units" if needed else ""
-    return f"The class of size {idle:,} has no traffic, so it is left out{more}."
+    return f"The class of size {largest:,} has no traffic, so it is left out{more}."
 
 
 def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
-    values, loads = measured.values, [each.load for each in measured.classes]
-    loads[MOST_CLASSES - 1 :] = (
-        [sum(loads[MOST_CLASSES - 1 :])] if len(loads) >= MOST_CLASSES else []
-    )
+    values = measured.values
+    loads = measured.class_loads(MOST_CLASSES)
     given: dict[str, Any] = {
         "load": tidy(values.load),
         "channels": None,
@@ -71,10 +86,10 @@ VIEWS = [
         "Capacity (units)",
         MEASURES,
         _say_capacity,
-        _idle_classes,
-        onward=Onward(
-            "See this link", "multirate", lambda _, values: {"capacity": values["capacity"]}
+        lambda given, found: _idle_class(
+            given, found.details.deciding_size, found.details.capacity_with_idle_classes
         ),
+        onward=Onward("See this link", "multirate", lambda _, found: {"capacity": found.value}),
     ),
     inverse_view(
         MAX_LOAD_STUDY,
@@ -82,7 +97,7 @@ VIEWS = [
         "Total load (E)",
         MEASURES,
         _say_load,
-        _idle_classes,
+        lambda given, found: _idle_class(given, found.details.deciding_size),
     ),
 ]
 TRAFFIC = TrafficUse(

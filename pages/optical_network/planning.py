@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from models.findings import HighestLoad, LeastSize, NoDetails
 from models.optical_network import dimension, upgrades
+from models.optical_network.dimension import Simulated
 from models.optical_network.parameters import POLICY_NAMES
 from models.study import Outcome
 from pages.optical_network.blocking import STYLES, spoken
@@ -19,34 +21,38 @@ MEASURES = [
         "Blocking, at most",
         "target",
         "blocking could be {}",
+        is_upper_bound=True,
         beside=("blocking", "Simulated"),
     )
 ]
 MOST_RANKED = 12
 
 
-def _promise(given: dimension.Search) -> str:
+def _promise(given: dimension.Targets) -> str:
     return f"{POLICY_NAMES[given.policy].lower()} keeps blocking within {chance(given.target)}"
 
 
-def _say_slots(given: dimension.Dimension, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    slots = counted(values["slots"], "slot")
-    sentence = (
-        f"You need {slots} on each fibre so that {_promise(given)} at {number(given.load, 5)} E."
+def _say_slots(given: dimension.Dimension, found: LeastSize[Simulated, NoDetails]) -> Answer:
+    slots = counted(found.value, "slot")
+    return Answer(
+        f"You need {slots} on each fibre so that {_promise(given)} at {number(given.load, 5)} E.",
+        [Number("Slots", number(found.value))],
     )
-    return sentence, [Number("Slots", number(values["slots"]))]
 
 
-def _say_load(given: dimension.MaxLoad, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    load = f"{at_most(values['load'])} E"
-    return f"With {counted(given.slots, 'slot')}, {_promise(given)} up to a load of {load}.", [
-        Number("Highest load", load)
-    ]
+def _say_load(given: dimension.MaxLoad, found: HighestLoad[Simulated, NoDetails]) -> Answer:
+    load = f"{at_most(found.value)} E"
+    return Answer(
+        f"With {counted(given.slots, 'slot')}, {_promise(given)} up to a load of {load}.",
+        [Number("Highest load", load)],
+    )
 
 
 def _upgrade_answer(_: upgrades.Upgrades, outcome: Outcome) -> Answer:
-    now, rows = outcome.values, outcome.tables["upgrades"].rows()
-    best, link = rows[0], f"between {rows[0]['from']} and {rows[0]['to']}"
+    now = outcome.values
+    rows = outcome.tables["upgrades"].rows()
+    best = rows[0]
+    link = f"between {best['from']} and {best['to']}"
     sentence = (
         f"A second pair of fibres helps most {link}: blocking falls from "
         f"{spoken(now, 'blocking')} to {spoken(best, 'blocking')}."
@@ -104,7 +110,7 @@ def _upgrade_figures(given: upgrades.Upgrades, outcome: Outcome) -> list[Figure]
 
 
 def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
-    load = tidy(sum(each.load for each in measured.classes))
+    load = tidy(sum(kind.load for kind in measured.classes))
     return (
         {"load": load, "loads": [load]},
         "The file's load is offered to the whole network. Set the demands and the bit rates yourself.",
@@ -124,8 +130,8 @@ VIEWS = [
         onward=Onward(
             "See this network",
             "blocking",
-            lambda given, values: {
-                "slots": values["slots"],
+            lambda given, found: {
+                "slots": found.value,
                 "loads": [given.load],
                 "policies": [given.policy],
                 "requests": given.simulated,

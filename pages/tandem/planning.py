@@ -3,50 +3,61 @@
 import math
 from typing import Any
 
-from models.tandem.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
+from models.findings import HighestLoad, LeastSize
+from models.tandem.dimension import (
+    MAX_LOAD_STUDY,
+    STUDY,
+    BestLine,
+    Dimension,
+    LoadedLine,
+    MaxLoad,
+    SafeArrival,
+    SafeLine,
+)
 from ui.files.measured_traffic import Measured, tidy
 from ui.numbers import chance, number
-from ui.page import Number, Preset, TrafficUse
+from ui.page import Answer, Number, Preset, TrafficUse
 from ui.result.inverse_view import Measure, Onward, at_most, inverse_view
 
 
-def _say_buffers(given: Dimension, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    buffers = f"{values['buffer_1']:,} and {values['buffer_2']:,}"
-    numbers = [Number("Buffers", buffers, f"{values['places']:,} places in all")]
-    if values["safe_places"]:
-        safe = f"{values['safe_buffer_1']:,} and {values['safe_buffer_2']:,}"
+def _say_buffers(given: Dimension, found: LeastSize[BestLine, SafeLine]) -> Answer:
+    buffers = f"{found.measures.buffer_1:,} and {found.measures.buffer_2:,}"
+    numbers = [Number("Buffers", buffers, f"{found.value:,} places in all")]
+    safe = found.details
+    if safe.safe_places:
+        safe_buffers = f"{safe.safe_buffer_1:,} and {safe.safe_buffer_2:,}"
         numbers.append(
-            Number("By the safe bound", safe, f"{values['safe_places']:,} places in all")
+            Number("By the safe bound", safe_buffers, f"{safe.safe_places:,} places in all")
         )
     sentence = (
         f"To pass {number(given.throughput, 6)} jobs per unit of time, you need "
-        f"{values['places']:,} places: buffers of {buffers}."
+        f"{found.value:,} places: buffers of {buffers}."
     )
-    return sentence, numbers
+    return Answer(sentence, numbers)
 
 
-def _safe_buffers(_: Dimension, values: dict[str, Any]) -> str:
-    if not values["safe_places"]:
+def _safe_buffers(_: Dimension, found: LeastSize[BestLine, SafeLine]) -> str:
+    places = found.details.safe_places
+    if not places:
         return "The safe bound vouches for no line at this throughput."
-    return f"The safe bound asks for {values['safe_places']:,}." * (values["check"] == "exact")
+    return f"The safe bound asks for {places:,}." if found.check == "exact" else ""
 
 
-def _say_arrival(given: MaxLoad, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    arrival = at_most(values["highest_arrival"])
+def _say_arrival(given: MaxLoad, found: HighestLoad[LoadedLine, SafeArrival]) -> Answer:
+    arrival = at_most(found.value)
     sentence = (
         f"The line loses at most {chance(given.target)} up to an arrival rate of {arrival}, which "
-        f"is {at_most(values['factor'])} times today's."
+        f"is {at_most(found.measures.factor)} times today's."
     )
     numbers = [Number("Highest arrival rate", arrival, "per unit of time")]
-    if values["safe_arrival"]:
-        numbers.append(
-            Number("By the safe bound", at_most(values["safe_arrival"]), "per unit of time")
-        )
-    return sentence, numbers
+    if safe := found.details.safe_arrival:
+        numbers.append(Number("By the safe bound", at_most(safe), "per unit of time"))
+    return Answer(sentence, numbers)
 
 
 def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
-    load, servers = tidy(measured.values.load), math.floor(1.2 * measured.values.load_upper) + 1
+    load = tidy(measured.values.load)
+    servers = math.floor(1.2 * measured.values.load_upper) + 1
     given = {
         "arrival": load,
         "throughput": tidy(0.99 * load),
@@ -72,7 +83,7 @@ VIEWS = [
                 "throughput",
                 "the best line would pass {}",
                 is_chance=False,
-                log=False,
+                more_is_better=True,
                 beside=("balanced_throughput", "Safe bound"),
             )
         ],
@@ -81,7 +92,7 @@ VIEWS = [
         onward=Onward(
             "See this line",
             "throughput",
-            lambda _, values: {"buffers": [values["buffer_1"], values["buffer_2"]]},
+            lambda _, found: {"buffers": [found.measures.buffer_1, found.measures.buffer_2]},
         ),
     ),
     inverse_view(

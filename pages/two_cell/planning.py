@@ -2,11 +2,20 @@
 
 from typing import Any
 
-from models.two_cell.dimension import MAX_LOAD_STUDY, STUDY, Dimension, MaxLoad
+from models.findings import HighestLoad, LeastSize, NoDetails
+from models.two_cell.dimension import (
+    MAX_LOAD_STUDY,
+    STUDY,
+    BestSharing,
+    Dimension,
+    MaxLoad,
+    Rivals,
+    ScaledBlocked,
+)
 from models.two_cell.routing import POLICY_NAMES
 from ui.files.measured_traffic import Measured, listed, tidy
 from ui.numbers import chance, counted, number
-from ui.page import Number, Preset, TrafficUse
+from ui.page import Answer, Number, Preset, TrafficUse
 from ui.result.inverse_view import Measure, Onward, inverse_view, say_highest_load
 
 MEASURES = [Measure("blocking", "Blocking", "target", "blocking would be {} at best")]
@@ -16,52 +25,50 @@ def _under(given: Dimension | MaxLoad) -> str:
     return f"Under the policy “{POLICY_NAMES[given.policy]}”"
 
 
-def _say_channels(given: Dimension, values: dict[str, Any]) -> tuple[str, list[Number]]:
+def _say_channels(given: Dimension, found: LeastSize[BestSharing, Rivals]) -> Answer:
+    sharing = found.measures
     sentence = (
-        f"{_under(given)}, you need {values['channels']} channels to keep blocking within "
-        f"{chance(given.target)}: {values['channels_1']} in cell 1 and {values['channels_2']} in cell 2."
+        f"{_under(given)}, you need {found.value} channels to keep blocking within "
+        f"{chance(given.target)}: {sharing.channels_1} in cell 1 and {sharing.channels_2} in cell 2."
     )
-    numbers = [
-        Number("Channels", number(values["channels"])),
-        Number(
-            "If pooled in one cell", number(values["pooled_channels"]), "No routing needs fewer"
-        ),
-    ]
-    if values["saved"] is not None:
-        numbers.insert(1, Number("With a random split", number(values["random_channels"])))
-    return sentence, numbers
+    rivals = found.details
+    numbers = [Number("Channels", number(found.value))]
+    if rivals.random_channels:
+        numbers.append(Number("With a random split", number(rivals.random_channels)))
+    if rivals.pooled_channels:
+        pooled = number(rivals.pooled_channels)
+        numbers.append(Number("If pooled in one cell", pooled, "No routing needs fewer"))
+    return Answer(sentence, numbers)
 
 
-def _saving(given: Dimension, values: dict[str, Any]) -> str:
-    saved = values["saved"]
+def _saving(given: Dimension, found: LeastSize[BestSharing, Rivals]) -> str:
+    saved = found.details.saved
     if saved is None or given.policy == "random":
         return ""
-    if not saved:
-        return "The best random split needs as many."
-    change = (
-        f"saves {counted(saved, 'channel')} over" if saved >= 0 else f"needs {-saved} more than"
-    )
-    return f"This policy {change} the best random split."
+    if saved > 0:
+        return f"This policy saves {counted(saved, 'channel')} over the best random split."
+    if saved < 0:
+        return f"This policy needs {-saved} more than the best random split."
+    return "The best random split needs as many."
 
 
-def _say_load(given: MaxLoad, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    return say_highest_load(
-        f"{_under(given)}, blocking stays within {chance(given.target)}", values
-    )
+def _say_load(given: MaxLoad, found: HighestLoad[ScaledBlocked, NoDetails]) -> Answer:
+    promise = f"{_under(given)}, blocking stays within {chance(given.target)}"
+    return say_highest_load(promise, found.value, found.measures.factor)
 
 
 def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
-    flexible = measured.called("flex|overlap|both|shared")
-    cells = [each for each in measured.classes if each not in flexible][:2]
+    overlaps = measured.called("flex|overlap|both|shared")
+    cells = [kind for kind in measured.classes if kind not in overlaps][:2]
     if len(measured.classes) == 1:
         cells = []
-    flexible = [each for each in measured.classes if each not in cells]
+    flexible = [kind for kind in measured.classes if kind not in cells]
     given = {
-        "dedicated": [*(tidy(each.load) for each in cells), 0, 0][:2],
-        "flexible": tidy(sum(each.load for each in flexible)),
+        "dedicated": [*(tidy(cell.load) for cell in cells), 0, 0][:2],
+        "flexible": tidy(sum(kind.load for kind in flexible)),
         "service_rate": 1,
     }
-    how = "".join(f"Cell {place} gets {listed([each])}. " for place, each in enumerate(cells, 1))
+    how = "".join(f"Cell {place} gets {listed([cell])}. " for place, cell in enumerate(cells, 1))
     overlap = (
         f"Taken as flexible calls: {listed(flexible)}."
         if flexible
@@ -81,7 +88,7 @@ VIEWS = [
         onward=Onward(
             "See these cells",
             "policies",
-            lambda _, values: {"channels": [values["channels_1"], values["channels_2"]]},
+            lambda _, found: {"channels": [found.measures.channels_1, found.measures.channels_2]},
         ),
     ),
     inverse_view(

@@ -70,6 +70,13 @@ class Measured(BaseModel):
         """The notes, but for how the file was read, and for a warning that a page asks about instead."""
         return self.notes[1 + self.values.separate_groups :]
 
+    def class_loads(self, most: int) -> list[float]:
+        """List the classes' loads. If there are more than `most`, the last stands for all the rest."""
+        loads = [kind.load for kind in self.classes]
+        if len(loads) <= most:
+            return loads
+        return [*loads[: most - 1], sum(loads[most - 1 :])]
+
     def called(self, pattern: str) -> list[Class]:
         return [each for each in self.classes if re.search(pattern, each.name, re.IGNORECASE)]
 

@@ -21,8 +21,6 @@ from ui.page import Page, Site
 from ui.result.components import answer_block, notes_block, spoken_rows
 from ui.result.wording import busy_hour, profile
 
-_TRAFFIC_INPUTS = {"load", "loads", "wide_load", "arrival", "arrivals", "dedicated", "flexible"}
-
 
 def reading_options(panel: str, options: Iterable[Input]) -> list[Any]:
     """`assets/files/00-uploads.js` reads them by name."""
@@ -62,7 +60,8 @@ def is_filled_from(page: Page, measured: Measured, scenario: Scenario) -> bool:
         filled = _filled(page, measured, scenario.study)
     except InputError:
         return False
-    texts, traffic = texts_of(scenario), filled.keys() & _TRAFFIC_INPUTS
+    texts = texts_of(scenario)
+    traffic = [name for name in filled if scenario.study.inputs[name].wording.traffic]
     return bool(traffic) and all(texts[name] == filled[name] for name in traffic)
 
 

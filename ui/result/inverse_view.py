@@ -1,12 +1,18 @@
-"""The view of an inverse question: the target as a line, the answer, and its neighbour that fails."""
+"""The view of an inverse question: the target as a line, the answer, and its neighbour that fails.
 
-from collections.abc import Callable, Mapping, Sequence
+A page words the answer itself. Everything that follows it is the same for all models.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
-from typing import Any
+from typing import Any, Generic
 
-from models.declaration import InputError, Parameters, inputs
-from models.study import Outcome, Study
+from models.declaration import InputError
+from models.findings import Finding, HighestLoad, LeastSize
+from models.inverse import Found, InverseStudy
+from models.study import Outcome, P, Study
+from models.table import Row, Table
 from service.scenario import Scenario, find_study
 from ui.numbers import chance, number
 from ui.page import Answer, Figure, Number, Preset, View
@@ -18,6 +24,8 @@ CHECKS = {
     "simulation": "Checked by simulation, at the safe end of its 99% interval.",
     "correction": "Checked by a finite-size correction, with a margin for its measured error.",
 }
+_LABELS = {"dimension": "Capacity needed", "max-load": "Highest load"}
+_MOST_NUMBERS = 4
 
 
 @dataclass(frozen=True)
@@ -30,171 +38,192 @@ class Measure:
     would: str
     """What the neighbour would do, with {} for its value."""
     is_chance: bool = True
-    log: bool = True
+    is_upper_bound: bool = False
+    """Then it is rounded up, as it is where the forward study shows it."""
+    more_is_better: bool = False
+    """Its target is a least value, as a throughput's is. Otherwise it is a loss, on a log scale."""
     beside: tuple[str, str] | None = None
     """Another column to compare with, and its name."""
 
     def spoken(self, value: float | None) -> str:
         if value is None:
             return "–"
-        # A bound is rounded outwards, as it is where the forward study shows it.
-        rounding = ROUND_CEILING if self.column.endswith("_upper") else ROUND_HALF_EVEN
-        return chance(value, rounding) if self.is_chance else number(value, 4)
+        if not self.is_chance:
+            return number(value, 4)
+        return chance(value, ROUND_CEILING if self.is_upper_bound else ROUND_HALF_EVEN)
 
-    def is_missed_in(self, row: Mapping[str, Any]) -> bool:
+    def spoken_target(self, given: Any) -> str:
+        return self.spoken(getattr(given, self.target))
+
+    def spoken_miss(self, given: Any, value: float | None) -> str:
+        """Say what a failing case would do. Rounding must not make it look like the target."""
+        said = self.spoken(value)
+        if value is None or said == self.spoken_target(given):
+            said = "just under the target" if self.more_is_better else "just over the target"
+        return self.would.format(said)
+
+    def is_missed_in(self, row: Row) -> bool:
         return self.target in (row["missed"] or "").split(", ")
 
 
 @dataclass(frozen=True)
-class Onward:
-    """The forward study of an advised size. It also gets the inputs that have the same names."""
+class Onward(Generic[P, Found]):
+    """The forward study of an advised size. It also gets the inputs that the two studies share."""
 
     label: str
     study: str
-    inputs: Callable[[Any, dict[str, Any]], dict[str, Any]]
+    inputs: Callable[[P, Found], dict[str, Any]]
 
-    def link(
-        self, source: Study[Any], given: Any, values: dict[str, Any]
-    ) -> tuple[str, Scenario] | None:
-        """None where the forward study does not take that size."""
+    def link(self, source: Study[P], given: P, finding: Found) -> tuple[str, Scenario] | None:
+        """Return None where the forward study does not take that size."""
         study = find_study(source.model, self.study)
-        shared = given.model_dump(include=source.inputs.keys() & study.inputs.keys())
+        shared = {own.name for own, other in source.counterparts(study) if own.name == other.name}
+        parameters = given.model_dump(include=shared) | self.inputs(given, finding)
         try:
-            scenario = Scenario.of(study, shared | self.inputs(given, values))
+            scenario = Scenario.of(study, parameters)
             study.plan(scenario.parameters)
         except InputError:
             return None
         return self.label, scenario
 
 
-def _figure(given: Any, outcome: Outcome, axis: str, measures: Sequence[Measure]) -> Figure:
-    table, values = outcome.tables["search"], outcome.values
-    searched = next(iter(table.columns))
-    if values["found"]:
-        near = (table[searched] >= values[searched] / 2) & (
-            table[searched] <= 1.5 * values[searched] + 2
-        )
-        table = table.take(near | (table[searched] == (values["neighbour"] or 0)))
-    x = Axis(axis, whole=table[searched].dtype.kind == "i")
+def _searched(table: Table) -> str:
+    return next(iter(table.columns))
+
+
+def _near_the_answer(table: Table, finding: Finding[Any, Any]) -> Table:
+    """Leave out the cases that a search passed on its way, far from where it ended."""
+    if not finding.found:
+        return table
+    places = table[_searched(table)]
+    is_near = (places >= finding.value / 2) & (places <= 1.5 * finding.value + 2)
+    return table.take(is_near | (places == (finding.neighbour or 0)))
+
+
+def _mark_cases(
+    plot: Plot, panel: int, table: Table, finding: Finding[Any, Any], measure: Measure
+) -> None:
+    for row in table.rows():
+        place, height = row[_searched(table)], row[measure.column]
+        if height is None:
+            continue
+        if finding.found and place == finding.value:
+            plot.points("The answer", [place], [height], GREEN, panel, size=12)
+        elif place in (finding.neighbour, finding.best_tried) and measure.is_missed_in(row):
+            plot.points("Misses this target", [place], [height], RED, panel, size=18)
+
+
+def _figure(
+    given: Any, finding: Finding[Any, Any], table: Table, axis: str, measures: Sequence[Measure]
+) -> Figure:
+    table = _near_the_answer(table, finding)
+    places = table[_searched(table)]
     plot = Plot(
-        x,
-        [Axis(each.title, each.log) for each in measures],
-        [each.title for each in measures] if len(measures) > 1 else (),
+        Axis(axis, whole=places.dtype.kind == "i"),
+        [Axis(measure.title, log=not measure.more_is_better) for measure in measures],
+        [measure.title for measure in measures] if len(measures) > 1 else (),
     )
     for panel, measure in enumerate(measures):
-        plot.line("Cases tried", table[searched], table[measure.column], BLUE, panel)
+        plot.line("Cases tried", places, table[measure.column], BLUE, panel)
         if measure.beside:
-            plot.line(measure.beside[1], table[searched], table[measure.beside[0]], GREY, panel)
+            column, name = measure.beside
+            plot.line(name, places, table[column], GREY, panel)
         plot.rule("Target", y=getattr(given, measure.target), panel=panel)
-        for row in table.rows():
-            place = row[searched]
-            if place == values[searched]:
-                name, style = "The answer", GREEN
-            elif place in (values["neighbour"], values["best_tried"]) and measure.is_missed_in(row):
-                name, style = "Misses this target", RED
-            else:
-                continue
-            if row[measure.column] is not None:
-                size = 18 if style is RED else 12
-                plot.points(name, [place], [row[measure.column]], style, panel, size=size)
+        _mark_cases(plot, panel, table, finding, measure)
     caption = "The answer meets every target. The next case is marked at the target that it misses."
-    return Figure(
-        "search",
-        "The search",
-        caption if values["found"] else "No case within the limits reaches the target.",
-        "search",
-        plot,
-    )
+    if not finding.found:
+        caption = "No case within the limits reaches the target."
+    return Figure("search", "The search", caption, "search", plot)
 
 
-def _what_decided(given: Any, outcome: Outcome, measures: Sequence[Measure]) -> str:
-    table, neighbour = outcome.tables["search"], outcome.values["neighbour"]
-    if neighbour is None:
+def _what_else_holds(finding: Finding[Any, Any]) -> str:
+    """Warn of a measure that turned out not to be monotone."""
+    if isinstance(finding, HighestLoad) and finding.meets_again_at:
+        again = number(finding.meets_again_at, 4)
+        return f"Some higher loads, such as {again}, pass again, but not all between."
+    if not isinstance(finding, LeastSize) or finding.holds_from == finding.value:
         return ""
-    row = table.row(**{next(iter(table.columns)): neighbour})
-    missed = [each for each in measures if each.is_missed_in(row)]
-    if not isinstance(neighbour, int):
-        declaration: type[Parameters] = type(given)
-        labels = (inputs(declaration)[each.target].wording.label.lower() for each in missed)
-        return f" Beyond that, it misses the {' and the '.join(labels)}." * (len(measures) > 1)
-
-    def spoken(each: Measure) -> str:
-        said = each.spoken(row[each.column])
-        if row[each.column] is None or said == each.spoken(getattr(given, each.target)):
-            return f"just {'over' if each.log else 'under'} the target"
-        return said
-
-    return (
-        f" With {neighbour:,}, {' and '.join(each.would.format(spoken(each)) for each in missed)}."
-    )
+    if finding.holds_from is None:
+        return "Some larger sizes miss the target again, up to the limit."
+    return f"Some larger sizes miss the target again; all from {finding.holds_from:,} on meet it."
 
 
-def _what_else_holds(values: Mapping[str, Any], searched: str) -> str:
-    if again := values.get("meets_again_at"):
-        return f" Some higher loads, such as {number(again, 4)}, pass again, but not all between."
-    holds_from = values.get("holds_from", values[searched])
-    if holds_from == values[searched]:
+def _what_decided(
+    study: Study[Any],
+    given: Any,
+    finding: Finding[Any, Any],
+    table: Table,
+    measures: Sequence[Measure],
+) -> str:
+    if finding.neighbour is None:
         return ""
-    if holds_from is None:
-        return " Some larger sizes miss the target again, up to the limit."
-    return f" Some larger sizes miss the target again; all from {holds_from:,} on meet it."
+    row = table.row(**{_searched(table): finding.neighbour})
+    missed = [measure for measure in measures if measure.is_missed_in(row)]
+    if isinstance(finding, LeastSize):
+        misses = [measure.spoken_miss(given, row[measure.column]) for measure in missed]
+        return f"With {finding.neighbour:,}, {' and '.join(misses)}."
+    if len(measures) == 1:
+        return ""
+    labels = [study.inputs[measure.target].wording.label.lower() for measure in missed]
+    return f"Beyond that, it misses the {' and the '.join(labels)}."
+
+
+def _reached(given: Any, finding: Finding[Any, Any], measures: Sequence[Measure]) -> list[Number]:
+    return [
+        Number(
+            measure.title, measure.spoken(value), f"The target is {measure.spoken_target(given)}"
+        )
+        for measure in measures
+        if (value := getattr(finding.measures, measure.column)) is not None
+    ]
 
 
 def inverse_view(
-    study: Study[Any],
+    study: InverseStudy[P, Found],
     presets: Sequence[Preset],
     axis: str,
     measures: Sequence[Measure],
-    say: Callable[[Any, dict[str, Any]], tuple[str, Sequence[Number]]],
-    aside: Callable[[Any, dict[str, Any]], str] = lambda *_: "",
-    onward: Onward | None = None,
+    say: Callable[[P, Found], Answer],
+    aside: Callable[[P, Found], str] | None = None,
+    onward: Onward[P, Found] | None = None,
 ) -> View:
-    """`say(given, values)` words an answer that was found, and `aside` what it compares with."""
+    """Present a search. `say` words an answer that was found, and `aside` adds a last remark."""
 
-    def answer(given: Any, outcome: Outcome) -> Answer:
-        values = outcome.values
-        reached = [
-            Number(
-                each.title,
-                each.spoken(values[each.column]),
-                f"The target is {each.spoken(getattr(given, each.target))}",
-            )
-            for each in measures
-            if values[each.column] is not None
+    def answer(given: P, outcome: Outcome) -> Answer:
+        finding = study.read(outcome)
+        reached = _reached(given, finding, measures)
+        if not finding.found:
+            best = Number(axis, number(finding.value), "The limit of the search")
+            return Answer(f"Nothing meets the target. {finding.reason}", [best, *reached])
+        said = say(given, finding)
+        sentences = [
+            said.sentence,
+            _what_else_holds(finding),
+            _what_decided(study, given, finding, outcome.tables["search"], measures),
+            CHECKS[finding.check],
+            aside(given, finding) if aside else "",
         ]
-        if not values["found"]:
-            best = Number(axis, number(values["best_tried"]), "The limit of the search")
-            return Answer(f"Nothing meets the target. {values['reason']}", [best, *reached])
-        sentence, numbers = say(given, values)
-        sentence += _what_else_holds(values, next(iter(outcome.tables["search"].columns)))
-        sentence += _what_decided(given, outcome, measures)
-        sentence += f" {CHECKS[values['check']]} {aside(given, values)}"
         return Answer(
-            sentence.strip(),
-            [*numbers, *reached][:4],
-            onward.link(study, given, values) if onward else None,
+            " ".join(filter(None, sentences)),
+            [*said.numbers, *reached][:_MOST_NUMBERS],
+            onward.link(study, given, finding) if onward else None,
         )
 
-    label = "Capacity needed" if study.name == "dimension" else "Highest load"
-    return View(
-        study,
-        label,
-        presets,
-        answer,
-        lambda given, outcome: [_figure(given, outcome, axis, measures)],
-    )
+    def figures(given: P, outcome: Outcome) -> list[Figure]:
+        return [_figure(given, study.read(outcome), outcome.tables["search"], axis, measures)]
+
+    return View(study, _LABELS[study.name], presets, answer, figures)
 
 
 def at_most(value: float) -> str:
-    """A highest value, rounded so that it still holds."""
+    """Round a highest value so that it still holds."""
     return number(value, 4, ROUND_FLOOR)
 
 
-def say_highest_load(promise: str, values: dict[str, Any]) -> tuple[str, list[Number]]:
-    """For traffic that is scaled in its given proportions."""
-    load = f"{at_most(values['load'])} E"
-    sentence = (
-        f"{promise} up to a total load of {load}, which is {at_most(values['factor'])} "
-        "times the traffic entered."
+def say_highest_load(promise: str, load: float, factor: float, *more: Number) -> Answer:
+    """Word the highest load of traffic that is scaled in its given proportions."""
+    total = f"{at_most(load)} E"
+    return Answer(
+        f"{promise} up to a total load of {total}, which is {at_most(factor)} times the traffic entered.",
+        [Number("Highest load", total), *more],
     )
-    return sentence, [Number("Highest load", load)]
