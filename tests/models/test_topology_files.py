@@ -1,15 +1,22 @@
 """One triangle in every format of topology file."""
 
 import json
+import re
+from contextlib import suppress
+from itertools import pairwise
+from random import Random
 
 import networkx as nx
 import pytest
 from typer.testing import CliRunner
 
 from models.declaration import InputError
-from models.optical_network.files import read_topology
+from models.optical_network.files import parameters_of, read_topology
 from models.parsing import read_lines, write_lines
 from service.cli import app
+from service.encoding import to_json
+from service.scenario import Scenario
+from tests.bounds import bounded_work
 
 PLACES = {"Köln": (0, 0), "B": (1, 0), "C": (0, 1)}
 LINKS = [("Köln", "B", 111.2), ("Köln", "C", 111.2), ("B", "C", 157.2)]
@@ -42,6 +49,18 @@ def gnpy():
     return json.dumps(
         {"elements": elements, "connections": [{"from_node": a, "to_node": b} for a, b in chains]}
     )
+
+
+def gnpy_yang(prefix):
+    """As GNPy's converter writes it: decimals as texts, null as [null], and maybe prefixed names."""
+    topology = json.loads(gnpy())
+    for element in topology["elements"]:
+        element["type"] = prefix + element["type"]
+        element["metadata"] = {"location": {"latitude": [None], "longitude": [None]}}
+        if span := element.get("params"):
+            span["length"] = f"{span['length']:.3f}"
+            span["length_units"] = prefix + span.get("length_units", "km")
+    return {"gnpy-network-topology:topology": topology}
 
 
 SNDLIB = "NODES (\n{}\n)\nLINKS (\n{}\n)\nDEMANDS (\n D ( B C ) 1 7.0 UNLIMITED\n)\n".format(
@@ -78,6 +97,50 @@ def test_every_format_gives_the_same_network(kind, encoding):
     assert found.demands == [("B", "C", 7), ("C", "B", 7)] * (kind == "SNDlib text")
 
 
+@pytest.mark.parametrize("prefix", ["", "gnpy-network-topology:"])
+def test_the_yang_form_of_gnpy_gives_the_same_network(prefix):
+    for document in gnpy_yang(prefix), {"gnpy-api:api": gnpy_yang(prefix)}:
+        assert read_topology(json.dumps(document).encode()).links == LINKS
+
+
+def graphml(key):
+    """B to C has a distance of its own, and B has only the default latitude."""
+    return f"""<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{key}
+    <key id="d" for="edge" attr.name="distance" attr.type="double"><default/></key>
+    <key id="x" for="node" attr.name="lon" attr.type="double"/>
+    <key id="y" for="node" attr.name="lat" attr.type="double"><default>0</default></key>
+    <graph><node id="A"><data key="x">1</data><data key="y">1</data></node>
+    <node id="B"><data key="x">1</data></node><node id="C"/><edge source="A" target="B"/>
+    <edge source="B" target="C"><data key="d">5</data></edge></graph></graphml>""".encode()
+
+
+@pytest.mark.parametrize(
+    ("scope", "default", "km"),
+    [('for="edge"', 900, 900), ("", 900, 900), ('for="node"', 900, 111.2), ('for="all"', 0, 111.2)],
+)
+def test_graphml_defaults_apply_where_nothing_is_stated(scope, default, km):
+    key = (
+        f'<key id="k" {scope} attr.name="km" attr.type="double"><default>{default}</default></key>'
+    )
+    assert read_topology(graphml(key)).links == [("A", "B", km), ("B", "C", 5)]
+
+
+def drawing(*lengths):
+    nodes = [{"id": name, "pos": place} for name, place in PLACES.items()]
+    pairs = zip(LINKS, lengths, strict=True)
+    links = [{"source": a, "target": b, "km": km} for (a, b, _), km in pairs]
+    return json.dumps({"nodes": nodes, "links": links})
+
+
+@pytest.mark.parametrize(
+    ("lengths", "is_on_the_map"), [((120, 130, 160), True), ((40_000, 20, 900), False)]
+)
+def test_pos_is_taken_for_degrees_only_where_the_lengths_agree(lengths, is_on_the_map):
+    found = read_topology(drawing(*lengths).encode())
+    assert tuple(km for _, _, km in found.links) == lengths
+    assert bool(found.positions) == is_on_the_map
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -94,6 +157,11 @@ def test_every_format_gives_the_same_network(kind, encoding):
         ('{"nodes": 3, "links": [4]}', "not laid out"),
         (FILES["GML"].replace("111.2", "111200"), "Give them in km"),
         ("".join(f"{n} {n + 1} 5\n" for n in range(300)), "The limits are 200"),
+        ("A B 5\n" * 10**6, "limit of 1,000 links"),
+        (drawing(None, None, None), "pos may be a drawing's"),
+        (drawing(120, 130, None), "pos may be a drawing's"),
+        (drawing(120_000, 130_000, 160_000), "Give them in km"),
+        ("<nodes>" * 10**5 + "</nodes>" * 10**5, "nests more than"),
         (" " * 11 * 2**20, "limit of 10 MB"),
     ],
     ids=lambda each: each[:20],
@@ -101,6 +169,82 @@ def test_every_format_gives_the_same_network(kind, encoding):
 def test_a_file_that_cannot_be_used_is_refused_with_the_cause(text, words):
     with pytest.raises(InputError, match=words):
         read_topology(text.encode())
+
+
+def merging_chains(count):
+    """Every ROADM's fibre runs into the same long chain."""
+    chain = [{"uid": f"e{n}", "type": "Edfa"} for n in range(40 * count)]
+    roadms = [{"uid": f"r{n}", "type": "Roadm"} for n in range(count)]
+    pairs = [*pairwise(element["uid"] for element in [*chain, roadms[0]])]
+    pairs += [(roadm["uid"], "e0") for roadm in roadms]
+    connections = [{"from_node": a, "to_node": b} for a, b in pairs]
+    return json.dumps({"elements": chain + roadms, "connections": connections})
+
+
+@pytest.mark.parametrize("filler", ["\n", " \n", " ", "\r", "NODES\n", "graph ", '"', "a,", "1"])
+def test_long_runs_of_one_thing_take_linear_time(filler):
+    run = filler * (200_000 // len(filler))
+    for text in FILES.values():
+        first, _, rest = text.partition("\n")
+        with bounded_work(), suppress(InputError):
+            read_topology(f"{first}\n{run}{rest}".encode())
+
+
+def test_chains_that_merge_are_followed_once():
+    text = merging_chains(1500)
+    with bounded_work(), pytest.raises(InputError, match="has no length"):
+        read_topology(text.encode())
+
+
+ODD = [
+    *"[]{}()<>,;:\"'\n\r\0 #&-.0",
+    "null",
+    "true",
+    "NaN",
+    "1e999",
+    "-1",
+    "9" * 400,
+    "[null]",
+    "{}",
+]
+ODD += ['"\\ud800"', "id", "node", "graph [", "NODES (", "LINKS", "<data/>", "\u2028", "٣"]
+CASES = 300
+SAMPLES = [*FILES.values(), json.dumps(gnpy_yang("")), graphml("").decode(), drawing(1, 2, 3)]
+
+
+def spoilt(text, random):
+    """Replace, repeat, swap or drop a few of its words and signs."""
+    pieces = re.findall(r'"[^"]*"|[\w.]+|\W', text)
+    for _ in range(random.randint(1, 3)):
+        place = random.randrange(len(pieces))
+        ways = [
+            random.choice(ODD),
+            random.choice(ODD),
+            random.choice(pieces),
+            pieces[place] * 2,
+            "",
+        ]
+        pieces[place] = random.choice(ways)
+    return "".join(pieces)
+
+
+@pytest.mark.filterwarnings("ignore:No key type")
+@pytest.mark.parametrize("seed", range(len(SAMPLES)))
+def test_a_spoilt_file_gives_a_usable_network_or_a_clear_refusal(seed):
+    random, refusals = Random(seed), []
+    for _ in range(CASES):
+        try:
+            with bounded_work():
+                found = read_topology(spoilt(SAMPLES[seed], random).encode())
+        except InputError as error:
+            refusals.append(error)
+        else:
+            document = {"model": "optical-network", "parameters": parameters_of(found)}
+            Scenario.from_document(json.loads(to_json(document)))
+    assert 0 < len(refusals) < CASES
+    for error in refusals:
+        assert error.field == "file"
+        assert len(to_json(str(error))) < 600
 
 
 def test_names_with_separators_survive_the_form():

@@ -72,7 +72,9 @@ def named_header(head: list[list[str]]) -> int | None:
 
 
 def _names(row: list[str], width: int) -> list[str]:
-    padded = [tidy(cell)[:80] for cell in row] + [""] * (width - len(row))
+    if width > MOST_COLUMNS or _filled(row[MOST_COLUMNS:]):
+        raise refusal("file", f"Has more than the limit of {MOST_COLUMNS} columns.")
+    padded = [tidy(cell)[:80] for cell in row[:MOST_COLUMNS]] + [""] * (width - len(row))
     return [name or f"column {place}" for place, name in enumerate(padded, start=1)]
 
 
