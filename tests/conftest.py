@@ -2,8 +2,10 @@ import os
 
 import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 
 from service import ONE_BLAS_THREAD
+from tests.prerequisites import launch_browser
 
 os.environ.update(ONE_BLAS_THREAD)
 
@@ -24,6 +26,12 @@ for name in [name for name in os.environ if name.startswith("TELETRAFFIC_")]:
 @pytest.fixture(autouse=True)
 def private_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("TELETRAFFIC_CACHE_DIR", str(tmp_path / "cache"))
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with sync_playwright() as playwright:
+        yield launch_browser(playwright)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -10,7 +10,25 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 TOOLS = Path(sys.prefix, "tools")
+UNWANTED_FEATURES = (
+    # Each new window would spend over a second on the pages behind its address bar.
+    "WebUIOmniboxPopup",
+    "WebUIOmniboxAimPopup",
+    # This list replaces Playwright's, so it repeats those that call out or delay a page.
+    "AimEnabled",
+    "DestroyProfileOnBrowserClose",
+    "HttpsFirstBalancedModeAutoEnable",
+    "HttpsUpgrades",
+    "LensOverlay",
+    "MediaRouter",
+    "NetworkTimeServiceQuerying",
+    "OptimizationHints",
+    "PaintHolding",
+    "PreconnectToSearch",
+    "Translate",
+)
 QUIET_BROWSER = [
+    f"--disable-features={','.join(UNWANTED_FEATURES)}",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-quic",
@@ -90,7 +108,7 @@ WAYS = {
 
 
 def main():
-    """Of the programs that are named on the command line, or else of all."""
+    """Obtains the programs that are named on the command line, or else all."""
     absent = [name for name in sys.argv[1:] or WAYS if not (_find(name) or WAYS[name]())]
     for name in absent:
         print(f"{name} could not be obtained. Install it to run all tests.", file=sys.stderr)

@@ -1,8 +1,6 @@
 import pytest
-from playwright.sync_api import sync_playwright
 
 from tests.browser.tab import Tab
-from tests.prerequisites import launch_browser
 from tests.servers import serving
 
 
@@ -12,25 +10,36 @@ def server(tmp_path_factory):
         yield running
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield launch_browser(playwright)
+@pytest.fixture(scope="session")
+def spare_tabs():
+    """A tab that has loaded the dashboard before does so again in half the time."""
+    return []
 
 
 @pytest.fixture
-def new_tab(browser, server):
+def new_tab(browser, server, spare_tabs):
     """Opens separate browsers. The test fails on any console error or outside request."""
-    tabs = []
+    borrowed = []
+    own = []
 
-    def make(url=server.url, **options):
-        tabs.append(Tab(browser, url, **options))
-        return tabs[-1]
+    def make(width=1280, height=900, color_scheme="light", reduced_motion="no-preference", **rare):
+        if rare:
+            tab = Tab(browser, rare.pop("url", server.url), **rare)
+            own.append(tab)
+        else:
+            tab = spare_tabs.pop() if spare_tabs else Tab(browser, server.url)
+            borrowed.append(tab)
+        tab.page.set_viewport_size({"width": width, "height": height})
+        tab.page.emulate_media(color_scheme=color_scheme, reduced_motion=reduced_motion)
+        return tab
 
     yield make
-    complaints = [complaint for tab in tabs for complaint in tab.complaints]
-    for tab in tabs:
+    complaints = [complaint for tab in borrowed + own for complaint in tab.complaints]
+    for tab in own:
         tab.page.context.close()
+    for tab in reversed(borrowed):
+        tab.forget()
+        spare_tabs.append(tab)
     assert not complaints
 
 

@@ -8,7 +8,8 @@ PLOT = "document.querySelector('#graph .js-plotly-plot')"
 
 class Tab:
     def __init__(self, browser, url, width=1280, height=900, **options):
-        self.url, self.complaints = url, []
+        self.url = url
+        self.complaints = []
         self.page = browser.new_page(viewport={"width": width, "height": height}, **options)
         self.page.set_default_timeout(120_000)
         self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
@@ -26,6 +27,27 @@ class Tab:
     def open(self, address):
         self.page.goto(self.url + address)
         return self.settled()
+
+    def go(self, address):
+        """Follows a link to another study from a page that is open, which loads nothing again."""
+        self.page.evaluate(
+            "address => { window.former = lab.shown; lab.go(address); }", self.url + address
+        )
+        self.until("lab.shown?.scenario && lab.shown !== former")
+        return self.settled()
+
+    def forget(self):
+        """Leaves the dashboard, and drops all that a visit has stored but the browser's cache."""
+        self.page.goto(f"{self.url}/healthz")
+        self.page.evaluate("sessionStorage.clear(), localStorage.clear()")
+        self.page.context.clear_cookies()
+        self.page.context.clear_permissions()
+        self.page.mouse.move(0, 0)
+        self.complaints = []
+
+    def allow_clipboard(self):
+        self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        return self
 
     def settled(self):
         self.page.wait_for_selector("body[data-result=complete]:not([data-state])")
@@ -58,7 +80,7 @@ class Tab:
         return self.page.locator(f".input[data-names~={name}] .problem")
 
     def traces(self, name, panel="x"):
-        """The drawn traces of that name, once there is one."""
+        """Returns the drawn traces of that name, once there is one."""
         return self.until(
             f"""() => {{
               const found = ({PLOT}?.data ?? []).filter(t => t.name === {name!r} && t.xaxis === {panel!r});
@@ -77,7 +99,7 @@ class Tab:
         caught.value.set_files(path)
 
     def when_steady(self, check):
-        """What `check` complains of once the drawing has had time to finish."""
+        """Returns what `check` complains of once the drawing has had time to finish."""
         for _ in range(20):
             self.page.wait_for_timeout(150)
             if not (faults := self.page.evaluate(check)):

@@ -14,8 +14,9 @@ PICTURE = "document.querySelector('#scene').toDataURL()"
 def test_an_animation_plays_without_the_server(tab, model):
     tab.open(f"/{model}?study=watch").says(" 1 of ", "#narration")
     tab.click("Reset")  # Drawn again, now that the layout has settled.
-    first, requests = tab.page.evaluate(PICTURE), []
-    tab.page.on("request", lambda request: requests.append(request.url))
+    first = tab.page.evaluate(PICTURE)
+    requests = []
+    tab.page.once("request", lambda request: requests.append(request.url))
     tab.click("Step")
     tab.says(" 2 of ", "#narration")
     tab.click("Faster")
@@ -72,19 +73,8 @@ def test_a_lesson_goes_on_after_an_input_is_changed(tab):
     tab.says("step 2 of 5", "#lesson")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.model)
-def test_every_study_fits_a_projector(new_tab, page):
-    tab, too_tall = new_tab(width=1280, height=720), {}
-    for view in page.views:
-        tab.open(f"/{page.model}?study={view.study.name}&present=1")
-        too_tall[view.label] = tab.when_steady(
-            "document.documentElement.scrollHeight - innerHeight"
-        )
-    assert not {label: pixels for label, pixels in too_tall.items() if pixels}
-
-
 def test_a_case_is_handed_out_with_its_manual(new_tab):
-    tab = new_tab(permissions=["clipboard-read", "clipboard-write"]).open("/tandem?arrival=0.7")
+    tab = new_tab().allow_clipboard().open("/tandem?arrival=0.7")
     tab.click("Share")
     expect(tab.page.get_by_alt_text("A QR code of the link")).to_be_visible()
     tab.click("Copy link")
@@ -94,16 +84,6 @@ def test_a_case_is_handed_out_with_its_manual(new_tab):
     tab.page.goto(tab.url + tab.page.get_by_role("link", name="Manual").get_attribute("href"))
     tab.says("Assumptions", "main")
     expect(tab.page.locator("math").first).to_be_visible()
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.model)
-def test_on_a_phone_the_answer_is_in_sight_and_the_inputs_one_tap_away(new_tab, page):
-    tab = new_tab(width=390, height=740).open(f"/{page.model}")
-    expect(tab.page.locator("#answer .sentence")).to_be_in_viewport(ratio=1)
-    tab.click("Change the inputs")
-    expect(tab.page.locator("#form input").first).to_be_in_viewport()
-    tab.click("Answer")
-    expect(tab.page.locator("#answer .sentence")).to_be_in_viewport()
 
 
 def test_a_term_explains_itself_on_focus(tab):

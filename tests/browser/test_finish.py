@@ -1,7 +1,8 @@
 """Accessibility and layout, on every study of every page."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
+from playwright.sync_api import expect
 
 from pages import PAGES
 from tests.browser.tab import PLOT
@@ -21,32 +22,70 @@ CLIPPED_OR_COVERED = """() => {
   if (document.documentElement.scrollWidth > innerWidth) faults.push('the page scrolls sideways');
   return faults;
 }"""
+SERIOUS_VIOLATIONS = """async () => {
+  const {violations} = await axe.run({resultTypes: ['violations']});
+  return violations
+    .filter(({impact}) => ['serious', 'critical'].includes(impact))
+    .map(({id, nodes}) => [id, nodes[0].html.slice(0, 200)]);
+}"""
+TOO_TALL = "document.documentElement.scrollHeight - innerHeight"
+EVERY_PAGE = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.model)
 
 
 def serious_violations(page):
-    found = Axe().run(page).response["violations"]
-    return [
-        (each["id"], each["nodes"][0]["html"][:200])
-        for each in found
-        if each["impact"] in ("serious", "critical")
-    ]
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
+    return page.evaluate(SERIOUS_VIOLATIONS)
 
 
-@pytest.mark.parametrize(("theme", "width"), [("light", 390), ("dark", 1280)])
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.model)
-def test_every_figure_fits_and_every_study_passes_axe(new_tab, page, theme, width):
-    tab, faults = new_tab(width=width, color_scheme=theme, reduced_motion="reduce"), {}
-    for view in page.views:
-        tab.open(f"/{page.model}?study={view.study.name}")
-        faults[view.label] = serious_violations(tab.page)
-        for place, figure in enumerate(tab.page.get_by_role("tab").all()):
+def studies(tab, page):
+    """Takes the tab from the page's first study, which is open, through all of them."""
+    first, *others = page.views
+    yield first.label
+    for view in others:
+        tab.go(f"/{page.model}?study={view.study.name}")
+        yield view.label
+
+
+def faults_of_figures(tab):
+    faults = []
+    for place, figure in enumerate(tab.page.get_by_role("tab").all()):
+        if figure.get_attribute("aria-selected") != "true":
             figure.click()
-            tab.until(
-                f"lab.shown.figures[{place}].variants.some(({{ plot }}) =>"
-                f" plot.data.length === {PLOT}.data.length"
-                f" && plot.layout.yaxis.title.text === {PLOT}.layout.yaxis.title.text)"
-            )
-            faults[view.label, figure.inner_text()] = tab.when_steady(CLIPPED_OR_COVERED)
+        tab.until(
+            f"lab.shown.figures[{place}].variants.some(({{ plot }}) =>"
+            f" plot.data.length === {PLOT}.data.length"
+            f" && plot.layout.yaxis.title.text === {PLOT}.layout.yaxis.title.text)"
+        )
+        faults += [(figure.inner_text(), fault) for fault in tab.when_steady(CLIPPED_OR_COVERED)]
+    return faults
+
+
+@EVERY_PAGE
+def test_on_a_phone_the_answer_is_in_sight_and_every_study_fits_and_passes_axe(new_tab, page):
+    tab = new_tab(width=390, height=740, reduced_motion="reduce").open(f"/{page.model}")
+    expect(tab.page.locator("#answer .sentence")).to_be_in_viewport(ratio=1)
+    tab.click("Change the inputs")
+    expect(tab.page.locator("#form input").first).to_be_in_viewport()
+    tab.click("Answer")
+    expect(tab.page.locator("#answer .sentence")).to_be_in_viewport()
+    tab.page.evaluate("scrollTo(0, 0)")
+    faults = {
+        study: serious_violations(tab.page) + faults_of_figures(tab) for study in studies(tab, page)
+    }
+    assert not {study: found for study, found in faults.items() if found}
+
+
+@EVERY_PAGE
+def test_in_the_dark_every_study_passes_axe_and_fits_a_desk_and_a_projector(new_tab, page):
+    tab = new_tab(height=720, color_scheme="dark", reduced_motion="reduce").open(f"/{page.model}")
+    faults = {}
+    for study in studies(tab, page):
+        faults[study, "axe"] = serious_violations(tab.page)
+        tab.click("Present")
+        faults[study, "projector"] = tab.when_steady(TOO_TALL)
+        tab.click("Leave presentation")
+        faults[study, "figures"] = faults_of_figures(tab)
     assert not {place: found for place, found in faults.items() if found}
 
 

@@ -127,8 +127,8 @@ def test_a_wrong_address_gets_a_helpful_page(tab):
     tab.complaints = [each for each in tab.complaints if "404" not in each]
 
 
-def test_ten_thousand_rows_sort_filter_and_copy(new_tab):
-    tab = new_tab(permissions=["clipboard-read", "clipboard-write"])
+def test_ten_thousand_rows_sort_filter_and_copy(tab):
+    tab.allow_clipboard()
     tab.open("/loss-link?study=multirate&capacity=9999&sizes=1&loads=9000")
     tab.page.locator("#table").scroll_into_view_if_needed()
     tab.says("10,000 rows.", "#table-count")

@@ -1,13 +1,17 @@
 import pytest
-from playwright.sync_api import sync_playwright
 
 from tests.browser.tab import Tab
-from tests.prerequisites import launch_browser
 
 
 @pytest.fixture
-def open_tab():
+def open_tab(browser):
     """Faults leave errors in the console, so each test judges a tab's complaints itself."""
-    with sync_playwright() as playwright:
-        browser = launch_browser(playwright)
-        yield lambda url: Tab(browser, url)
+    tabs = []
+
+    def make(url, **options):
+        tabs.append(Tab(browser, url, **options))
+        return tabs[-1]
+
+    yield make
+    for tab in tabs:
+        tab.page.context.close()

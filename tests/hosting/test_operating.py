@@ -15,7 +15,6 @@ import requests
 
 from service import ROOT, machine
 from service.settings import Settings
-from tests.browser.tab import Tab
 from tests.hosting.jobs import alive, assert_right, job, page
 from tests.prerequisites import program
 from tests.servers import LAUNCH, Process, free_port, is_listening, launch, serving, wait_for
@@ -99,9 +98,7 @@ def test_the_documented_block_works_in_nginx(tmp_path, open_tab):
             url = f"http://127.0.0.1:{port}/lab"
             assert requests.get(f"{url}/healthz", timeout=60).status_code == 401
             login = {"username": "teacher", "password": "secret"}
-            tab = Tab(open_tab(url).page.context.browser, url, http_credentials=login).open(
-                page(job(4))
-            )
+            tab = open_tab(url, http_credentials=login).open(page(job(4)))
             tab.choose_file("Use measured traffic", CALLS)
             tab.says("10:15", "#traffic")
             assert not tab.complaints
