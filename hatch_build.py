@@ -32,7 +32,7 @@ def with_prefix(source: bytes) -> bytes:
             line = lines[node.lineno - 1]
             lines[node.lineno - 1] = line.replace(b"from ", f"from {PREFIX}".encode(), 1)
         elif isinstance(node, ast.Import) and any(
-            each.name.split(".")[0] in PACKAGES for each in node.names
+            alias.name.split(".")[0] in PACKAGES for alias in node.names
         ):
             raise ValueError(f"Write `{ast.unparse(node)}` as `from ... import ...`.")
     return b"".join(lines)
@@ -43,8 +43,10 @@ class OneName(BuildHookInterface[Any]):
         self._folder = tempfile.mkdtemp()
         if version == "editable":
             return
-        root, package = Path(self.root), Path(self._folder, PUBLIC)
-        internal, litter = package / "_internal", shutil.ignore_patterns("__pycache__", ".*")
+        root = Path(self.root)
+        package = Path(self._folder, PUBLIC)
+        internal = package / "_internal"
+        litter = shutil.ignore_patterns("__pycache__", ".*")
         shutil.copytree(root / PUBLIC, package, ignore=litter)
         for name in (*PACKAGES, *OTHER_FILES):
             (internal / name).parent.mkdir(parents=True, exist_ok=True)

@@ -41,15 +41,14 @@ lab.text = {
     }),
 };
 
-// Whether the text reached the clipboard, whose own interface needs HTTPS. A classroom may lack it.
+// Tells whether the text reached the clipboard, whose own interface needs HTTPS. A classroom may lack it.
 lab.copy = async (text) => {
-  if (
-    await navigator.clipboard?.writeText(text).then(
-      () => true,
-      () => false,
-    )
-  )
+  try {
+    await navigator.clipboard.writeText(text);
     return true;
+  } catch {
+    // The older way follows.
+  }
   const fill = (event) => {
     event.clipboardData.setData("text/plain", text);
     event.preventDefault();

@@ -67,14 +67,14 @@ def _arguments() -> argparse.Namespace:
 def main() -> None:
     arguments = _arguments()
     _level_environment()
-    usual = [0.5] if arguments.quick else [0.05, 0.2, 0.5, 0.8, 1.25]
-    report = Report(
-        arguments.quick, arguments.loads or usual, 1 if arguments.quick else arguments.rounds
-    )
-    print(f"# Benchmarks{report.pick('', ' at tiny sizes')}")
+    usual_loads = [0.5] if arguments.quick else [0.05, 0.2, 0.5, 0.8, 1.25]
+    rounds = 1 if arguments.quick else arguments.rounds
+    report = Report(arguments.quick, arguments.loads or usual_loads, rounds)
+    print(report.pick("# Benchmarks", "# Benchmarks at tiny sizes"))
     report.say(f"`{' '.join(['python -m benchmarks', *sys.argv[1:]])}` on {hardware()}")
     for name in arguments.sections or SECTIONS:
-        report.section, started = name, time.perf_counter()
+        report.section = name
+        started = time.perf_counter()
         report.say(f"## {name}")
         report.warn_if_busy()
         try:

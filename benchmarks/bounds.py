@@ -14,7 +14,7 @@ from solvers.enclosure import Enclosure
 SUPERCHANNEL_SIZE = 4
 ENDS = list(product((NARROW, WIDE), (False, True)))
 STUDY_ORDER = (NARROW, True), (WIDE, False), (NARROW, False), (WIDE, True)
-"""As `methods.bounds` asks for them, so that two bounds share each factorisation."""
+"""`methods.bounds` asks for them in this order, so that two bounds share each factorisation."""
 RACED: tuple[Policy, ...] = ("random", "most-filled")
 EVERY_POLICY: tuple[Policy, ...] = (*RACED, "any")
 
@@ -22,7 +22,7 @@ Cases = Sequence[tuple[Link, Policy]]
 
 
 def link_of(channels: int, load: float) -> Link:
-    """The paper's link: four channels to a superchannel, and equal loads."""
+    """The paper's link has four channels to a superchannel, and equal loads."""
     return Link(channels, SUPERCHANNEL_SIZE, load, load)
 
 

@@ -18,7 +18,7 @@ LINKS = 120
 
 
 def random_link(chances: np.random.Generator) -> Link | None:
-    """With the highest threshold for a random loss target. Half are near the edge of overload."""
+    """The link has the highest threshold for a random loss target. Half are near the edge of overload."""
     higher = chances.choice(np.arange(2, 13), chances.integers(1, 4), replace=False)
     rates = (1, *sorted(higher.tolist())) if chances.random() < 0.8 else (1, 2)
     fastest = chances.choice([1, 1, 1.5, 3])
@@ -35,11 +35,12 @@ def random_link(chances: np.random.Generator) -> Link | None:
 
 
 def truth(link: Link) -> tuple[Estimate, Estimate]:
-    """The loss and the own-rate share."""
+    """Returns the loss and the own-rate share."""
     if state_count(link) > most_states(link):
         return simulate(link, corrected(link).loss)[:2]
     values = solve_exactly(link)[0].values
-    loss, own = values["rejected"], values["own_rate_share"]
+    loss = values["rejected"]
+    own = values["own_rate_share"]
     return Estimate(loss, loss, loss), Estimate(own, own, own)
 
 
@@ -55,11 +56,13 @@ def report(title: str, rows: list[tuple[float, ...]]) -> None:
 
 
 def main() -> None:
-    chances, rows = np.random.default_rng(1), {True: list[tuple[float, ...]](), False: []}
+    chances = np.random.default_rng(1)
+    rows: dict[bool, list[tuple[float, ...]]] = {True: [], False: []}
     while sum(map(len, rows.values())) < LINKS:
         if (link := random_link(chances)) is None or corrected(link).loss < 1e-15:
             continue
-        found, (loss, own) = corrected(link), truth(link)
+        found = corrected(link)
+        loss, own = truth(link)
         margin = found.own_rate_share - found.own_rate_share_lower
         rows[link.has_one_service_rate].append(
             (

@@ -16,12 +16,14 @@ from solvers.dissection import dissect, elimination_cost
 from solvers.elimination import Elimination
 from solvers.krylov import Krylov
 
-BYTES_FOR_A_JUMP, BYTES_FOR_A_STATE = 2 * 12, 2 * 124 + 144
-"""What one step of BiCGSTAB reads and writes: two products, and then its own vectors."""
+BYTES_FOR_A_JUMP = 2 * 12
+BYTES_FOR_A_STATE = 2 * 124 + 144
+"""One step of BiCGSTAB reads and writes this much, in two products and then its own vectors."""
 
 Row = tuple[str, float, float, str]
-"""The name, the seconds, the operations or bytes, and which of those it is."""
-ARITHMETIC, MEMORY = "Gflop/s", "GB/s"
+"""A row has the name, the seconds, the operations or bytes, and which of those it is."""
+ARITHMETIC = "Gflop/s"
+MEMORY = "GB/s"
 
 
 def _best(work: Callable[[], object]) -> float:
@@ -40,14 +42,16 @@ def _iteration(channels: int) -> Row:
     process, blocked = reduced.imprecise_chain(link, "random")
     solver = Krylov(process.chain, reduced.levels(link)).factor(process.chain.rates)
     solver.correction(blocked[1])
-    steps, jumps = solver.steps, np.count_nonzero(process.chain.rates)
+    steps = solver.steps
+    jumps = np.count_nonzero(process.chain.rates)
     moved = BYTES_FOR_A_JUMP * jumps + BYTES_FOR_A_STATE * process.chain.size
     seconds = _best(lambda: solver.correction(blocked[1])) / steps
     return f"One step of BiCGSTAB, {channels} channels", seconds, float(moved), MEMORY
 
 
 def _rows(scale: int) -> list[Row]:
-    square, long = np.ones((15 * scale, 15 * scale)), np.ones((3, 200_000 * scale))
+    square = np.ones((15 * scale, 15 * scale))
+    long = np.ones((3, 200_000 * scale))
     rows = [
         ("BLAS matrix product", _best(lambda: square @ square), 2.0 * len(square) ** 3, ARITHMETIC),
         ("Adding two long vectors", _best(lambda: np.add(*long)), float(long.nbytes), MEMORY),

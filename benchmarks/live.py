@@ -16,7 +16,7 @@ from ui.form.field_texts import Texts, texts_of
 
 @dataclass(frozen=True, eq=False)
 class LiveInput:
-    """The first field called `name` of a study that answers at once, and a range for it."""
+    """Names a field of a study that answers at once, and a range of values for it."""
 
     title: str
     name: str
@@ -52,7 +52,7 @@ def wait_until_warm(server: Server, workers: int = 1) -> None:
 
 
 def web_bytes(server: Server) -> int:
-    """The resident memory of the server without its solver processes."""
+    """Returns the resident memory of the server without its solver processes."""
     total = 0
     for process in server.web_processes():
         with suppress(psutil.Error):

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from http.client import HTTPConnection
+from itertools import chain
 from pathlib import Path
 from typing import TypeVar
 
@@ -33,11 +34,13 @@ FLAT_GROWTH = 0.05
 
 
 class Room:
-    """The students of one server, and the errors that they meet."""
+    """A room holds the students of one server, and the errors that they meet."""
 
     def __init__(self, cluster: Cluster) -> None:
-        self.cluster, self.server = cluster, cluster.web
-        self._history, self._enrolled = History(), 0
+        self.cluster = cluster
+        self.server = cluster.web
+        self._history = History()
+        self._enrolled = 0
         self.errors: list[str] = []
 
     def enrol(self, count: int) -> list[Student]:
@@ -46,7 +49,7 @@ class Room:
         return [Student(self.server.url, seed, self._history) for seed in seeds]
 
     def attempt(self, action: Callable[..., T], *arguments: object) -> list[T]:
-        """Its result, or nothing if it met an error."""
+        """Returns a list of the action's result, which is empty if it met an error."""
         try:
             return [action(*arguments)]
         except (requests.RequestException, Unanswered) as error:
@@ -64,7 +67,7 @@ class Room:
 
 def _together(students: Sequence[Student], act: Callable[[Student], list[T]]) -> list[T]:
     with ThreadPoolExecutor(len(students)) as pool:
-        return [each for found in pool.map(act, students) for each in found]
+        return list(chain.from_iterable(pool.map(act, students)))
 
 
 @contextmanager
@@ -79,12 +82,13 @@ def _room(workers: int) -> Iterator[Room]:
 @contextmanager
 def _long_job(room: Room, channels: int) -> Iterator[Future[list[float]]]:
     """A teacher watches a sweep that outlasts the measurement."""
-    (teacher,), loads = room.enrol(1), np.linspace(0.3 * channels, channels, 200).tolist()
+    (teacher,) = room.enrol(1)
+    loads = np.linspace(0.3 * channels, channels, 200).tolist()
     sweep = scenario_of("flexi-grid/blocking", {"channels": channels, "loads": loads})
     with ThreadPoolExecutor(1) as pool:
         try:
             job = pool.submit(room.attempt, teacher.open, sweep)
-            wait_for(lambda: any(each.cpu_percent(0.2) > 10 for each in room.cluster.solvers()))
+            wait_for(lambda: any(solver.cpu_percent(0.2) > 10 for solver in room.cluster.solvers()))
             yield job
         finally:
             teacher.leaving.set()
@@ -97,10 +101,12 @@ def _open_sweep(report: Report, room: Room, students: Sequence[Student], channel
     def worst_wait(crowd: Sequence[Student], turn: int) -> float:
         loads = [load + turn / 1000 for load in usual["loads"]]
         sweep = scenario_of("flexi-grid/blocking", usual | {"loads": loads})
-        return max(_together(crowd, lambda each: room.attempt(each.follow, sweep)), default=np.nan)
+        waits = _together(crowd, lambda student: room.attempt(student.follow, sweep))
+        return max(waits, default=np.nan)
 
     worst_wait(students[:1], 0)
-    alone, together = worst_wait(students[:1], 1), worst_wait(students, 2)
+    alone = worst_wait(students[:1], 1)
+    together = worst_wait(students, 2)
     ratio = together / alone
     report.say(
         f"One student waits {duration(alone)} for an uncached sweep of {channels} channels. When {len(students)} "
@@ -115,7 +121,8 @@ def _vary(
     deadline = time.monotonic() + seconds
 
     def vary(student: Student) -> list[Answer]:
-        answers, wait = [], student.chance.uniform(0, sum(pause) / 2)
+        answers = []
+        wait = student.chance.uniform(0, sum(pause) / 2)
         while time.monotonic() + wait < deadline:
             time.sleep(wait)
             answers += room.attempt(student.change, REPEATS, SLIDER_STEPS)
@@ -125,8 +132,15 @@ def _vary(
     return _together(students, vary)
 
 
+def _count_and_tail(answers: Sequence[Answer], is_cached: bool) -> tuple[int, str]:
+    """Counts the answers of one kind, and gives the 95th percentile of their waits."""
+    waits = [seconds for was_cached, seconds in answers if was_cached == is_cached]
+    return len(waits), duration(float(np.percentile(waits or [np.nan], 95)))
+
+
 def _lesson(report: Report, room: Room) -> None:
-    students, seconds = room.enrol(report.pick(300, 12)), report.pick(60, 6)
+    students = room.enrol(report.pick(300, 12))
+    seconds = report.pick(60, 6)
     _together(students, lambda student: room.attempt(student.arrive))
     for channels in report.pick((80, 120), (48,)):
         _open_sweep(report, room, students[:100], channels)
@@ -143,20 +157,18 @@ def _lesson(report: Report, room: Room) -> None:
     )
     heads = "Count alone", "95th percentile alone", "Count in class", "95th percentile in class"
     report.table("Answers", *heads)
-    for name, kind in ("Cached", True), ("Live", False):
-        one, many = ([t for cached, t in each if cached == kind] for each in (alone, crowd))
-        usual, loaded = (float(np.percentile(each or [np.nan], 95)) for each in (one, many))
-        report.row(name, len(one), duration(usual), len(many), duration(loaded))
+    for name, is_cached in ("Cached", True), ("Live", False):
+        report.row(name, *_count_and_tail(alone, is_cached), *_count_and_tail(crowd, is_cached))
 
 
 def _sustain(room: Room, total: int, repeats: float) -> float:
-    """Answers a second, for clients that never pause. What they do not repeat is new."""
+    """Returns the answers a second, for clients that never pause. What they do not repeat is new."""
     clients = room.enrol(BUSY_CLIENTS)
     _together(clients, lambda client: room.attempt(client.arrive))
 
     def hurry(client: Student) -> list[Answer]:
         turns = range(total // len(clients))
-        return [each for _ in turns for each in room.attempt(client.change, repeats, 10**7)]
+        return [answer for _ in turns for answer in room.attempt(client.change, repeats, 10**7)]
 
     started = time.perf_counter()
     return len(_together(clients, hurry)) / (time.perf_counter() - started)
@@ -174,35 +186,33 @@ def _memory(report: Report, room: Room, batch: int) -> None:
 
 
 def _replay(room: Room, asked: Sequence[requests.PreparedRequest]) -> None:
-    """A client that reads each reply and decodes none, so that it leaves the cores to the server."""
+    """Reads each reply and decodes none, so that it leaves the cores to the server."""
     with closing(HTTPConnection("127.0.0.1", room.server.port)) as connection:
-        for each in asked:
-            assert isinstance(each.body, bytes)
-            connection.request("POST", each.path_url, each.body, dict(each.headers))
+        for request in asked:
+            assert isinstance(request.body, bytes)
+            connection.request("POST", request.path_url, request.body, dict(request.headers))
             reply = connection.getresponse()
             if len(reply.read()) < LEAST_RESULT_BYTES or reply.status != 200:
                 room.errors.append(f"A cached answer had no result, and status {reply.status}.")
 
 
 def _rates(report: Report, room: Room, workers: int) -> tuple[object, ...]:
-    clients, asked = room.enrol(BUSY_CLIENTS), list[list[requests.PreparedRequest]]()
-    for client in clients:
+    asked: list[list[requests.PreparedRequest]] = []
+    for client in room.enrol(BUSY_CLIENTS):
         client.arrive()
         asked.append([])
         for _ in range(report.pick(CLASS_ANSWERS // BUSY_CLIENTS, 1)):
             room.attempt(client.change, 0.0, SLIDER_STEPS)
-            asked[-1].append(client.last_request)
-    asked = [[each for each in own if "cacheKey" not in each.path_url] for own in asked]
+            if "cacheKey" not in client.last_request.path_url:
+                asked[-1].append(client.last_request)
     with ThreadPoolExecutor(BUSY_CLIENTS) as pool:
         # The first round draws each answer in the web worker that the client reaches.
         for rounds in (workers, report.pick(25, 2)):
             started = time.perf_counter()
             list(pool.map(lambda own: _replay(room, own), [own * rounds for own in asked]))
     cached = rounds * sum(map(len, asked)) / (time.perf_counter() - started)
-    new, goal = (
-        _sustain(room, report.pick(300, 20), 0.0),
-        report.target("at least 300", cached >= 300),
-    )
+    new = _sustain(room, report.pick(300, 20), 0.0)
+    goal = report.target("at least 300", cached >= 300)
     return workers, f"{cached:.0f}", goal, f"{new:.0f}", megabytes(web_bytes(room.server))
 
 
@@ -214,7 +224,9 @@ def run(report: Report) -> None:
             rows.append(_rates(report, room, workers))
             if workers == 1:
                 _lesson(report, room)
-                wait_for(lambda: all(each.cpu_percent(0.5) < 10 for each in room.cluster.solvers()))
+                wait_for(
+                    lambda: all(solver.cpu_percent(0.5) < 10 for solver in room.cluster.solvers())
+                )
                 _memory(report, room, report.pick(500, 20))
             report.say(f"Web workers: {workers}. {room.verdicts(report)}")
     report.say(

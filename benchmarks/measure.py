@@ -16,7 +16,7 @@ REPEAT_BELOW_SECONDS = 2.0
 
 Work = Callable[[], Any]
 Preparation = Callable[[Any], Work]
-"""Takes a problem, does what is not to be timed, and returns what is."""
+"""A preparation takes a problem, does what is not to be timed, and returns what is."""
 
 
 @dataclass(frozen=True)
@@ -38,15 +38,16 @@ def peak_bytes() -> int:
 
     # Linux starts a child's ru_maxrss at its parent's size. VmHWM is the child's own.
     status = Path("/proc/self/status")
-    for line in status.read_text().splitlines() if status.exists() else ():
-        if line.startswith("VmHWM:"):
-            return 1024 * int(line.split()[1])
+    if status.exists():
+        for line in status.read_text().splitlines():
+            if line.startswith("VmHWM:"):
+                return 1024 * int(line.split()[1])
     unit = 1 if sys.platform == "darwin" else 1024
     return unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def timed(work: Work) -> Measurement:
-    """In this process. The memory is not taken."""
+    """Times the work in this process. The memory is not taken."""
     started = time.perf_counter()
     answer = work()
     return Measurement(time.perf_counter() - started, 0, answer)
@@ -68,18 +69,18 @@ def median(runs: Sequence[Measurement]) -> Measurement:
 
 
 def alternate(sides: Sequence[Callable[[], Measurement]], rounds: int) -> list[list[Measurement]]:
-    """The runs of each side. They take turns, so that a slow spell of the machine hits them all."""
+    """Returns the runs of each side. They take turns, so that a slow spell of the machine hits them all."""
     turns = [[side() for side in sides] for _ in range(rounds)]
     return [list(runs) for runs in zip(*turns, strict=True)]
 
 
 def ratios(slow: Sequence[Measurement], fast: Sequence[Measurement]) -> list[float]:
-    """One for each round."""
+    """Returns one ratio for each round."""
     return [one.seconds / other.seconds for one, other in zip(slow, fast, strict=True)]
 
 
 def measure(prepare: Preparation, problem: Any, warm_up: Any, rounds: int) -> Measurement:
-    """A time that is compared with no other: the median, or a single run if that is long."""
+    """Takes a time that is compared with no other: the median, or a single run if that is long."""
     runs = [once(prepare, problem, warm_up)]
     if runs[0].seconds < REPEAT_BELOW_SECONDS:
         runs += [once(prepare, problem, warm_up) for _ in range(rounds - 1)]

@@ -17,27 +17,31 @@ from solvers.spectrum.simulation import Simulation
 
 
 def python_loop(traffic: Traffic, load: float, requests: int) -> float:
-    """First fit with Python's integers as bit masks, for equally likely pairs and bit rates."""
-    routes, chance = traffic.routes, random.Random(1).random
-    sizes, rates = routes.sizes.tolist(), len(traffic.rate_shares)
+    """Runs first fit with Python's integers as bit masks, for equally likely pairs and bit rates."""
+    routes = traffic.routes
+    chance = random.Random(1).random
+    sizes = routes.sizes.tolist()
+    rates = len(traffic.rate_shares)
     pairs = [
         [(traffic.hops(path), sizes[routes.formats[path]]) for path in range(*ends)]
         for ends in pairwise(routes.first_path.tolist())
     ]
-    free, active, blocked = (
-        [(1 << traffic.slots) - 1] * traffic.fibre_count,
-        list[tuple[list[int], int]](),
-        0,
-    )
+    free = [(1 << traffic.slots) - 1] * traffic.fibre_count
+    active: list[tuple[list[int], int]] = []
+    blocked = 0
     for _ in range(requests):
         while (event := chance() * (load + len(active))) < len(active):
-            (fibres, bits), active[int(event)] = active[int(event)], active[-1]
+            ending = int(event)
+            fibres, bits = active[ending]
+            active[ending] = active[-1]
             active.pop()
             for fibre in fibres:
                 free[fibre] |= bits
         rate = int(chance() * rates)
         for fibres, by_rate in pairs[int(chance() * len(pairs))]:
-            starts, size, known = -1, by_rate[rate], 1
+            starts = -1
+            size = by_rate[rate]
+            known = 1
             for fibre in fibres:
                 starts &= free[fibre]
             while known < size:
@@ -55,7 +59,7 @@ def python_loop(traffic: Traffic, load: float, requests: int) -> float:
 
 
 def _kernel(traffic: Traffic, policy: str, load: float, requests: int) -> tuple[float, float]:
-    """Requests a second, and the share that is blocked."""
+    """Returns the requests a second, and the share that is blocked."""
     simulation = Simulation(traffic, policy, load, (1,))
     simulation.run(int(10 * load), simulation.new_tally())
     started = time.perf_counter()
@@ -64,20 +68,15 @@ def _kernel(traffic: Traffic, policy: str, load: float, requests: int) -> tuple[
 
 
 def speed(report: Report) -> None:
-    traffic, turns, count = (
-        OpticalNetwork.parse({}).network.traffic(100),
-        [],
-        report.pick(500_000, 100_000),
-    )
-    for _ in range(report.pick(5, 1)):
+    traffic = OpticalNetwork.parse({}).network.traffic(100)
+    count = report.pick(500_000, 100_000)
+    turns = []
+    for _ in range(report.rounds):
         started = time.perf_counter()
         plain = python_loop(traffic, BENCHMARK_LOAD, count)
-        turns.append(
-            (
-                count / (time.perf_counter() - started),
-                *_kernel(traffic, "first-fit", BENCHMARK_LOAD, 20 * count),
-            )
-        )
+        plain_rate = count / (time.perf_counter() - started)
+        own_rate, own_share = _kernel(traffic, "first-fit", BENCHMARK_LOAD, 20 * count)
+        turns.append((plain_rate, own_rate, own_share))
     theirs, ours, share = map(statistics.median, zip(*turns, strict=True))
     ratios = [own / other for other, own, _ in turns]
     verdict = report.target("10 million, or 25×", ours >= 1e7 or statistics.median(ratios) >= 25)
@@ -96,7 +95,9 @@ def speed(report: Report) -> None:
     for name, slots, load, paths, policy in cases:
         traffic = OpticalNetwork.parse({"topology": name, "paths": paths}).network.traffic(slots)
         requests = count // (10 if policy == "capacity-loss" else 1)
-        rate = statistics.median(_kernel(traffic, policy, load, requests)[0] for _ in range(3))
+        rate = statistics.median(
+            _kernel(traffic, policy, load, requests)[0] for _ in range(report.rounds)
+        )
         report.row(POLICY_NAMES[policy], f"{name}, {slots} slots", paths, f"{rate:,.0f}")
     germany = {"topology": "germany50", "slots": 320, "loads": [1700], "requests": 2 * count}
     seconds = measure_study(report, "optical-network/blocking", germany).seconds

@@ -18,7 +18,7 @@ MOST_ROUNDS = 100
 
 
 class Question(NamedTuple):
-    """The least or greatest mean cost, when each state takes its row from any of the generators."""
+    """Asks for the least or greatest mean cost, when each state takes its row from any of the generators."""
 
     generators: Sequence[sparse.csr_array]
     cost: Floats
@@ -30,31 +30,33 @@ class Question(NamedTuple):
 
     @property
     def exit_rate(self) -> float:
-        return max(-each.diagonal().min() for each in self.generators)
+        return max(-generator.diagonal().min() for generator in self.generators)
 
 
 def generators(process: DecisionProcess) -> list[sparse.csr_array]:
-    """One rate matrix for each combination of options."""
+    """Returns one rate matrix for each combination of options."""
     chain = process.chain
     combinations = product(*(range(len(choice.rates)) for choice in process.choices))
     policies = (process.uniform_policy(*options) for options in combinations)
     return [
-        Chain(chain.targets, process.rates(each), chain.coordinates).generator()
-        for each in policies
+        Chain(chain.targets, process.rates(policy), chain.coordinates).generator()
+        for policy in policies
     ]
 
 
 def algorithm_1(
     question: Question, step: float, tolerance: float = 1e-3, most_steps: int = 10**6
 ) -> tuple[float, float]:
-    """The least and greatest entry of the last iterate, whose midpoint the paper reports.
+    """Returns the least and greatest entry of the last iterate, whose midpoint the paper reports.
 
     `step` is in units of one over the operator's norm, which is twice the largest exit rate.
     """
-    first, *others = (step / (2 * question.exit_rate) * each for each in question.generators)
+    scale = step / (2 * question.exit_rate)
+    first, *others = (scale * generator for generator in question.generators)
     values = question.sign * question.cost
     for _ in range(most_steps):
-        least, greatest = values.min(), values.max()
+        least = values.min()
+        greatest = values.max()
         if greatest - least <= tolerance * abs(greatest + least):
             break
         change = first @ values
@@ -66,17 +68,20 @@ def algorithm_1(
 
 
 def policy_iteration(question: Question) -> float:
-    """Howard's iteration with `splu`, from option 0 in every state."""
-    cost, size = question.sign * question.cost, len(question.cost)
+    """Runs Howard's iteration with `splu`, from option 0 in every state."""
+    cost = question.sign * question.cost
+    size = len(question.cost)
     stacked = sparse.vstack(question.generators, format="csr")
-    states, policy = np.arange(size), np.zeros(size, int)
+    states = np.arange(size)
+    policy = np.zeros(size, int)
     ones = sparse.csc_array(np.ones((size, 1)))
     rounding = 16 * EPSILON * question.exit_rate
     for _ in range(MOST_ROUNDS):
         # In f + Q h = g, h[0] is 0, which frees its column for g.
         chosen = stacked[policy * size + states].tocsc()
         relative = splu(sparse.hstack([-ones, chosen[:, 1:]], format="csc")).solve(-cost)
-        mean, relative[0] = relative[0], 0.0
+        mean = relative[0]
+        relative[0] = 0.0
         drifts = (stacked @ relative).reshape(-1, size)
         tie = 1e-7 * abs(mean) + rounding * np.abs(relative).max()
         improves = drifts.min(axis=0) < drifts[policy, states] - tie
@@ -87,10 +92,14 @@ def policy_iteration(question: Question) -> float:
 
 
 def simulate(link: Link, seed: int, batches: int, batch_size: int) -> tuple[Integers, int]:
-    """Random allocation: per batch, the arrivals that find no room for each flow; and the events."""
+    """Simulates random allocation.
+
+    Returns, for each batch and flow, the arrivals that find no room, and the number of all events.
+    """
     chance = random.Random(seed).random
     narrow_arrival, wide_arrival, narrow_service, wide_service = link.traffic
-    arrival, size = narrow_arrival + wide_arrival, link.superchannel_size
+    arrival = narrow_arrival + wide_arrival
+    size = link.superchannel_size
     holding = [link.superchannels] + [0] * size  # Superchannels, by their narrow flows.
     narrow = wide = events = 0
     blocked = []
@@ -109,7 +118,8 @@ def simulate(link: Link, seed: int, batches: int, batch_size: int) -> tuple[Inte
                         holding[0] -= 1
                         wide += 1
                 elif free:
-                    left, fill = int(chance() * free), 0
+                    left = int(chance() * free)
+                    fill = 0
                     while (left := left - holding[fill] * (size - fill)) >= 0:
                         fill += 1
                     holding[fill] -= 1
@@ -119,7 +129,8 @@ def simulate(link: Link, seed: int, batches: int, batch_size: int) -> tuple[Inte
                 holding[0] += 1
                 wide -= 1
             else:
-                left, fill = int(chance() * narrow), 1
+                left = int(chance() * narrow)
+                fill = 1
                 while (left := left - holding[fill] * fill) >= 0:
                     fill += 1
                 holding[fill] -= 1

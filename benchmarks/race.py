@@ -29,10 +29,10 @@ Agreement = tuple[str, bool]
 
 
 def enclosed(ours: Sequence[Enclosure], relative: float) -> Agreement:
-    widest = max(each.width / max(abs(each.value), ENCLOSED_ABSOLUTE / relative) for each in ours)
-    return f"enclosed to {relative:.0e} (widest {widest:.0e})", all(
-        each.is_within(relative, ENCLOSED_ABSOLUTE) for each in ours
-    )
+    floor = ENCLOSED_ABSOLUTE / relative
+    widest = max(answer.width / max(abs(answer.value), floor) for answer in ours)
+    holds = all(answer.is_within(relative, ENCLOSED_ABSOLUTE) for answer in ours)
+    return f"enclosed to {relative:.0e} (widest {widest:.0e})", holds
 
 
 def equal(ours: Sequence[Enclosure], theirs: Sequence[float]) -> Agreement:
@@ -52,9 +52,10 @@ def overlaps(ours: Sequence[Enclosure], theirs: Sequence[tuple[float, float]]) -
 
 
 def contains(ours: Sequence[Enclosure], theirs: Sequence[tuple[float, float]]) -> Agreement:
-    """For lower and upper bounds in turn. Algorithm 1 bounds an instant, so it may be wider."""
+    """Lower and upper bounds come in turn. Algorithm 1 bounds an instant, so it may be wider."""
     outer = [(theirs[lower][0], theirs[lower + 1][1]) for lower in range(0, len(theirs), 2)]
-    return "its bounds contain ours", overlaps(ours, [each for each in outer for _ in range(2)])[1]
+    _, holds = overlaps(ours, [interval for interval in outer for _ in range(2)])
+    return "its bounds contain ours", holds
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def _in_laps(prepare: Preparation, problems: Sequence[Any]) -> Work:
 
 
 def _joined(run: Measurement) -> Measurement:
-    return replace(run, answer=[each for lap in run.answer for each in lap.answer])
+    return replace(run, answer=[answer for lap in run.answer for answer in lap.answer])
 
 
 @dataclass(frozen=True)
@@ -107,8 +108,8 @@ class Race:
             *(partial(self.prepare, peer) for peer in targets),
         ]
         sides = [
-            partial(once, partial(_in_laps, each), list(problems.values()), [self.warm_up])
-            for each in preparations
+            partial(once, partial(_in_laps, preparation), list(problems.values()), [self.warm_up])
+            for preparation in preparations
         ]
         own_runs, *peer_runs = alternate(sides, report.rounds)
         report.table("Solver", "Time", "Peak memory", "Ours is faster by", "Target", "Answers")

@@ -20,7 +20,7 @@ BUSY_CORES = 0.2
 class Report:
     quick: bool
     loads: Sequence[float]
-    """For `bounds-real`, in erlangs per channel."""
+    """These are the loads of `bounds-real`, in erlangs per channel."""
     rounds: int = 3
     failures: list[str] = field(default_factory=list)
     section: str = ""
@@ -62,7 +62,7 @@ class Report:
     def speed_up(
         self, slow: Sequence[Measurement], fast: Sequence[Measurement], target: float | None
     ) -> list[str]:
-        """The cells for the ratio of alternated runs, and its target."""
+        """Returns the cells for the ratio of alternated runs, and its target."""
         found = ratios(slow, fast)
         verdict = self.target(f"{target:g}×", float(np.median(found)) >= target) if target else ""
         return [spoken_ratio(found), verdict]
@@ -78,12 +78,12 @@ def duration(seconds: float) -> str:
 
 
 def spoken_ratio(ratios: Sequence[float]) -> str:
-    """The median, and the range."""
+    """Words the median, and the range if there were several rounds."""
     middle, least, most = (
-        f"{each:,.0f}" if each >= 100 else f"{each:.3g}"
-        for each in (np.median(ratios), min(ratios), max(ratios))
+        f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.3g}"
+        for ratio in (np.median(ratios), min(ratios), max(ratios))
     )
-    return f"{middle}×" + f" ({least} to {most})" * (len(ratios) > 1)
+    return f"{middle}× ({least} to {most})" if len(ratios) > 1 else f"{middle}×"
 
 
 def megabytes(size: float) -> str:
@@ -91,7 +91,7 @@ def megabytes(size: float) -> str:
 
 
 def cost(measured: Measurement) -> list[str]:
-    """The cells for time and peak memory."""
+    """Returns the cells for time and peak memory."""
     return [duration(measured.seconds), megabytes(measured.peak_bytes)]
 
 

@@ -27,8 +27,8 @@ def python_loop(link: Link, batch_size: int) -> tuple[Integers, int]:
 
 
 def agrees(link: Link, shares: Floats) -> bool:
-    """Whether the blocked shares of the batches, but for the first, fit the exact chain."""
-    truth = [each.value for each in exact.ours([(link, "random")])]
+    """Tells whether the blocked shares of the batches, but for the first, fit the exact chain."""
+    truth = [blocking.value for blocking in exact.ours([(link, "random")])]
     error = shares[1:].std(axis=0, ddof=1) / np.sqrt(len(shares) - 1)
     return bool((np.abs(shares[1:].mean(axis=0) - truth) <= STANDARD_ERRORS * error).all())
 
@@ -53,7 +53,7 @@ def run(report: Report) -> None:
     ):
         found = median(runs)
         blocked, events = found.answer
-        rates.append([events / each.seconds for each in runs])
+        rates.append([events / turn.seconds for turn in runs])
         wording = f"within {STANDARD_ERRORS} standard errors of the exact chain"
         verdict = report.check(wording, agrees(link, blocked / size))
         report.row(name, f"{events:,}", *cost(found), f"{events / found.seconds:,.0f}", verdict)

@@ -13,12 +13,15 @@ from benchmarks.plain import Question
 
 def prepare(question: Question) -> Callable[[], float]:
     """Build the model, and return the call that checks it."""
-    size, options = len(question.cost), len(question.generators)
-    steps = [sparse.eye_array(size) + each / question.exit_rate for each in question.generators]
+    size = len(question.cost)
+    options = len(question.generators)
+    steps = [
+        sparse.eye_array(size) + generator / question.exit_rate for generator in question.generators
+    ]
     by_state = np.arange(options * size).reshape(options, size).T.ravel()
     rows = sparse.vstack(steps, format="csr")[by_state]
     # Where an option repeats the first one, Storm is spared it.
-    distinct = [abs(each - steps[0]).sum(axis=1) > 0 for each in steps[1:]]
+    distinct = [abs(step - steps[0]).sum(axis=1) > 0 for step in steps[1:]]
     kept = np.column_stack([np.ones(size, bool), *distinct])
     rows = rows[kept.ravel()]
     rows.data = rows.data.clip(0)
@@ -28,7 +31,7 @@ def prepare(question: Question) -> Callable[[], float]:
     builder = SparseMatrixBuilder[float](force_dimensions=False, has_custom_row_grouping=True)
     groups = np.cumsum(counts) - counts
     builder.add_next_values(
-        *(each.tolist() for each in (entries.row, entries.col, entries.data, groups))
+        *(array.tolist() for array in (entries.row, entries.col, entries.data, groups))
     )
     labels = StateLabeling(size)
     labels.add_label("init")

@@ -28,7 +28,7 @@ class Unanswered(Exception):
 
 @dataclass
 class History:
-    """The changes that have been answered, and so are cached."""
+    """These changes have been answered, and so are cached."""
 
     order: list[tuple[LiveInput, str]] = field(default_factory=list)
     known: set[tuple[LiveInput, str]] = field(default_factory=set)
@@ -40,7 +40,9 @@ class Student:
     def __init__(self, url: str, seed: int, history: History) -> None:
         self.chance = random.Random(seed)
         self.leaving = threading.Event()
-        self._url, self._history, self._request_ids = url, history, count(1)
+        self._url = url
+        self._history = history
+        self._request_ids = count(1)
         self._session = requests.Session()
         self._session.trust_env = False
         self._query: dict[str, str] = {}
@@ -64,11 +66,12 @@ class Student:
         return reply["response"][target]["data"]
 
     def _follow(self, scenario: dict[str, Any]) -> dict[str, Any] | None:
-        """The job's last word, or None if the student leaves before it."""
+        """Returns the job's last word, or None if the student leaves before it."""
         message = {"scenario": scenario, "request_id": next(self._request_ids)}
         started = self._call("job", "job-reply", message)
         handles = {name: started[name] for name in ("cacheKey", "job")}
-        deadline, progress = time.monotonic() + PATIENCE_SECONDS, dict[str, Any]()
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        progress: dict[str, Any] = {}
         while not self.leaving.wait((POLL_MILLISECONDS + progress.get("pause", 0)) / 1000):
             reply = self._call("job", "job-reply", message, **handles)
             if news := reply.get("response", {}).get("job-reply"):
@@ -101,8 +104,9 @@ class Student:
         return time.perf_counter() - started
 
     def follow(self, scenario: Scenario) -> float:
-        """The same from a page that is open already."""
-        started, parts = time.perf_counter(), urlsplit(address_of("", scenario))
+        """Follow a link from a page that is open already, and return the seconds until its result."""
+        started = time.perf_counter()
+        parts = urlsplit(address_of("", scenario))
         page = self._relay("address", "page", path=parts.path, search=f"?{parts.query}")
         self._ask(scenario, page["texts"])
         return time.perf_counter() - started
@@ -118,7 +122,8 @@ class Student:
         else:
             live = self.chance.choice(LIVE_INPUTS)
             text = live.text(self.chance.randrange(steps) / steps)
-        cached, texts = (live, text) in history.known, live.texts(text)
+        cached = (live, text) in history.known
+        texts = live.texts(text)
         started = time.perf_counter()
         self._ask(live.scenario, texts)
         seconds = time.perf_counter() - started

@@ -29,8 +29,14 @@ def _arguments(title: str, parameters: Mapping[str, Any], threads: int) -> tuple
     )
 
 
-def measure_study(report: Report, title: str, parameters: Mapping[str, Any]) -> Measurement:
-    return measure(*_arguments(title, parameters, 1), report.rounds)
+def measure_study(
+    report: Report,
+    title: str,
+    parameters: Mapping[str, Any],
+    warm_up: Mapping[str, Any] | None = None,
+) -> Measurement:
+    prepare, _, usual_warm_up = _arguments(title, parameters, 1)
+    return measure(prepare, parameters, warm_up or usual_warm_up, report.rounds)
 
 
 def _rows(outcome: Outcome) -> list[Any]:
@@ -64,7 +70,7 @@ def sizes(report: Report) -> None:
 
     report.table("Study", "Time", "Peak memory", "Target", "Error bound")
     slots = report.pick([2_500, 5_000, 10_000, 20_000], [500, 1_000])
-    seconds = [queue(report.pick(200, 20), each) for each in slots]
+    seconds = [queue(report.pick(200, 20), count) for count in slots]
     queue(*report.pick((2_000, 10_000), (50, 200)))
     size = report.pick(300, 30)
     traffic = {"dedicated": (0.6 * size, 0.4 * size), "flexible": 0.9 * size}

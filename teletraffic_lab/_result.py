@@ -65,17 +65,17 @@ class Result:
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The tidy tables, by name."""
+        """The tidy tables are kept by name."""
         return {name: _frame(table) for name, table in self._outcome.tables.items()}
 
     @cached_property
     def figures(self) -> dict[str, "Figure"]:
-        """The page's figures, by name. The further variants of one are named `name:variant`."""
+        """These are the page's figures, by name. The further variants of one are named `name:variant`."""
         return {name: standalone_figure(plot) for name, plot in self._plots().items()}
 
     @property
     def answer(self) -> str:
-        """The page's answer in words."""
+        """This is the page's answer in words."""
         return self._answer().sentence
 
     def link(self, server: str = "http://127.0.0.1:8050") -> str:

@@ -10,11 +10,16 @@
     return { kind, steps, number: Number(number), step: steps[number - 1] };
   };
 
-  // Null unless the step's own case is on the screen.
+  // This is null unless the step's own case is on the screen.
   const explanation = ({ kind, number, step }) => {
     if (asked || !lab.shown?.scenario) return null;
     if (!kind) return lab.shown.lesson[number] ?? null;
     return lab.query === step.query ? lab.text.filled(step.explanation, lab.shown.values) : null;
+  };
+
+  const whyNoExplanation = () => {
+    if (asked) return "Make a prediction first.";
+    return lab.shown ? OWN_CASE : "";
   };
 
   const show = () => {
@@ -25,7 +30,7 @@
     const text = explanation(current());
     lab.byId("lesson-title").textContent = `${kind ? own.title : "Lesson"}, step ${number} of ${steps.length}`;
     lab.update("lesson-question", { children: step.question });
-    lab.update("lesson-text", { children: text ?? (asked ? "Make a prediction first." : lab.shown ? OWN_CASE : "") });
+    lab.update("lesson-text", { children: text ?? whyNoExplanation() });
     lab.byId("lesson-back").disabled = number === 1;
     lab.byId("lesson-reveal").hidden = text !== null;
     lab.byId("lesson-reveal").textContent = asked ? "Show what happens" : "Back to the step's case";

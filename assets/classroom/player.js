@@ -1,6 +1,7 @@
 // Plays a scene frame by frame, with its running estimate. The whole path is already in the browser.
 {
   const SPEEDS = [1, 2, 5, 10, 30, 100, 300];
+  const LONGEST_TICK_MS = 250; // A tab that was hidden does not jump ahead.
   let scene = null;
   let frame = 0;
   let speed = 2;
@@ -75,7 +76,9 @@
 
   const drawMeter = (g) => {
     const spoken = (value) => (scene.isChance ? `${+(100 * value).toPrecision(3)}%` : `${+value.toPrecision(3)}`);
-    const [left, top, bottom] = [4 * g.size, 2.4 * g.size, g.height - (1.5 * scene.series.length + 2) * g.size];
+    const left = 4 * g.size;
+    const top = 2.4 * g.size;
+    const bottom = g.height - (1.5 * scene.series.length + 2) * g.size;
     const reach = Math.min(Math.max(2 ** Math.ceil(Math.log2(frame + 1)), 64), scene.count);
     const x = (at) => left + ((g.width - left - 4) * (at + 1)) / reach;
     const y = (value) => bottom - (bottom - top) * (value / scene.top);
@@ -90,7 +93,7 @@
       1,
     );
     const unit = 10 ** Math.floor(Math.log10(scene.top / 2));
-    const spacing = unit * [1, 2, 5].find((each) => scene.top / (each * unit) <= 5);
+    const spacing = unit * [1, 2, 5].find((step) => scene.top / (step * unit) <= 5);
     for (let tick = 0; tick <= scene.top * 1.001; tick += spacing)
       g.text(spoken(tick), left - 6, y(tick), "right", "muted");
     g.text(`${scene.frame} ${reach.toLocaleString("en")}`, g.width, bottom + g.size, "right", "muted");
@@ -98,7 +101,8 @@
       g.box(left, y(upper) - 1.5, g.width - left, y(lower) - y(upper) + 3, colour, 0.3);
       const points = values.slice(0, frame + 1).flatMap((value, at) => (value === null ? [] : [[x(at), y(value)]]));
       g.clipped(top - 2, () => g.line(points, colour, 2, dashed));
-      const [value, error] = [values[frame], errors[frame]];
+      const value = values[frame];
+      const error = errors[frame];
       const hasError = value !== null && error !== null;
       const whisker = [value + error, Math.max(value - error, 0)].map((end) => [x(frame) - 4 * place, y(end)]);
       if (hasError) g.clipped(top - 2, () => g.line(whisker, colour, 3));
@@ -112,11 +116,9 @@
         2.5,
         dashed,
       );
-      g.text(
-        `${name}: ${value === null ? "–" : spoken(value)}${hasError ? ` ± ${spoken(+error.toPrecision(2))} by chance` : ""}`,
-        28,
-        row,
-      );
+      const estimate = value === null ? "–" : spoken(value);
+      const margin = hasError ? ` ± ${spoken(+error.toPrecision(2))} by chance` : "";
+      g.text(`${name}: ${estimate}${margin}`, 28, row);
     });
   };
 
@@ -144,7 +146,7 @@
     let before = performance.now();
     let owed = 1;
     const tick = (now) => {
-      owed += (Math.min(Math.max(now - before, 0), 250) * SPEEDS[speed]) / 1000;
+      owed += (Math.min(Math.max(now - before, 0), LONGEST_TICK_MS) * SPEEDS[speed]) / 1000;
       before = now;
       timer = requestAnimationFrame(tick);
       if (owed < 1) return;

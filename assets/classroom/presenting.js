@@ -20,7 +20,7 @@
     showChosenInputs();
     const boxes = names().map((name) => {
       const onchange = (event) => {
-        const others = chosen().filter((each) => each !== name && each !== "none");
+        const others = chosen().filter((other) => other !== name && other !== "none");
         lab.setOption("show", [...others, ...(event.target.checked ? [name] : [])].join(",") || "none");
         showChosenInputs();
       };

@@ -41,7 +41,8 @@
   const flexiGrid = (g, { strips, size }, frame) => {
     const room = (g.height - 2 * g.size) / strips.length;
     const told = strips.map(({ name, spectrum, flow, channel, fragmented }, row) => {
-      const [top, height] = [row * room + 2 * g.size, room - 4.6 * g.size];
+      const top = row * room + 2 * g.size;
+      const height = room - 4.6 * g.size;
       const cells = spectrum[frame];
       const blockWidth = (g.width - 4) / (cells.length / size);
       const pitch = (blockWidth - Math.min(5, blockWidth / 6)) / size;
@@ -55,11 +56,8 @@
       if (got) g.frame(x(got - 1), top, (flow[frame] === "wide" ? size : 1) * pitch - 1, height, "ink", 2);
       else g.frame(1.5, top - 3, g.width - 4, height + 6, fragmented[frame] ? "red" : "line", 3);
       const free = cells.split(".").length - 1;
-      const outcome = got
-        ? `placed at channel ${got}`
-        : fragmented[frame]
-          ? `blocked with ${free} channels free`
-          : "blocked";
+      const refusal = fragmented[frame] ? `blocked with ${free} channels free` : "blocked";
+      const outcome = got ? `placed at channel ${got}` : refusal;
       const note = `${got ? "" : "✕ "}${flow[frame] === "wide" ? "Wide" : "Narrow"} flow ${outcome}`;
       g.text(note, 0, top + height + 1.2 * g.size, "left", fragmented[frame] ? "danger" : "muted", got ? 400 : 600);
       return `${name}: a ${flow[frame]} flow is ${outcome}.`;
@@ -76,7 +74,9 @@
     const room = g.height / queues.length;
     const told = queues.map(({ length, arrival, departure, arrived, left, lost }, row) => {
       const { name, colour } = series[row];
-      const [top, height, margin] = [row * room + 2.2 * g.size, room - 5.6 * g.size, 3.6 * g.size];
+      const top = row * room + 2.2 * g.size;
+      const height = room - 5.6 * g.size;
+      const margin = 3.6 * g.size;
       const width = g.width - 2 * margin;
       g.text(name, 0, top - 1.3 * g.size, "left", "ink", 600);
       buffer(g, margin, top, width, height, capacity, length[frame], colour);
@@ -102,9 +102,13 @@
 
   const twoCell = (g, { channels: [first, second], curve, path }, frame) => {
     const TRAIL = 24;
-    const [left, top, bottom] = [2.4 * g.size, 1.8 * g.size, g.height - 3.6 * g.size];
-    const [w, h] = [(g.width - left - 4) / (first + 1), (bottom - top) / (second + 1)];
-    const [x, y] = [(calls) => left + calls * w, (calls) => bottom - calls * h];
+    const left = 2.4 * g.size;
+    const top = 1.8 * g.size;
+    const bottom = g.height - 3.6 * g.size;
+    const w = (g.width - left - 4) / (first + 1);
+    const h = (bottom - top) / (second + 1);
+    const x = (calls) => left + calls * w;
+    const y = (calls) => bottom - calls * h;
     [...curve, second + 1].forEach((threshold, calls) => {
       g.box(x(calls), y(threshold), w, threshold * h, "orange", 0.25);
       g.box(x(calls), top, w, y(threshold) - top, "blue", 0.25);
@@ -131,14 +135,18 @@
       ["To cell 2", "orange"],
     ]);
     const event = path.event[frame];
-    const fate = path.lost[frame] ? " is lost" : event === "flexible call" ? ` goes to cell ${path.cell[frame]}` : "";
+    let fate = "";
+    if (path.lost[frame]) fate = " is lost";
+    else if (event === "flexible call") fate = ` goes to cell ${path.cell[frame]}`;
     const happened = event.startsWith("end") ? `A call ends in cell ${path.cell[frame]}` : `A new ${event}${fate}`;
     return `${happened}. The cells hold ${path.busy_1[frame]} and ${path.busy_2[frame]}.`;
   };
 
   const downgrading = (g, { classes, capacity, threshold, rejected }, frame) => {
     const WINDOW = 150;
-    const [top, bottom, right] = [g.size, g.height - 2.2 * g.size, g.width - 5.8 * g.size];
+    const top = g.size;
+    const bottom = g.height - 2.2 * g.size;
+    const right = g.width - 5.8 * g.size;
     const y = (units) => bottom - ((bottom - top) * units) / capacity;
     const first = Math.max(frame - WINDOW + 1, 0);
     let used = 0;
@@ -192,7 +200,8 @@
     const width = (g.width - 3 * gap) / 2;
     const told = lines.map((line, row) => {
       const { name, colour } = series[row];
-      const [top, height] = [row * room + 2.2 * g.size, room - 5 * g.size];
+      const top = row * room + 2.2 * g.size;
+      const height = room - 5 * g.size;
       g.text(name, 0, top - 1.3 * g.size, "left", "ink", 600);
       ["in", "across", "out"].forEach((link, place) => {
         const x = place * (gap + width);
@@ -217,16 +226,20 @@
 
   const opticalNetwork = (g, { films, fibres, slots, series }, frame) => {
     const width = (g.width - g.size * (films.length - 1)) / films.length;
-    const [top, height] = [1.8 * g.size, g.height - 5 * g.size];
-    const [w, h] = [width / slots, height / fibres];
+    const top = 1.8 * g.size;
+    const height = g.height - 5 * g.size;
+    const w = width / slots;
+    const h = height / fibres;
     const told = films.map((film, place) => {
-      const [left, { name, colour }] = [place * (width + g.size), series[place]];
+      const left = place * (width + g.size);
+      const { name, colour } = series[place];
       g.text(name, left, 0.8 * g.size, "left", "ink", 600);
       g.box(left, top, width, height, "grid");
       for (let at = 0; at <= frame; at++) {
         if (film.last_frame[at] <= frame || film.slot[at] === null) continue;
         for (const fibre of film.fibres[at].split(" ")) {
-          const [x, length] = [left + (film.slot[at] - 1) * w, film.size[at] * w];
+          const x = left + (film.slot[at] - 1) * w;
+          const length = film.size[at] * w;
           g.box(
             x,
             top + fibre * h,

@@ -53,9 +53,9 @@
       const isTable = block.querySelector(".rows");
       const message = block.querySelector(".problem");
       message.id = `problem-${names[0]}`;
-      message.textContent = own
-        .map((each) => (isTable && each.index !== null ? `Row ${each.index + 1}: ` : "") + each.message)
-        .join(" ");
+      const spoken = (problem) =>
+        isTable && problem.index !== null ? `Row ${problem.index + 1}: ${problem.message}` : problem.message;
+      message.textContent = own.map(spoken).join(" ");
       const controls = [...block.querySelectorAll("input:not([type=hidden]), textarea")];
       for (const control of controls) control.removeAttribute("aria-invalid");
       for (const problem of own) {

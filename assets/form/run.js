@@ -47,7 +47,7 @@
   };
 
   const refuse = (problems, hidden) => {
-    const unplaced = lab.markProblems(problems, hidden).map((each) => `${each.field}: ${each.message}`);
+    const unplaced = lab.markProblems(problems, hidden).map((problem) => `${problem.field}: ${problem.message}`);
     status("refused", unplaced.join(" ") || "Correct the marked input to see a new result.");
   };
 

@@ -32,8 +32,10 @@
 
   lab.goKeepingPresentation = (address) => {
     const { present, show } = lab.page.options;
-    const kept = new URL(address, location).searchParams.get("study") === lab.page.study && show;
-    lab.go(present ? `${address}&${new URLSearchParams(kept ? { present, show } : { present })}` : address);
+    if (!present) return lab.go(address);
+    const isSameStudy = new URL(address, location).searchParams.get("study") === lab.page.study;
+    const kept = isSameStudy && show ? { present, show } : { present };
+    lab.go(`${address}&${new URLSearchParams(kept)}`);
   };
 
   const markPreset = () => {
@@ -43,7 +45,7 @@
       .filter((address) => address.replace(/&figure=[^&]*$/, "") === own);
     if (matches.includes(lab.preset)) return;
     const shown = new URLSearchParams(ownQuery()).get("figure");
-    const exact = matches.find((each) => new URL(each, location).searchParams.get("figure") === shown);
+    const exact = matches.find((address) => new URL(address, location).searchParams.get("figure") === shown);
     lab.preset = exact ?? matches[0] ?? null;
     lab.set("preset", { value: lab.preset });
   };

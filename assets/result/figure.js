@@ -1,4 +1,4 @@
-// Fits a figure from `ui/plot.py` to the theme and the width. The offline report uses this too.
+// Fits a figure from `ui/plot/` to the theme and the width. The offline report uses this too.
 // biome-ignore lint/correctness/noUnusedVariables: The other scripts call it.
 function styledFigure(plot, width, fixedHeight) {
   const css = getComputedStyle(document.body);
@@ -14,10 +14,10 @@ function styledFigure(plot, width, fixedHeight) {
   const resolve = (value, isColour) => {
     if (typeof value === "string") return isColour && value[0] === "@" ? colour(value) : value;
     if (Array.isArray(value) && !isColour && typeof value[0] === "number") return value;
-    if (Array.isArray(value)) return value.map((each) => resolve(each, isColour));
+    if (Array.isArray(value)) return value.map((entry) => resolve(entry, isColour));
     if (value === null || typeof value !== "object") return value;
     return Object.fromEntries(
-      Object.entries(value).map(([key, each]) => [key, resolve(each, /color(scale)?$/.test(key))]),
+      Object.entries(value).map(([key, entry]) => [key, resolve(entry, /color(scale)?$/.test(key))]),
     );
   };
 

@@ -1,6 +1,8 @@
 // Tables that sort, filter and copy, from the data of `ui/result/grid.py`.
 {
-  const [ROW_HEIGHT, MOST_ROWS_IN_SIGHT] = [30, 12];
+  const ROW_HEIGHT = 30;
+  const MOST_ROWS_IN_SIGHT = 12;
+  const LETTER_WIDTH = 7.6;
   const tables = new Map();
   let loading = null;
 
@@ -14,11 +16,11 @@
     }));
 
   const column = (name, values, place, own) => {
-    const kind = typeof values.find((each) => each !== null);
+    const kind = typeof values.find((value) => value !== null);
     const headerName = own?.headerName ?? name.replaceAll("_", " ");
     const spoken = own?.spoken ?? ((value) => lab.text.cell(value, name.includes("error") ? 2 : 6));
-    const longest = Math.max(...values.slice(0, 200).map((each) => spoken(each).length), 0);
-    const word = Math.max(...headerName.split(" ").map((each) => each.length));
+    const longest = Math.max(...values.slice(0, 200).map((value) => spoken(value).length), 0);
+    const word = Math.max(...headerName.split(" ").map((part) => part.length));
     return {
       field: `c${place}`,
       headerName,
@@ -26,23 +28,25 @@
       filter: kind === "number" ? "agNumberColumnFilter" : "agTextColumnFilter",
       filterValueGetter: kind === "boolean" ? ({ data }) => spoken(data[`c${place}`]) : undefined,
       valueFormatter: ({ value }) => spoken(value),
-      minWidth: Math.max(7.6 * Math.min(longest, 44) + 26, 7.6 * word + 58),
+      minWidth: Math.max(LETTER_WIDTH * Math.min(longest, 44) + 26, LETTER_WIDTH * word + 58),
       ...own?.options,
     };
   };
 
+  const spokenRows = (count) => `${count.toLocaleString("en")} ${count === 1 ? "row" : "rows"}`;
+
   const count = (id, text = "") => {
     const { api, count: all, rows } = tables.get(id);
-    const [shown, total] = [api?.getDisplayedRowCount() ?? rows.length, all].map((each) => each.toLocaleString("en"));
+    const shown = api?.getDisplayedRowCount() ?? rows.length;
+    const counted = shown === all ? spokenRows(all) : `${shown.toLocaleString("en")} of ${spokenRows(all)}`;
     const rest = rows.length < all ? " The download has all of them." : "";
-    lab.byId(`${id}-count`).textContent =
-      text || `${shown === total ? "" : `${shown} of `}${total} row${all === 1 ? "" : "s"}.${rest}`;
+    lab.byId(`${id}-count`).textContent = text || `${counted}.${rest}`;
   };
 
   // `own` may give a column, by its name, a `headerName`, a function `spoken`, and AG Grid's `options`.
   lab.showGrid = async (id, { names, columns, count: all }, own = {}, gridOptions = {}) => {
     const rows = (columns[0] ?? []).map((_, row) =>
-      Object.fromEntries([["row", row], ...columns.map((each, place) => [`c${place}`, each[row]])]),
+      Object.fromEntries([["row", row], ...columns.map((values, place) => [`c${place}`, values[row]])]),
     );
     const table = { api: tables.get(id)?.api, names, rows, count: all };
     tables.set(id, table);
@@ -83,11 +87,7 @@
     if (!api) return;
     const rows = [names];
     api.forEachNodeAfterFilterAndSort(({ data }) => rows.push(names.map((_, place) => data[`c${place}`])));
-    count(
-      id,
-      (await lab.copy(lab.text.tabbed(rows)))
-        ? `Copied ${(rows.length - 1).toLocaleString("en")} row${rows.length === 2 ? "" : "s"}.`
-        : "The browser refused to copy.",
-    );
+    const isCopied = await lab.copy(lab.text.tabbed(rows));
+    count(id, isCopied ? `Copied ${spokenRows(rows.length - 1)}.` : "The browser refused to copy.");
   };
 }

@@ -15,8 +15,8 @@
 
   lab.withPinned = (figure, place) => {
     const { label, plot } = figure.variants[place];
-    const twin = pinned?.result.figures.find((each) => each.name === figure.name);
-    const old = twin?.variants.find((each) => each.label === label)?.plot;
+    const twin = pinned?.result.figures.find((other) => other.name === figure.name);
+    const old = twin?.variants.find((variant) => variant.label === label)?.plot;
     if (!old || pinned.result === lab.shown || plot.layout.xaxis.visible === false) return plot;
     const layout = structuredClone(plot.layout);
     for (const [name, axis] of Object.entries(layout)) {
@@ -71,7 +71,7 @@
     lab.flag("pinned", null);
   });
 
-  // Of a large result, only its scenario is sent.
+  // Only the scenario of a large result is sent.
   const scenarioIn = async (file) => {
     if (file.size <= MOST_SENT_BYTES) return file;
     try {

@@ -2,14 +2,15 @@
 {
   const MOST_BUTTONS = 5;
   const LEAST_HEIGHT = 260;
+  const PHONE_WIDTH = 900;
   let shown = null;
-  let scenario = null; // Of the last complete result, which the downloads refer to.
+  let scenario = null; // The downloads refer to this, the last complete result's.
 
   const chosen = () => {
     const [name, label] = (lab.page.options?.figure ?? "").split(":");
-    const figure = shown.figures.find((each) => each.name === name) ?? shown.figures[0];
+    const figure = shown.figures.find((figure) => figure.name === name) ?? shown.figures[0];
     const place = Math.max(
-      figure?.variants.findIndex((each) => each.label === label),
+      figure?.variants.findIndex((variant) => variant.label === label),
       0,
     );
     return { figure, place };
@@ -17,7 +18,7 @@
 
   // On a projector, the figure takes what the rest of the page leaves.
   const roomOnScreen = () => {
-    if (!document.body.dataset.present || innerWidth <= 900) return undefined;
+    if (!document.body.dataset.present || innerWidth <= PHONE_WIDTH) return undefined;
     const frame = lab.byId("graph-frame").getBoundingClientRect();
     const below = lab.byId("figures").getBoundingClientRect().bottom - frame.bottom;
     return Math.max(Math.floor(innerHeight - (frame.top + scrollY) - below - 12), LEAST_HEIGHT);
@@ -31,13 +32,18 @@
     lab.set("graph", { figure: styled, style: { height: `${styled.layout.height}px` } });
   };
 
+  const chooserFor = (labels) => {
+    if (labels.length < 2) return "none";
+    const isSteps = labels.length > MOST_BUTTONS || /^Step /.test(labels[0]);
+    return isSteps ? "slider" : "buttons";
+  };
+
   const showFigure = () => {
     const { figure, place } = chosen();
     lab.flag("figure", figure?.name);
     if (!figure) return lab.showTable();
-    const labels = figure.variants.map((each) => each.label);
-    const isSteps = labels.length > MOST_BUTTONS || /^Step /.test(labels[0]);
-    lab.byId("variants").dataset.kind = labels.length < 2 ? "none" : isSteps ? "slider" : "buttons";
+    const labels = figure.variants.map((variant) => variant.label);
+    lab.byId("variants").dataset.kind = chooserFor(labels);
     lab.byId("variant-name").textContent = labels[place];
     lab.byId("graph-frame").setAttribute("aria-label", `${figure.title}. The table below has its numbers.`);
     lab.draw();
@@ -87,7 +93,7 @@
     if (wanted !== place && figure.variants[wanted]) choose(figure.name, figure.variants[wanted].label);
   };
   lab.onVariant = (label) => {
-    lab.onVariantSlider(shown && chosen().figure?.variants.findIndex((each) => each.label === label));
+    lab.onVariantSlider(shown && chosen().figure?.variants.findIndex((variant) => variant.label === label));
   };
 
   lab.actions.export = (kind) => {

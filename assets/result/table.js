@@ -1,14 +1,19 @@
 // The numbers under a figure. They are fetched only while in sight, and after the figure is drawn.
 {
   const CALM_MS = 300;
-  let [name, names, listed, request_id, isInSight] = [null, [], "", 0, false];
+  let name = null;
+  let names = [];
+  let listed = "";
+  let request_id = 0;
+  let isInSight = false;
   let delayed, sight;
 
   const fetchRows = () => {
     const scenario = lab.shown?.scenario;
     const wanted = JSON.stringify([scenario, name]);
     if (!scenario || !isInSight || wanted === listed) return;
-    [listed, request_id] = [wanted, lab.newRequestId()];
+    listed = wanted;
+    request_id = lab.newRequestId();
     lab.set("table-request", { data: { scenario, table: name, request_id } });
   };
 
