@@ -37,9 +37,14 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         """The command line lives in this package too, and must not wait for pandas and the models."""
         if name in __all__:
+            from teletraffic_lab._clone import refuse_name_clashes
+
+            refuse_name_clashes()
             from teletraffic_lab import _files, _studies
 
-            return getattr(_files if name in ("plan", "traffic") else _studies, name)
+            module = _files if name in ("plan", "traffic") else _studies
+            globals()[name] = getattr(module, name)
+            return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -107,6 +107,16 @@ def test_an_installed_copy_solves_and_serves(source, repository, tmp_path):
         assert server.solve(scenario("flexi-grid/states", most_channels=80)).ok
 
 
+def test_an_editable_install_names_the_users_module_that_is_in_its_way(tmp_path):
+    """An editable install puts the clone at the end of the path, as this script does."""
+    (tmp_path / "models.py").touch()
+    script = f"import sys; sys.path.append({str(ROOT)!r}); from teletraffic_lab import solve"
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert f"{tmp_path / 'models.py'} hides the package `models`" in done.stderr
+
+
 def test_the_dockerfile_passes_hadolint():
     assert run(Path(sys.executable).with_name("hadolint"), ROOT / "Dockerfile") == ""
 
