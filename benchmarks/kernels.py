@@ -14,7 +14,7 @@ from solvers.arrays import Integers
 from solvers.chain import Chain
 from solvers.dissection import dissect, elimination_cost
 from solvers.elimination import Elimination
-from solvers.krylov import Krylov
+from solvers.krylov import LevelledKrylov
 
 BYTES_FOR_A_JUMP = 2 * 12
 BYTES_FOR_A_STATE = 2 * 124 + 144
@@ -40,7 +40,7 @@ def _elimination(name: str, chain: Chain, cuts: Integers) -> Row:
 def _iteration(channels: int) -> Row:
     link = link_of(channels, channels / 2)
     process, blocked = reduced.imprecise_chain(link, "random")
-    solver = Krylov(process.chain, reduced.levels(link)).factor(process.chain.rates)
+    solver = LevelledKrylov(process.chain, reduced.levels(link)).factor(process.chain.rates)
     solver.correction(blocked[1])
     steps = solver.steps
     jumps = np.count_nonzero(process.chain.rates)

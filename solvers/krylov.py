@@ -5,12 +5,12 @@ eliminate. The chain must have one closed class. The iteration may stall, and sa
 the caller must judge h by its enclosure.
 
 `solvers.incomplete` preconditions it, and Eisenstat's trick (1981) applies those factors and Q together
-in one pass over the jumps. `solvers.levels` takes out the slow motion, and with it the unknown mean.
-Q is singular, so a chain without levels has that mean ride along with the iterate instead.
+in one pass over the jumps. Q is singular, so `Krylov` has the unknown mean ride along with the iterate.
+`LevelledKrylov` takes out a chain's slow motion by `solvers.levels`, which gives the mean as well.
 Vectors are (states,), in the order of the factors.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -21,14 +21,16 @@ from solvers.lanes import LANES, aligned, less_product, load, spread, store
 from solvers.levels import DOWN, SAME, UP, LevelChain, Levels, couple, level_chain, solve_levels
 
 LEAST_REDUCTION = 1e-11
-"""Of the residual, in one run. Rounding allows little more."""
-NEAR_ROUNDING, PATIENCE = 1e-8, 12
-"""Below this reduction, a run ends when so many steps have not halved the residual."""
+"""One run reduces the residual by this factor at most, since rounding allows little more."""
+NEAR_ROUNDING = 1e-8
+PATIENCE = 12
+"""Below that reduction, a run ends when so many steps have not halved the residual."""
 
 
-class _System(NamedTuple):
-    factors: Factors
-    levels: LevelChain
+class _Coupling(NamedTuple):
+    """How the states and their levels act on each other. `solvers.levels.couple` has the details."""
+
+    chain: LevelChain
     level: Integers
     inflow: Floats
     outflow: Floats
@@ -37,68 +39,106 @@ class _System(NamedTuple):
     sums: Floats
     """(levels + 2,). Entry k + 1 is the weighted sum of f + Q h over level k."""
     steps: Floats
+
+
+class _System(NamedTuple):
+    factors: Factors
+    coupling: _Coupling
+    """It is empty for a chain without levels, so that one compiled iteration serves both kinds."""
     drag: float
     """Without levels, the unknown mean rides along as this multiple of the iterate's sum."""
 
 
 @kernel
-def _sweep_back(system: _System, values: Floats, costs: Floats) -> None:
-    """Set the relative `costs` to (I - U)^-1 values, and add W Q costs to the sums."""
-    upper, level, inflow, tallies = (
-        system.factors.upper,
-        system.level,
-        system.inflow,
-        system.tallies,
-    )
-    tallies[:] = 0.0
-    for k in range(len(values) if system.drag else 0):
-        system.sums[1] += system.drag * values[k]
+def _sweep_back(factors: Factors, values: Floats, costs: Floats) -> float:
+    """Set the relative `costs` to (I - U)^-1 values, and return the sum of the values."""
+    total = 0.0
     for step in range(len(values)):
         row = np.uint64(len(values) - 1 - step)
-        total = costs[row] = values[row] + row_product(upper, row, costs)
-        own, column = LANES * np.int64(level[row]), load(inflow, LANES * np.int64(row))
-        store(tallies, own, less_product(load(tallies, own), spread(total), column))
-    for k in range(len(system.sums) - 2):
-        for side in (DOWN, SAME, UP):
-            system.sums[k + side] -= tallies[LANES * k + side]
+        costs[row] = values[row] + row_product(factors.upper, row, costs)
+        total += values[row]
+    return total
 
 
 @kernel
-def _sweep_on(system: _System, values: Floats, costs: Floats, work: Floats, out: Floats) -> None:
-    """Finish the preconditioned product: the mean less Q h, through (I - L)^-1 D^-1.
-
-    Here h is `costs` plus the levels' answer to the sums, which are then cleared.
-    """
-    lower, diagonal, level = system.factors.lower, system.factors.diagonal, system.level
-    outflow, below, above = system.outflow, system.steps, system.steps[1:]
-    mean = solve_levels(system.levels, system.sums[1:], system.steps)
-    system.sums[:] = 0.0
+def _sweep_on(
+    factors: Factors, mean: float, values: Floats, costs: Floats, work: Floats, out: Floats
+) -> None:
+    """Finish the preconditioned product: the mean less Q h, through (I - L)^-1 D^-1."""
     for row in range(np.uint64(len(values))):
-        own, flows = level[row], np.uint64(3) * row
+        total = values[row] + factors.diagonal[row] * costs[row] + mean / factors.pivots[row]
+        total = work[row] = total + row_product(factors.lower, row, work)
+        out[row] = total + costs[row]
+
+
+@kernel
+def _sweep_back_by_levels(
+    factors: Factors, coupling: _Coupling, values: Floats, costs: Floats
+) -> None:
+    """Do as `_sweep_back`, and on the way add W Q costs to the levels' sums."""
+    _, level, inflow, _, tallies, sums, _ = coupling
+    tallies[:] = 0.0
+    for step in range(len(values)):
+        row = np.uint64(len(values) - 1 - step)
+        total = costs[row] = values[row] + row_product(factors.upper, row, costs)
+        own = LANES * np.int64(level[row])
+        column = load(inflow, LANES * np.int64(row))
+        store(tallies, own, less_product(load(tallies, own), spread(total), column))
+    for k in range(len(sums) - 2):
+        for side in (DOWN, SAME, UP):
+            sums[k + side] -= tallies[LANES * k + side]
+
+
+@kernel
+def _sweep_on_by_levels(
+    factors: Factors, coupling: _Coupling, values: Floats, costs: Floats, work: Floats, out: Floats
+) -> None:
+    """Do as `_sweep_on`, with the levels' answer to their sums added to h. The sums are cleared."""
+    chain, level, _, outflow, _, sums, steps = coupling
+    below, above = steps, steps[1:]
+    diagonal = factors.diagonal
+    mean = solve_levels(chain, sums[1:], steps)
+    sums[:] = 0.0
+    for row in range(np.uint64(len(values))):
+        own = level[row]
+        flows = np.uint64(3) * row
         total = values[row] + diagonal[row] * costs[row] + outflow[flows + np.uint64(SAME)] * mean
         total += outflow[flows] * below[own] - outflow[flows + np.uint64(UP)] * above[own]
-        total = work[row] = total + row_product(lower, row, work)
+        total = work[row] = total + row_product(factors.lower, row, work)
         out[row] = total + costs[row]
+
+
+@kernel
+def _multiply(system: _System, values: Floats, costs: Floats, work: Floats, out: Floats) -> None:
+    """Set `out` to the preconditioned matrix times `values`. `costs` and `work` are scratch."""
+    factors, coupling, drag = system
+    if len(coupling.level):
+        _sweep_back_by_levels(factors, coupling, values, costs)
+        _sweep_on_by_levels(factors, coupling, values, costs, work, out)
+    else:
+        mean = drag * _sweep_back(factors, values, costs)
+        _sweep_on(factors, mean, values, costs, work, out)
 
 
 @kernel
 def _bicgstab(
     system: _System, residual: Floats, shadow: Floats, room: Floats, goal: float, most_steps: int
 ) -> int:
-    """Reduce the `residual` by the factor `goal`. The solution is `room[0]`. Returns the steps."""
-    solution, direction, image, second, costs = room[0], room[1], room[2], room[3], room[4]
-    work, size = room[5], len(residual)
+    """Reduce the `residual` by the factor `goal`. The solution is `room[0]`, and the steps are returned."""
+    solution, direction, image, second = room[0], room[1], room[2], room[3]
+    costs, work = room[4], room[5]
+    size = len(residual)
     rho = norm = 0.0
     for k in range(size):
-        solution[k], direction[k] = 0.0, residual[k]
+        solution[k] = 0.0
+        direction[k] = residual[k]
         rho += shadow[k] * residual[k]
         norm += residual[k] * residual[k]
     first = best = norm
     steps = 0
     while norm > goal**2 * first and steps < most_steps:
         steps += 1
-        _sweep_back(system, direction, costs)
-        _sweep_on(system, direction, costs, work, image)
+        _multiply(system, direction, costs, work, image)
         seen = 0.0
         for k in range(size):
             seen += shadow[k] * image[k]
@@ -107,8 +147,7 @@ def _bicgstab(
             break
         for k in range(size):
             residual[k] -= alpha * image[k]
-        _sweep_back(system, residual, costs)
-        _sweep_on(system, residual, costs, work, second)
+        _multiply(system, residual, costs, work, second)
         along = length = 0.0
         for k in range(size):
             along += second[k] * residual[k]
@@ -121,11 +160,19 @@ def _bicgstab(
             norm += residual[k] * residual[k]
             next_rho += shadow[k] * residual[k]
         if norm < best / 4 and norm < NEAR_ROUNDING**2 * first:
-            best, most_steps = norm, steps + PATIENCE
-        beta, rho = next_rho / rho * alpha / omega, next_rho
+            best = norm
+            most_steps = steps + PATIENCE
+        beta = next_rho / rho * alpha / omega
+        rho = next_rho
         for k in range(size):
             direction[k] = residual[k] + beta * (direction[k] - omega * image[k])
     return steps
+
+
+def _no_coupling() -> _Coupling:
+    nothing = np.empty(0)
+    chain = LevelChain(nothing, nothing, nothing, 0)
+    return _Coupling(chain, np.empty(0, np.uint16), nothing, nothing, nothing, nothing, nothing)
 
 
 class Krylov:
@@ -133,75 +180,113 @@ class Krylov:
 
     law = None
 
-    def __init__(self, chain: Chain, levels: Levels | None = None, most_steps: int = 1500) -> None:
-        """Without `levels`, all states make one, and it has no weights."""
-        size = chain.size
-        self._levels = levels or Levels(np.zeros(size, np.uint16), np.zeros(size))
-        self._targets, self._most_steps = chain.targets, most_steps
+    def __init__(self, chain: Chain, most_steps: int = 1500) -> None:
+        self._targets = chain.targets
+        self._most_steps = most_steps
         self._rates: Floats = np.empty(0)
-        self._factors, self._room = room_for_factors(*chain.targets.shape), np.empty((7, size))
-        self._flows = aligned(size * LANES).reshape(size, LANES), np.empty((size, 3))
+        self._factors = room_for_factors(*chain.targets.shape)
+        self._room = np.empty((7, chain.size))
+        self._solution, *_, self._costs, self._work, self._right_side = self._room
         # The residual of a rare event is sparse, and breaks down as a shadow vector.
-        self._shadow = np.random.default_rng(0).random(size)
+        self._shadow = np.random.default_rng(0).random(chain.size)
         self.steps = 0
         """The iterations so far."""
 
-    def factor(self, rates: Floats) -> "Krylov":
+    def factor(self, rates: Floats) -> Self:
         """Take new rates (states, jumps)."""
-        if np.array_equal(rates, self._rates):
-            return self
-        targets, levels, factors = self._targets, self._levels, self._factors
-        slow = level_chain(targets, rates, levels)
-        start = int((levels.weights * (levels.level == slow.mode)).argmax())
-        factor_incompletely(targets, rates, likely_state(targets, rates, start), factors)
-        ordered = Levels(levels.level[factors.order], levels.weights[factors.order])
-        couple(factors, ordered, *self._flows)
-        (inflow, outflow), count = self._flows, len(slow.law)
-        self._system = _System(
-            factors,
-            slow,
-            ordered.level,
-            inflow.ravel(),
-            outflow.ravel(),
-            aligned(count * LANES),
-            np.zeros(count + 2),
-            np.zeros(count + 1),
-            0.0,
-        )
-        if not levels.weights.any():
-            nothing, work, self._constant = (
-                np.zeros(len(rates)),
-                self._room[0],
-                np.empty(len(rates)),
-            )
-            self._system.sums[1] = 1.0
-            _sweep_on(self._system, nothing, nothing, work, self._constant)
-            self._system = self._system._replace(drag=float(1 / self._constant.sum()))
-        self._rates = rates
+        if not np.array_equal(rates, self._rates):
+            self._system = self._prepare(rates)
+            self._rates = rates
         return self
 
     def correction(self, residual: Floats, accuracy: float = 0.0) -> Floats:
-        """An h that makes `residual + Q h` constant, to about `accuracy` if doubles allow."""
-        system, (solution, *_, costs, work, right) = self._system, self._room
+        """Find an h that makes `residual + Q h` constant, to about `accuracy` if doubles allow."""
         scale = float(np.ptp(residual))
-        scaled = (residual - residual.mean()) / scale
-        own_sums = np.bincount(self._levels.level, self._levels.weights * scaled)
-        system.sums[1:-1], costs[:] = own_sums, 0.0
-        # This gives minus the right-hand side, so the iteration finds minus h.
-        _sweep_on(system, -scaled[system.factors.order] / system.factors.pivots, costs, work, right)
-        if system.drag:
-            # A constant costs nothing to add. Left in, it could dwarf the part that matters.
-            right -= self._constant * (right @ self._constant) / (self._constant @ self._constant)
         goal = max(0.1 * accuracy / scale, LEAST_REDUCTION)
-        self.steps += _bicgstab(system, right, self._shadow, self._room, goal, self._most_steps)
-        system.sums[1:-1] = -own_sums
-        _sweep_back(system, solution, costs)
-        solve_levels(system.levels, system.sums[1:], system.steps)
+        negated = self._solve((residual - residual.mean()) / scale, goal)
         with np.errstate(all="ignore"):
-            return -scale * (costs[system.factors.place] + _from_mode(system)[self._levels.level])
+            return -scale * negated
+
+    def _factor_from(self, rates: Floats, start: int) -> None:
+        anchor = likely_state(self._targets, rates, start)
+        factor_incompletely(self._targets, rates, anchor, self._factors)
+
+    def _negated_in_order(self, residual: Floats) -> Floats:
+        return -residual[self._factors.order] / self._factors.pivots
+
+    def _iterate(self, goal: float) -> None:
+        self.steps += _bicgstab(
+            self._system, self._right_side, self._shadow, self._room, goal, self._most_steps
+        )
+
+    def _prepare(self, rates: Floats) -> _System:
+        self._factor_from(rates, start=0)
+        nothing = np.zeros(len(rates))
+        self._constant = np.empty(len(rates))
+        """What a mean of 1 becomes under the preconditioner."""
+        _sweep_on(self._factors, 1.0, nothing, nothing, self._work, self._constant)
+        return _System(self._factors, _no_coupling(), drag=float(1 / self._constant.sum()))
+
+    def _solve(self, residual: Floats, goal: float) -> Floats:
+        """Return minus h, which is what the iteration finds from minus the right-hand side."""
+        factors, costs, right_side = self._factors, self._costs, self._right_side
+        costs[:] = 0.0
+        _sweep_on(factors, 0.0, self._negated_in_order(residual), costs, self._work, right_side)
+        # A constant costs nothing to add. Left in, it could dwarf the part that matters.
+        constant = self._constant
+        right_side -= constant * (right_side @ constant) / (constant @ constant)
+        self._iterate(goal)
+        _sweep_back(factors, self._solution, costs)
+        return costs[factors.place]
 
 
-def _from_mode(system: _System) -> Floats:
-    """The levels' relative costs. They are summed outwards, where they grow."""
-    steps, mode = system.steps, system.levels.mode
+class LevelledKrylov(Krylov):
+    """The iteration for a chain with one slow coordinate, whose motion is solved exactly."""
+
+    def __init__(self, chain: Chain, levels: Levels, most_steps: int = 1500) -> None:
+        super().__init__(chain, most_steps)
+        self._levels = levels
+        self._inflow = aligned(chain.size * LANES).reshape(chain.size, LANES)
+        self._outflow = np.empty((chain.size, 3))
+
+    def _prepare(self, rates: Floats) -> _System:
+        level, weights = self._levels
+        slow = level_chain(self._targets, rates, self._levels)
+        self._factor_from(rates, start=int((weights * (level == slow.mode)).argmax()))
+        order = self._factors.order
+        ordered = Levels(level[order], weights[order])
+        couple(self._factors, ordered, self._inflow, self._outflow)
+        count = len(slow.law)
+        coupling = _Coupling(
+            slow,
+            ordered.level,
+            self._inflow.ravel(),
+            self._outflow.ravel(),
+            tallies=aligned(count * LANES),
+            sums=np.zeros(count + 2),
+            steps=np.zeros(count + 1),
+        )
+        return _System(self._factors, coupling, drag=0.0)
+
+    def _solve(self, residual: Floats, goal: float) -> Floats:
+        factors, coupling, _ = self._system
+        level, weights = self._levels
+        costs = self._costs
+        costs[:] = 0.0
+        level_sums = np.bincount(level, weights * residual)
+        coupling.sums[1:-1] = level_sums
+        values = self._negated_in_order(residual)
+        _sweep_on_by_levels(factors, coupling, values, costs, self._work, self._right_side)
+        self._iterate(goal)
+        coupling.sums[1:-1] = -level_sums
+        _sweep_back_by_levels(factors, coupling, self._solution, costs)
+        solve_levels(coupling.chain, coupling.sums[1:], coupling.steps)
+        with np.errstate(all="ignore"):
+            return costs[factors.place] + _from_mode(coupling)[level]
+
+
+def _from_mode(coupling: _Coupling) -> Floats:
+    """Sum the steps into the levels' relative costs, outwards from the mode, where they grow."""
+    steps = coupling.steps
+    mode = coupling.chain.mode
     return np.concatenate((-steps[mode:0:-1].cumsum()[::-1], [0.0], steps[mode + 1 : -1].cumsum()))

@@ -14,13 +14,13 @@ from solvers.chain import NotConverged
 from solvers.dissection import Fronts, dissect
 from solvers.elimination import Elimination
 from solvers.enclosure import Enclosure, rounding_share
-from solvers.krylov import Krylov
+from solvers.krylov import LevelledKrylov
 from solvers.limit_iteration import lower_limit
 from solvers.long_run import is_accepted, long_run_means, long_run_means_iteratively
 from solvers.policy_iteration import maximise, minimise
 
 Point = dict[str, Any]
-"""`flows`, a row for narrow and one for wide; perhaps `doubts`; perhaps a `failure`."""
+"""It has `flows`, a row for narrow and one for wide, and may have `doubts` or a `failure`."""
 
 NARROW, WIDE = range(2)
 ITERATED_FROM = 28
@@ -70,8 +70,8 @@ class LongRunBounds:
         self._process, self._blocked = reduced.imprecise_chain(link, policy)
 
     @cached_property
-    def _krylov(self) -> Krylov:
-        return Krylov(self._process.chain, reduced.levels(self._link), most_steps=200)
+    def _krylov(self) -> LevelledKrylov:
+        return LevelledKrylov(self._process.chain, reduced.levels(self._link), most_steps=200)
 
     @cached_property
     def _elimination(self) -> Elimination:
@@ -79,7 +79,8 @@ class LongRunBounds:
         return Elimination(self._process.chain, fronts)
 
     def extreme(self, flow: int, greatest: bool) -> Enclosure:
-        link, option = self._link, int(greatest == (flow == WIDE))
+        link = self._link
+        option = int(greatest == (flow == WIDE))
         start = self._process.uniform_policy(*[option] * len(self._process.choices))
         search = partial(
             maximise if greatest else minimise, self._process, self._blocked[flow], start
@@ -88,9 +89,8 @@ class LongRunBounds:
             # Elimination's enclosure is as wide as the rounding of the rates makes it. Aim at that.
             floor = rounding_share(self._process.chain.size)
             found = search(self._krylov, relative=min(4 * floor, 1e-8), absolute=1e-26).mean
-            if found.is_within(1e-8, 1e-25) or not can_eliminate(
-                link.channels, link.superchannel_size
-            ):
+            has_fallback = can_eliminate(link.channels, link.superchannel_size)
+            if found.is_within(1e-8, 1e-25) or not has_fallback:
                 return found.clipped(0.0, 1.0)
         return search(self._elimination).mean.clipped(0.0, 1.0)
 
@@ -138,14 +138,12 @@ def simulation(link: Link, allocation: Allocation, seed: int, arrivals: int) -> 
 
 
 def elimination_size(channels: int, superchannel_size: int) -> tuple[float, float]:
-    """Roughly the seconds and the gigabytes of one factorisation of the reduced chain.
+    """Estimate the seconds and the gigabytes of one factorisation of the reduced chain.
 
-    Fitted to the counts of `elimination_cost`, which are too dear to take on every keystroke.
+    The formulas are fitted to the counts of `elimination_cost`, which are too dear to take on every keystroke.
     """
-    states, superchannels = (
-        reduced_states(channels, superchannel_size),
-        channels // superchannel_size,
-    )
+    states = reduced_states(channels, superchannel_size)
+    superchannels = channels // superchannel_size
     operations = 1.15 * states * superchannels**3 * min(1.0, (superchannel_size / 4) ** 0.9)
     return 2e-3 + 1e-6 * states + operations / 3e10, 6.2e-8 * states * superchannels
 
@@ -155,13 +153,12 @@ def can_eliminate(channels: int, superchannel_size: int) -> bool:
 
 
 def _is_iterated(channels: int, superchannel_size: int) -> bool:
-    return channels >= ITERATED_FROM * superchannel_size or not can_eliminate(
-        channels, superchannel_size
-    )
+    is_large = channels >= ITERATED_FROM * superchannel_size
+    return is_large or not can_eliminate(channels, superchannel_size)
 
 
 def bound_size(channels: int, superchannel_size: int) -> tuple[float, float]:
-    """Roughly the seconds and the gigabytes of one bound. All four take 2.5 times as long."""
+    """Estimate the seconds and the gigabytes of one bound. All four take 2.5 times as long."""
     if not _is_iterated(channels, superchannel_size):
         return elimination_size(channels, superchannel_size)
     states = reduced_states(channels, superchannel_size)
@@ -169,11 +166,9 @@ def bound_size(channels: int, superchannel_size: int) -> tuple[float, float]:
 
 
 def exact_size(channels: int, superchannel_size: int) -> tuple[float, float]:
-    """Roughly the seconds and the gigabytes of the exact method."""
-    states, superchannels = (
-        detailed_states(channels, superchannel_size),
-        channels // superchannel_size,
-    )
+    """Estimate the seconds and the gigabytes of the exact method."""
+    states = detailed_states(channels, superchannel_size)
+    superchannels = channels // superchannel_size
     if states > 1e12:
         return float("inf"), float("inf")
     jumps = states * 2 * min(superchannel_size + 1, superchannels)

@@ -31,40 +31,43 @@ CUTS = np.array(
 
 @dataclass(frozen=True)
 class States:
-    narrow: Integers
-    wide: Integers
-    used: Integers
-    empty: Integers
-    targets: Integers
     points: Integers
     """(states, 3): i, j and K."""
+    empty: Integers
+    targets: Integers
     blocked: Floats
     """Indicators of the states that block narrow and wide flows."""
+
+    @property
+    def narrow(self) -> Integers:
+        return self.points[:, 0]
+
+    @property
+    def wide(self) -> Integers:
+        return self.points[:, 1]
+
+    @property
+    def used(self) -> Integers:
+        return self.points[:, 2]
 
 
 @lru_cache(maxsize=2)
 def states(superchannels: int, size: int) -> States:
-    grid = np.ogrid[: superchannels * size + 1, : superchannels + 1, : superchannels + 1]
-    i, j, k = np.nonzero(
-        (grid[2] <= grid[0]) & (grid[0] <= size * grid[2]) & (grid[1] + grid[2] <= superchannels)
-    )
-    empty = superchannels - j - k
-    points = np.column_stack((i, j, k))
-    return States(
-        narrow=i,
-        wide=j,
-        used=k,
-        empty=empty,
-        targets=lattice_targets(points, STEPS),
-        points=points,
-        blocked=np.array([(empty == 0) & (i == size * k), empty == 0], dtype=float),
-    )
+    i, j, k = np.ogrid[: superchannels * size + 1, : superchannels + 1, : superchannels + 1]
+    points = np.argwhere((k <= i) & (i <= size * k) & (j + k <= superchannels))
+    narrow, wide, used = points.T
+    empty = superchannels - wide - used
+    blocks_wide = empty == 0
+    blocks_narrow = blocks_wide & (narrow == size * used)
+    blocked = np.array([blocks_narrow, blocks_wide], dtype=float)
+    return States(points, empty, lattice_targets(points, STEPS), blocked)
 
 
 def _arrival_rates(link: Link, space: States, policy: Policy) -> Floats:
-    """Rates of (sharing, opening) a superchannel, per option and state."""
+    """Return the rates of (sharing, opening) a superchannel, per option and state."""
     size = link.superchannel_size
-    spare, untouched = size * space.used - space.narrow, size * space.empty
+    spare = size * space.used - space.narrow
+    untouched = size * space.empty
     if policy == "random":
         shares = np.column_stack((spare, untouched)) / np.maximum(spare + untouched, 1)[:, None]
         return link.narrow_arrival_rate * shares[None]
@@ -82,7 +85,7 @@ def _chain(link: Link, space: States, arrivals: Floats, departures: Floats) -> C
 
 
 def imprecise_chain(link: Link, policy: Policy) -> tuple[DecisionProcess, Floats]:
-    """The imprecise chain, and the indicators of the states that block narrow and wide flows.
+    """Build the imprecise chain, and the indicators of the states that block narrow and wide flows.
 
     Option 0 of a choice keeps superchannels empty as far as it can; option 1 does the opposite.
     """
@@ -103,7 +106,7 @@ def imprecise_chain(link: Link, policy: Policy) -> tuple[DecisionProcess, Floats
 
 @lru_cache(maxsize=2)
 def _departure_shares(superchannels: int, size: int) -> Floats:
-    """For each (i, K), the mean numbers of narrow flows that are (not alone, alone).
+    """Return, for each (i, K), the mean numbers of narrow flows that are (not alone, alone).
 
     Every placement of the flows on the channels that leaves none of the K superchannels empty
     counts as equally likely. With c(i, K) such placements, K n2 c(i - 1, K - 1) / c(i, K) flows
@@ -127,7 +130,7 @@ def _departure_shares(superchannels: int, size: int) -> Floats:
 
 
 def approximate_chain(link: Link, policy: Policy) -> tuple[Chain, Floats]:
-    """The precise chain that replaces the unknown rate by the estimate of Kim et al. (2015)."""
+    """Build the precise chain that replaces the unknown rate by the estimate of Kim et al. (2015)."""
     space = states(link.superchannels, link.superchannel_size)
     shares = _departure_shares(link.superchannels, link.superchannel_size)
     departures = link.narrow_service_rate * shares[space.narrow, space.used]
@@ -142,7 +145,8 @@ def levels(link: Link) -> Levels:
         counts * np.log(max(load, 1e-300)) - scipy.special.gammaln(counts + 1)
         for load in (link.narrow_load, link.wide_load)
     )
-    size, most = link.superchannel_size, link.superchannels
+    size = link.superchannel_size
+    most = link.superchannels
     peaks = np.array(
         [narrow[k : size * k + 1].max() + wide[: most - k + 1].max() for k in range(most + 1)]
     )

@@ -15,7 +15,7 @@ from models.flexi_grid.detailed import detailed_chain
 from models.flexi_grid.link import ALLOCATIONS, Link
 from solvers.chain import NotConverged
 from solvers.elimination import stationary_law
-from solvers.krylov import Krylov
+from solvers.krylov import Krylov, LevelledKrylov
 from solvers.long_run import refine
 from tests.support import outcome
 
@@ -39,7 +39,7 @@ def assert_same(link, policy, **settings):
 
 
 def one_step(chain, levels, most_steps):
-    return Krylov(chain, levels, 1)
+    return LevelledKrylov(chain, levels, 1)
 
 
 @given(
@@ -62,13 +62,13 @@ def test_iteration_needs_no_help_from_light_to_metastable_loads(load, policy):
 
 
 def test_an_iteration_that_stalls_falls_back_on_elimination():
-    assert_same(Link(80, 4, 40.0, 40.0), "most-filled", Krylov=one_step)
+    assert_same(Link(80, 4, 40.0, 40.0), "most-filled", LevelledKrylov=one_step)
 
 
 def test_without_room_to_fall_back_the_bounds_hold_and_say_that_they_are_loose(monkeypatch):
     solve = partial(outcome, "flexi-grid/blocking", channels=80, loads=[41], policies=["random"])
     sure = methods.bounds(Link(80, 4, 41.0, 41.0), "random")["flows"]
-    monkeypatch.setattr(methods, "Krylov", one_step)
+    monkeypatch.setattr(methods, "LevelledKrylov", one_step)
     monkeypatch.setattr(methods, "MOST_GIGABYTES", 0)
     loose = solve()
     assert "did not converge" in " ".join(loose.notes)
