@@ -9,7 +9,7 @@ STUDIES: dict[str, dict[str, Study[Any]]] = {
     model.STUDIES[0].model: {study.name: study for study in model.STUDIES}
     for model in (flexi_grid, geo_queue, two_cell, downgrading, tandem, loss_link, optical_network)
 }
-"""By model and name. A model's first study is its main one."""
+"""They are listed by model and name. A model's first study is its main one."""
 
 
 def all_studies() -> list[Study[Any]]:

@@ -13,6 +13,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
+_MOST_ERRORS = 20
+_LONGEST_QUOTE = 40
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -36,7 +39,7 @@ class InputError(ValueError):
 
     @property
     def field(self) -> str:
-        """The first field at fault."""
+        """This is the first field at fault."""
         return self.problems[0].field
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -48,10 +51,14 @@ def refusal(name: str, message: str, index: int | None = None) -> InputError:
 
 
 def quoted(value: object) -> str:
-    """A user's value, short enough to repeat in a message."""
-    text = f"{value:.12g}" if isinstance(value, float) else ascii(value)
-    text = repr(value) if isinstance(value, str) and value.isprintable() else text
-    return text if len(text) <= 40 else text[:39] + "…"
+    """Shorten a user's value enough to repeat it in a message."""
+    if isinstance(value, float):
+        text = f"{value:.12g}"
+    elif isinstance(value, str) and value.isprintable():
+        text = repr(value)
+    else:
+        text = ascii(value)
+    return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 1] + "…"
 
 
 def unknown_name(name: object, known: Iterable[str], kind: str) -> str:
@@ -71,12 +78,12 @@ def _number(value: object) -> object:
 
 
 def whole(least: int, most: int) -> Any:
-    """The metadata of `Annotated[int, *whole(...)]`."""
+    """Return the metadata of `Annotated[int, *whole(...)]`."""
     return Field(ge=least, le=most), BeforeValidator(_number)
 
 
 def real(**limits: float) -> Any:
-    """The metadata of `Annotated[float, *real(...)]`, with pydantic's gt, ge, lt and le."""
+    """Return the metadata of `Annotated[float, *real(...)]`, with pydantic's gt, ge, lt and le."""
     return Field(**limits), BeforeValidator(_number)  # type: ignore[call-overload]
 
 
@@ -95,11 +102,11 @@ class Wording:
     symbol: str = ""
     unit: str = ""
     first: bool = False
-    """Shown before the inputs that the declaration inherits."""
+    """It is shown before the inputs that the declaration inherits."""
     after: str = ""
-    """Shown straight after this inherited input."""
+    """It is shown straight after this inherited input."""
     rare: bool = False
-    """Folded away on the page."""
+    """It is folded away on the page."""
     slider: tuple[float, float, float] | None = None
     """The least value, the greatest and the step of a slider beside the field."""
     halves: tuple[str, str] = ("From", "To")
@@ -165,7 +172,7 @@ class Input:
 
     @property
     def takes(self) -> str:
-        """What it may be, in words."""
+        """This tells what it may be, in words."""
         one = "text"
         if self.options:
             one = " or ".join(f"`{option}`" for option in self.options)
@@ -177,7 +184,9 @@ class Input:
             "lines": f"a list of up to {self.longest:,} lines",
             "list": f"a list of up to {self.longest:,}, each {one}",
         }
-        return shapes[self.shape] + ", or null" * (self.optional or self.entries_optional)
+        if self.optional or self.entries_optional:
+            return f"{shapes[self.shape]}, or null"
+        return shapes[self.shape]
 
 
 def _scaled_by(value: Any, factor: float) -> Any:
@@ -195,16 +204,20 @@ class Parameters(BaseModel):
         try:
             return cls.model_validate(given)
         except ValidationError as error:
-            problems = [each for found in error.errors()[:20] for each in _explain(cls, found)]
+            problems = [
+                problem
+                for found in error.errors()[:_MOST_ERRORS]
+                for problem in _explain(cls, found)
+            ]
             raise InputError(*dict.fromkeys(problems)) from None
 
     @classmethod
     def faults_of(cls, given: Mapping[str, Any]) -> list[Problem]:
-        """What is wrong with the given inputs each by itself, whatever the others are."""
+        """List what is wrong with the given inputs each by itself, whatever the others are."""
         try:
             cls.model_validate(given)
         except ValidationError as error:
-            own = [found for found in error.errors()[:20] if found["loc"]]
+            own = [found for found in error.errors()[:_MOST_ERRORS] if found["loc"]]
             return [problem for found in own for problem in _explain(cls, found)]
         return []
 
@@ -239,11 +252,13 @@ def inputs(parameters: type[Parameters]) -> dict[str, Input]:
         shape: Shape = "one"
         item = schema
         if "prefixItems" in schema:
-            shape, item = "pair", schema["prefixItems"][0]
+            shape = "pair"
+            item = schema["prefixItems"][0]
         elif "items" in schema:
-            shape, item = "lines" if "prefixItems" in schema["items"] else "list", schema["items"]
+            shape = "lines" if "prefixItems" in schema["items"] else "list"
+            item = schema["items"]
         metadata = parameters.model_fields[name].metadata
-        wording = next(each for each in metadata if isinstance(each, Wording))
+        wording = next(entry for entry in metadata if isinstance(entry, Wording))
         found[name] = Input(
             name,
             wording,
@@ -271,7 +286,7 @@ _LIMITS = {
 
 
 def allowed_range(item: Mapping[str, Any]) -> str:
-    """For example "a whole number, at least 2 and at most 4,096"."""
+    """Put the limits in words, such as "a whole number, at least 2 and at most 4,096"."""
     kind = "a whole number" if item["type"] == "integer" else "a number"
     limits = [
         f"{words} {item[key]:,}" if item["type"] == "integer" else f"{words} {item[key]:g}"
@@ -290,15 +305,18 @@ def _explain(parameters: type[Parameters], error: ErrorDetails) -> Sequence[Prob
     if name not in declared:
         return [Problem(name[:80], unknown_name(name, declared, "parameter"))]
     index = next((place for place in error["loc"] if isinstance(place, int)), None)
-    own, given = declared[name], error["input"]
+    own = declared[name]
+    given = error["input"]
     if cause:
         message = str(cause)
     elif own.shape == "pair" and (index is None or error["type"] == "missing"):
-        index, message = None, f"Must be a pair of numbers, not {quoted(given)}."
+        index = None
+        message = f"Must be a pair of numbers, not {quoted(given)}."
+    elif own.shape == "list" and index is None and given == []:
+        message = "Needs at least one entry."
     elif own.shape == "list" and index is None:
         count = f"{len(given):,} were given" if isinstance(given, list) else "this is no list"
         message = f"Must be a list of 1 to {own.longest:,} entries, but {count}."
-        message = "Needs at least one entry." if given == [] else message
     elif own.options:
         message = unknown_name(given, own.options, "choice")
     elif own.is_number:

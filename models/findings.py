@@ -19,7 +19,7 @@ Details = TypeVar("Details", bound=NamedTuple)
 
 
 class NoDetails(NamedTuple):
-    """Stands in for the details of a search that has none."""
+    """This stands in for the details of a search that has none."""
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,7 @@ def target_parameter(default: float, label: str, help: str, **wording: Any) -> A
 @dataclass(frozen=True)
 class InverseStudy(Study[P], Generic[P, Found]):
     read: Callable[[Outcome], Found] = field(kw_only=True)
-    """Turns the values of a result back into the typed finding."""
+    """It turns the values of a result back into the typed finding."""
 
 
 class Search(ABC, Generic[P, Value, Measures, Details, Found]):
@@ -55,7 +55,7 @@ class Search(ABC, Generic[P, Value, Measures, Details, Found]):
     """The name of the searched quantity, in the values and in the table."""
     method: str
     expected_trials = 12
-    """About how many cases are tried, which paces the progress bar."""
+    """About this many cases are tried, which paces the progress bar."""
 
     _study_name: str
     _finding_type: type[Finding[Any, Any]]
@@ -182,9 +182,9 @@ class SizeSearch(Search[P, int, Measures, Details, LeastSize[Measures, Details]]
     """The study `dimension`: the least size that meets the targets."""
 
     sizes: range
-    """All that may be asked for."""
+    """These are all the sizes that may be asked for."""
     unit: str
-    """What a size counts, in the plural."""
+    """It names what a size counts, in the plural, for the reason that none is enough."""
     unscanned = ""
     """A note on the smaller sizes that were neither solved nor ruled out by a proof, if any."""
 

@@ -17,6 +17,7 @@ _SPACED = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _DOTTED = re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")
 _RANGE = re.compile(r"(\S+?) ?(?:to|\.\.) ?(\S+)(?: in (\d{1,9})( log)?)?")
+_SHORTEST_RANGE = 6
 LONGEST_TEXT = 6000
 
 
@@ -61,7 +62,7 @@ def read_number(typed: str) -> float:
 
 
 def read_percent(typed: str) -> float:
-    """For an input in percent, where 0.2 with no sign could also be meant as 20%."""
+    """Read an input in percent, where 0.2 with no sign could also be meant as 20%."""
     value = read_number(typed.strip().removesuffix("%"))
     if 0 < abs(value) < 1 and "%" not in typed:
         raise Unreadable(
@@ -71,14 +72,13 @@ def read_percent(typed: str) -> float:
 
 
 def read_numbers(declaration: type[Parameters], given: Mapping[str, Any]) -> dict[str, Any]:
-    """The given inputs, with each number that is still a text read. None stands for the default."""
+    """Read each number among the given inputs that is still a text. None stands for the default."""
     found = {name: value for name, value in given.items() if value is not None}
     for name, declared in inputs(declaration).items():
         if declared.is_number and declared.shape == "one" and isinstance(found.get(name), str):
+            read = read_percent if declared.wording.unit == "%" else read_number
             try:
-                found[name] = (read_percent if declared.wording.unit == "%" else read_number)(
-                    found[name]
-                )
+                found[name] = read(found[name])
             except Unreadable as error:
                 raise refusal(name, str(error)) from None
     return found
@@ -125,7 +125,7 @@ def _split(text: str) -> list[str]:
 
 
 def read_list(typed: str, most: int) -> list[float]:
-    """Numbers and ranges such as `8 to 100 in 30 log`, separated by semicolons."""
+    """Read numbers and ranges such as `8 to 100 in 30 log`, separated by semicolons."""
     values: list[float] = []
     for piece in filter(None, map(str.strip, _split(_tidy(typed)))):
         found = _RANGE.fullmatch(piece)
@@ -138,30 +138,39 @@ def read_list(typed: str, most: int) -> list[float]:
 
 
 def write_number(value: float) -> str:
-    """The shortest text that reads back as exactly this value."""
+    """Return the shortest text that reads back as exactly this value."""
     return re.sub(r"\.0$|(?<=e)\+|(?<=e-)0", "", repr(value))
+
+
+def _as_range(values: Sequence[float]) -> str | None:
+    """Write the values as one range, if they are exactly that."""
+    low, high = values[0], values[-1]
+    count = len(values)
+    text = f"{write_number(low)} to {write_number(high)} in {count}"
+    # The second value rules out most lists, without all values being made.
+    second = low + (high - low) / (count - 1)
+    if math.isclose(second, values[1]) and list(values) == _spaced(low, high, count, log=False):
+        return text
+    if min(low, high) <= 0:
+        return None
+    second = low * (high / low) ** (1 / (count - 1))
+    if math.isclose(second, values[1]) and list(values) == _spaced(low, high, count, log=True):
+        return f"{text} log"
+    return None
 
 
 def write_list(values: Sequence[float]) -> str:
     """A list that starts with a range is written as one."""
-    for count in range(len(values), 5, -1):
-        low, high = values[0], values[count - 1]
-        for log in (False, True) if min(low, high) > 0 else (False,):
-            second = (
-                low * (high / low) ** (1 / (count - 1)) if log else low + (high - low) / (count - 1)
-            )
-            if math.isclose(second, values[1]) and list(values[:count]) == _spaced(
-                low, high, count, log
-            ):
-                ends = f"{write_number(low)} to {write_number(high)} in {count}"
-                return "; ".join([ends + " log" * log, *map(write_number, values[count:])])
+    for count in range(len(values), _SHORTEST_RANGE - 1, -1):
+        if start := _as_range(values[:count]):
+            return "; ".join([start, *map(write_number, values[count:])])
     return "; ".join(map(write_number, values))
 
 
 def split_line(line: str) -> list[str]:
-    """At tabs, or else semicolons, commas or spaces. A cell that holds one of these is quoted."""
+    """Split at tabs, or else semicolons, commas or spaces. A cell that holds one of these is quoted."""
     bare = re.sub(r'"[^"]*"', "", line.strip())
-    separator = next((each for each in "\t;," if each in bare), " ")
+    separator = next((mark for mark in "\t;," if mark in bare), " ")
     try:
         cells = next(csv.reader([line.strip()], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:

@@ -33,7 +33,7 @@ def listening(listener: Callable[[float], None]) -> Iterator[None]:
 
 
 def muted_progress() -> AbstractContextManager[None]:
-    """For a step whose own progress is not that of the whole."""
+    """Hide the progress of a step, where that is not that of the whole."""
     return listening(lambda _: None)
 
 
@@ -65,7 +65,7 @@ class Part:
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
     seconds: float
-    """Roughly how long it takes. Quick parts skip the queue, and long ones announce their wait."""
+    """It takes roughly this long. Quick parts skip the queue, and long ones announce their wait."""
     gigabytes: float = 0.0
 
 
@@ -77,7 +77,7 @@ class Study(Generic[P]):
     parameters: type[P]
     plan: Callable[[P], Sequence[Part]]
     combine: Callable[[P, Sequence[Any]], Outcome | None]
-    """Gets None for each unfinished part, and returns None if there is nothing to show yet."""
+    """It gets None for each unfinished part, and returns None if there is nothing to show yet."""
     warm_up: Mapping[str, Any] = field(default_factory=dict)
     """Small parameters that reach all of the study's compiled code."""
 

@@ -34,10 +34,10 @@ def _plain(column: NDArray[Any]) -> list[Any]:
 class Table:
     def __init__(self, **columns: Any) -> None:
         """A value that is no sequence fills its whole column."""
-        lengths = [len(each) for each in columns.values() if _is_sequence(each)]
+        lengths = [len(values) for values in columns.values() if _is_sequence(values)]
         self.columns = {
-            name: _column(each) if _is_sequence(each) else _column([each]).repeat(lengths[0])
-            for name, each in columns.items()
+            name: _column(values) if _is_sequence(values) else _column([values]).repeat(lengths[0])
+            for name, values in columns.items()
         }
 
     @classmethod
@@ -73,7 +73,7 @@ class Table:
         return list(dict.fromkeys(self[name].tolist()))
 
     def lists(self) -> dict[str, list[Any]]:
-        """The columns as plain values, with None for what does not apply."""
+        """Return the columns as plain values, with None for what does not apply."""
         return {name: _plain(column) for name, column in self.columns.items()}
 
     def rows(self) -> list[dict[str, Any]]:
@@ -81,7 +81,7 @@ class Table:
         return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
 
     def row(self, **wanted: Any) -> dict[str, Any]:
-        """The first row with these values."""
+        """Return the first row with these values."""
         return self.where(**wanted).take(slice(1)).rows()[0]
 
 

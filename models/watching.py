@@ -18,10 +18,11 @@ def frames_parameter(default: int, label: str) -> Any:
 
 
 def _sampling_error(counts: Floats, totals: Floats, ratio: Floats) -> Floats:
-    """Half of a 95% interval at each frame, by batch means of the path so far."""
+    """Return half of a 95% interval at each frame, by batch means of the path so far."""
     frames = np.arange(1, len(ratio) + 1)
     edges = frames[:, None] * np.arange(_BATCHES + 1) // _BATCHES
-    hits, sizes = (np.diff(np.append(0.0, each)[edges]) for each in (counts, totals))
+    hits = np.diff(np.append(0.0, counts)[edges])
+    sizes = np.diff(np.append(0.0, totals)[edges])
     squares = ((hits - ratio[:, None] * sizes) ** 2).sum(axis=1) * _BATCHES / (_BATCHES - 1)
     # A path that has seen no event has no spread, and the rule of three takes its place.
     spread = np.maximum(scipy.special.stdtrit(_BATCHES - 1, 0.975) * np.sqrt(squares), 3)
@@ -29,7 +30,7 @@ def _sampling_error(counts: Floats, totals: Floats, ratio: Floats) -> Floats:
 
 
 def running_estimate(series: str, counts: Any, totals: Any, lower: float, upper: float) -> Table:
-    """`counts / totals` frame by frame, with the solved value or band that it approaches."""
+    """Tabulate `counts / totals` frame by frame, with the solved value or band that it approaches."""
     counts, totals = np.asarray(counts, float), np.asarray(totals, float)
     ratio = np.divide(counts, totals, out=np.full(len(counts), np.nan), where=totals > 0)
     return Table(

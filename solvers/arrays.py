@@ -33,7 +33,8 @@ class Deferred:
     _lock = threading.RLock()
 
     def __init__(self, make: Callable[[], Any]) -> None:
-        self._make, self._made = make, None
+        self._make = make
+        self._made = None
 
     def made(self) -> Any:
         if self._made is None:
@@ -53,8 +54,10 @@ def _jit(function: Any, options: dict[str, Any]) -> Any:
     for name in function.__code__.co_names:
         if isinstance(called := function.__globals__.get(name), Deferred):
             function.__globals__[name] = called.made()
-    folder, config = machine_code_folder(), cast(Any, numba.config)
-    theirs, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+    folder = machine_code_folder()
+    config = cast(Any, numba.config)
+    theirs = config.CACHE_DIR
+    config.CACHE_DIR = str(folder)
     try:
         return numba.njit(**_OPTIONS, **options, cache=folder is not None)(function)
     finally:
@@ -62,7 +65,7 @@ def _jit(function: Any, options: dict[str, Any]) -> Any:
 
 
 def _compile(function: F, **options: Any) -> F:
-    """It must not call itself, and must name what it calls directly, not as `module.name`."""
+    """The function must not call itself, and must name what it calls directly, not as `module.name`."""
     return cast(F, update_wrapper(Deferred(lambda: _jit(function, options)), function))
 
 
@@ -72,18 +75,20 @@ def compiled(function: F) -> F:
 
 
 def vectorised(function: F) -> F:
-    """Like `compiled`, but sums may be reordered so that they run in SIMD registers."""
+    """Compile, and let sums be reordered so that they run in SIMD registers."""
     return _compile(function, fastmath=_REORDERED)
 
 
 def kernel(function: F) -> F:
-    """Like `vectorised`, for code that allocates nothing. Its slices then count no references,
-    which otherwise takes longer than the arithmetic on short rows."""
+    """Compile as `vectorised` does, for code that allocates nothing.
+
+    Its slices then count no references, which otherwise takes longer than the arithmetic on short rows.
+    """
     return _compile(function, fastmath=_REORDERED, _nrt=False)
 
 
 def inlined(function: F) -> F:
-    """A `kernel` that becomes part of each caller, so that its arguments need no copying."""
+    """Compile a `kernel` that becomes part of each caller, so that its arguments need no copying."""
     return _compile(function, fastmath=_REORDERED, _nrt=False, forceinline=True)
 
 

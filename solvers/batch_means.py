@@ -25,21 +25,20 @@ class Estimate:
 
 
 def mean_interval(samples: Floats, confidence: float = 0.95) -> Estimate:
-    """Student's interval for the mean of independent samples."""
-    count, mean = len(samples), float(samples.mean())
-    half = float(
-        scipy.special.stdtrit(count - 1, (1 + confidence) / 2)
-        * samples.std(ddof=1)
-        / np.sqrt(count)
-    )
+    """Return Student's interval for the mean of independent samples."""
+    count = len(samples)
+    mean = float(samples.mean())
+    quantile = scipy.special.stdtrit(count - 1, (1 + confidence) / 2)
+    half = float(quantile * samples.std(ddof=1) / np.sqrt(count))
     return Estimate(mean, mean - half, mean + half)
 
 
 def share_interval(hits: Floats, batch_size: int) -> Estimate:
-    """The share of observations that saw an event, from its counts (batches,) in order."""
+    """Estimate the share of observations that saw an event, from its counts (batches,) in order."""
     shares = hits / batch_size
     found = mean_interval(shares)
-    lower, upper, doubt = found.lower, found.upper, None
+    lower, upper = found.lower, found.upper
+    doubt = None
     rarer = np.minimum(shares, 1 - shares)
     if np.count_nonzero(rarer) < len(hits) / 2:
         # With no spread to go by, keep at least the rule of three.
@@ -60,7 +59,7 @@ def short_batch_doubt(batch_size: int, arrivals_per_holding_time: float) -> str 
 
 
 def moments(hits: Floats, totals: Floats) -> Floats:
-    """What one batch adds to the sums that `ratio_intervals` takes: (5, ...)."""
+    """Return what one batch adds to the sums that `ratio_intervals` takes: (5, ...)."""
     hits, totals = np.asarray(hits, float), np.asarray(totals, float)
     return np.array([hits, totals, hits**2, totals**2, hits * totals])
 
@@ -68,23 +67,24 @@ def moments(hits: Floats, totals: Floats) -> Floats:
 def ratio_intervals(
     sums: Floats, batches: int, confidence: float = 0.95
 ) -> tuple[Floats, Floats, Floats]:
-    """The shares of hits with their lower and upper ends, from `moments` summed over the batches.
+    """Estimate the shares of hits with their lower and upper ends, from `moments` summed over the batches.
 
     After Korn and Graubard (1998), this is Clopper and Pearson's interval for as many independent
     trials as would scatter like the batches. So it stays sound for rare events. Under 20 hits cannot
     show how they cluster, and are taken to come in twos at least. With no trial the share is NaN.
     """
     hits, totals, hit_squares, total_squares, products = sums
-    tail, trials = (1 - confidence) / 2, np.maximum(totals, 1e-300)
+    tail = (1 - confidence) / 2
+    trials = np.maximum(totals, 1e-300)
     share = hits / trials
     scatter = (
         (hit_squares - 2 * share * products + share**2 * total_squares) * batches / (batches - 1)
     )
-    cluster = np.maximum(
-        scatter / np.maximum(hits * (1 - share), 1e-300) * (share < 1), 1 + (hits < 20)
-    )
+    seen_cluster = np.where(share < 1, scatter / np.maximum(hits * (1 - share), 1e-300), 0.0)
+    cluster = np.maximum(seen_cluster, np.where(hits < 20, 2, 1))
     trials /= cluster * (scipy.special.stdtrit(batches - 1, tail) / scipy.special.ndtri(tail)) ** 2
-    seen, missed = share * trials, (1 - share) * trials
+    seen = share * trials
+    missed = (1 - share) * trials
     lower = np.where(
         seen > 0, scipy.special.betaincinv(np.maximum(seen, 1e-9), missed + 1, tail), 0
     )

@@ -29,9 +29,8 @@ _LEFT, _RIGHT, _UPPER, _LOWER, _PLAIN, _UNIT = (ord(letter) for letter in "LRULN
 
 def workspace() -> tuple[Integers, Floats]:
     """Fortran takes every argument by address; these arrays hold them."""
-    return np.array([_LEFT, _RIGHT, _UPPER, _LOWER, _PLAIN, _UNIT, 0, 0, 0], np.int32), np.array(
-        [1.0, -1.0]
-    )
+    integers = np.array([_LEFT, _RIGHT, _UPPER, _LOWER, _PLAIN, _UNIT, 0, 0, 0], np.int32)
+    return integers, np.array([1.0, -1.0])
 
 
 @kernel
@@ -44,20 +43,18 @@ def eliminate_block(
     integers: Integers,
     scalars: Floats,
 ) -> None:
-    """One step of block LU on a flattened square matrix whose block `start:stop` is factored.
+    """Take one step of block LU on a flattened square matrix whose block `start:stop` is factored.
 
     Its rows are `length` apart. BLAS sees the transpose, so its upper triangle is our L and its lower triangle our U.
     """
-    integers[6], integers[7], integers[8] = stop - start, width - stop, length
+    integers[6] = stop - start
+    integers[7] = width - stop
+    integers[8] = length
     base = np.intp(integers.ctypes.data)
-    left, right, upper, lower, plain, unit = (
-        base,
-        base + 4,
-        base + 8,
-        base + 12,
-        base + 16,
-        base + 20,
-    )
+    # These are the addresses of the entries of `integers`, which have four bytes each.
+    left, right = base, base + 4
+    upper, lower = base + 8, base + 12
+    plain, unit = base + 16, base + 20
     pivots, rest, stride = base + 24, base + 28, base + 32
     one = np.intp(scalars.ctypes.data)
     minus_one = one + 8

@@ -35,7 +35,7 @@ class Chain:
         return len(self.targets)
 
     def generator(self) -> "sparse.csr_array":
-        """The rate matrix Q."""
+        """Build the rate matrix Q."""
         from scipy import sparse
 
         size, width = self.targets.shape
@@ -61,7 +61,7 @@ def _match(flat: Integers, offsets: Integers, targets: Integers) -> None:
 
 
 def lattice_targets(points: Integers, steps: Integers) -> Integers:
-    """For each lattice point and step, the index of the point reached, or its own if none is.
+    """Find, for each lattice point and step, the index of the point reached, or its own if none is.
 
     `points` is (states, axes), in lexicographic order as `np.argwhere` gives them. `steps` is
     (jumps, axes), with entries from -1 to 1. The result is (states, jumps).
@@ -75,7 +75,7 @@ def lattice_targets(points: Integers, steps: Integers) -> Integers:
 
 
 def lattice_chain(points: Integers, steps: Integers, rates: Floats) -> Chain:
-    """The chain that takes `steps[k]` at `rates[x, k]`, unless that leaves the lattice."""
+    """Build the chain that takes `steps[k]` at `rates[x, k]`, unless that leaves the lattice."""
     targets = lattice_targets(points, steps)
     possible = targets != np.arange(len(points))[:, None]
     return Chain(targets, np.where(possible, rates, 0.0), points)
@@ -83,8 +83,9 @@ def lattice_chain(points: Integers, steps: Integers, rates: Floats) -> Chain:
 
 @kernel
 def likely_state(targets: Integers, rates: Floats, start: int) -> int:
-    """The state where a short walk of the chain ends. The walk is the same on every call."""
-    state, noise = start, np.uint64(1)
+    """Find the state where a short walk of the chain ends. The walk is the same on every call."""
+    state = start
+    noise = np.uint64(1)
     for _ in range(min(len(targets) // 2, 20_000)):
         noise = noise * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
         left = 0.0

@@ -12,7 +12,7 @@ from solvers.arrays import Floats, Integers
 from solvers.chain import Chain
 
 Policy = tuple[Integers, ...]
-"""For each choice, the option taken in each state: (states,)."""
+"""It holds, for each choice, the option taken in each state: (states,)."""
 
 
 @dataclass(frozen=True)

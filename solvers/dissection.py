@@ -28,15 +28,17 @@ class Fronts(NamedTuple):
     """The later states that front k touches, ascending, from `border_start[k]`."""
     jump_start: Integers
     jumps: Integers
-    """Flat indices into the chain's arrays of the jumps that enter front k."""
+    """These are flat indices into the chain's arrays of the jumps that enter front k."""
     jump_cells: Integers
     """Where each of those lands in its flattened front."""
 
 
 @compiled
 def _best_cut(coordinates: Integers, states: Integers) -> tuple[int, int]:
-    """The (axis, level) with the fewest states for the balance that it gives, or axis -1."""
-    best_axis, best_level, best_score = -1, 0, np.inf
+    """Return the (axis, level) with the fewest states for the balance that it gives, or axis -1."""
+    best_axis = -1
+    best_level = 0
+    best_score = np.inf
     total = len(states)
     for axis in range(coordinates.shape[1]):
         low = high = coordinates[states[0], axis]
@@ -51,14 +53,16 @@ def _best_cut(coordinates: Integers, states: Integers) -> tuple[int, int]:
             above = total - below - counts[level]
             score = counts[level] / (float(below) * above)
             if counts[level] > 0 and score < best_score:
-                best_axis, best_level, best_score = axis, low + level, score
+                best_axis = axis
+                best_level = low + level
+                best_score = score
             below += counts[level]
     return best_axis, best_level
 
 
 @compiled
 def _cut(coordinates: Integers) -> tuple[Integers, Integers, Integers]:
-    """The `order`, `first` and `children` of `Fronts`."""
+    """Return the `order`, `first` and `children` of `Fronts`."""
     size = len(coordinates)
     order = np.arange(size)
     spare = np.empty(size, np.int64)
@@ -70,23 +74,27 @@ def _cut(coordinates: Integers) -> tuple[Integers, Integers, Integers]:
     # Visiting a plane, then its upper half, then its lower half lists the fronts backwards.
     while pending:
         start, stop = pending.pop()
-        axis, level = -1, 0
+        axis = -1
+        level = 0
         if stop - start > LEAF_STATES:
             axis, level = _best_cut(coordinates, order[start:stop])
         slot -= 1
         if axis < 0:
-            first[slot], children[slot] = start, 0
+            first[slot] = start
+            children[slot] = 0
             continue
         filled = middle = plane = start
         for side in (-1, 1, 0):
-            middle, plane = plane, filled
+            middle = plane
+            plane = filled
             for place in range(start, stop):
                 if np.sign(coordinates[order[place], axis] - level) == side:
                     spare[filled] = order[place]
                     filled += 1
         for place in range(start, stop):
             order[place] = spare[place]
-        first[slot], children[slot] = plane, 2
+        first[slot] = plane
+        children[slot] = 2
         pending.append((start, middle))
         pending.append((middle, plane))
     return order, first[slot:].copy(), children[slot:].copy()
@@ -133,7 +141,7 @@ def _sort(values: Integers) -> None:
 def _borders(
     first: Integers, children: Integers, jump_start: Integers, sources: Integers, ends: Integers
 ) -> tuple[Integers, Integers, Integers]:
-    """The `border_start`, `border` and `jump_cells` of `Fronts`.
+    """Return the `border_start`, `border` and `jump_cells` of `Fronts`.
 
     A border is what the front's own jumps reach, and what is left of its children's borders.
     """
@@ -159,12 +167,14 @@ def _borders(
             for k in range(border_start[child], border_start[child + 1]):
                 state = border[k]
                 if state >= first[front + 1] and seen_in[state] != front:
-                    seen_in[state], border[end] = front, state
+                    seen_in[state] = front
+                    border[end] = state
                     end += 1
         for k in range(jump_start[front], jump_start[front + 1]):
             state = max(sources[k], ends[k])
             if state >= first[front + 1] and seen_in[state] != front:
-                seen_in[state], border[end] = front, state
+                seen_in[state] = front
+                border[end] = state
                 end += 1
         _sort(border[begin:end])
         border_start[front + 1] = end
@@ -190,13 +200,14 @@ def dissect(targets: Integers, coordinates: Integers) -> Fronts:
     rank = np.empty_like(order)
     rank[order] = np.arange(len(order))
     jump_start, jumps = _group_jumps(targets, rank, first)
-    sources, ends = rank[jumps // targets.shape[1]], rank[targets.ravel()[jumps]]
+    sources = rank[jumps // targets.shape[1]]
+    ends = rank[targets.ravel()[jumps]]
     border_start, border, cells = _borders(first, children, jump_start, sources, ends)
     return Fronts(order, first, children, border_start, border, jump_start, jumps, cells)
 
 
 def elimination_cost(fronts: Fronts) -> tuple[float, float]:
-    """The floating-point operations and the bytes that one factorisation takes."""
+    """Count the floating-point operations and the bytes that one factorisation takes."""
     pivots = np.diff(fronts.first).astype(float)
     border = np.diff(fronts.border_start).astype(float)
     width = pivots + border

@@ -36,11 +36,11 @@ class _Scratch(NamedTuple):
     stack: Floats
     """The remainders of the fronts that wait for their parent."""
     waiting: Integers
-    """Which fronts those are."""
+    """The numbers of those fronts."""
     local: Integers
-    """For each state of the current front, its row there."""
+    """The row in the current front of each of its states."""
     places: Integers
-    """The same for the border of one child."""
+    """The rows in the current front of one child's border."""
     corner: Floats
     blas_integers: Integers
     blas_scalars: Floats
@@ -48,7 +48,7 @@ class _Scratch(NamedTuple):
 
 @compiled
 def _sizes(fronts: Fronts) -> tuple[int, int, int]:
-    """The widest front, the most that waiting remainders ever hold, and the size of the factors."""
+    """Measure the widest front, the most that waiting remainders ever hold, and the size of the factors."""
     held = np.zeros(len(fronts.children) + 1, np.int64)
     depth = widest = most = stored = 0
     for front in range(len(fronts.children)):
@@ -69,7 +69,8 @@ def _keep(matrix: Floats, pivots: int, border: int, factors: Floats) -> int:
     First come L and U among the pivots, as one square. Then come U from the pivots to the border, and
     the transpose of L from the border to the pivots. Those two are (pivots, padded(border)).
     """
-    stride, length = stride_of(pivots + border), padded(border)
+    stride = stride_of(pivots + border)
+    length = padded(border)
     for row in range(pivots):
         copy_lanes(matrix, row * stride, factors, row * pivots, pivots)
     for row in range(pivots):
@@ -92,7 +93,7 @@ def _factor(
     of its children, which lie on top of the stack. `rates` is the chain's, flattened, and `leaks`
     (states,) is in elimination order and is overwritten.
 
-    Returns -1, or the place of a state that nothing leaves, which shows that the anchor is transient.
+    The result is -1, or the place of a state that nothing leaves, which shows that the anchor is transient.
     """
     matrix, stack, waiting, local, places, corner, integers, scalars = scratch
     depth = top = stored = 0
@@ -106,7 +107,8 @@ def _factor(
             store(matrix, k, spread(0.0))
         for k in range(width):
             state = np.uint64(first + k if k < pivots else border[k - pivots])
-            local[state], matrix[np.uint64(k * stride + width)] = k, -leaks[state]
+            local[state] = k
+            matrix[np.uint64(k * stride + width)] = -leaks[state]
         for k in range(
             np.uint64(fronts.jump_start[front]), np.uint64(fronts.jump_start[front + 1])
         ):
@@ -144,12 +146,15 @@ def _solve_triangle(square: Floats, own: Floats, forward: bool, transposed: bool
         k = turn if forward else size - 1 - turn
         is_lower = forward != transposed
         begin, stop = (0, k) if is_lower else (k + 1, size)
-        row, others = square[k * size + begin : k * size + stop], own[begin:stop]
+        row = square[k * size + begin : k * size + stop]
+        others = own[begin:stop]
         value = own[np.uint64(k)]
         if not transposed:
             for place in range(len(row)):
                 value -= row[place] * others[place]
-        own[np.uint64(k)] = value = value if is_lower else value / square[np.uint64(k * size + k)]
+        if not is_lower:
+            value /= square[np.uint64(k * size + k)]
+        own[np.uint64(k)] = value
         if transposed:
             for place in range(len(row)):
                 others[place] -= value * row[place]
@@ -165,17 +170,20 @@ def _substitute(
     and passes them on to its border. On the way back, it takes in the border's solution first. The
     plain solve uses L forward and U back, and the transposed one the other way round.
     """
-    count, end = len(fronts.children), 0
+    count = len(fronts.children)
+    end = 0
     for step in range(2 * count):
         forward = step < count
         front = step if forward else 2 * count - 1 - step
         own = values[fronts.first[front] : fronts.first[front + 1]]
         border = fronts.border[fronts.border_start[front] : fronts.border_start[front + 1]]
-        pivots, length = len(own), padded(len(border))
+        pivots = len(own)
+        length = padded(len(border))
         stored = pivots * (pivots + 2 * length)
         square = factors[end:] if forward else factors[end - stored :]
         end += stored if forward else -stored
-        rows = square[pivots * (pivots + length * (forward != transposed)) :]
+        uses_lower = forward != transposed
+        rows = square[pivots * (pivots + length if uses_lower else pivots) :]
         if forward:
             _solve_triangle(square, own, True, transposed)
             for column in range(0, length, LANES):
@@ -199,7 +207,7 @@ def _substitute(
 
 
 class Elimination:
-    """Factors chains that share their jumps, one at a time, in the same memory.
+    """This factors chains that share their jumps, one at a time, in the same memory.
 
     `fronts` saves planning the order again. `dissection.elimination_cost` gives the work and the bytes.
     """
@@ -248,7 +256,8 @@ class Elimination:
             likeliest = int(weights.argmax())
             if weights[likeliest] < 1e6:
                 self.law = weights / weights.sum()
-                self._rates, self._anchor = rates, likeliest
+                self._rates = rates
+                self._anchor = likeliest
                 return self
             anchor = likeliest
         raise NotConverged(
@@ -257,12 +266,12 @@ class Elimination:
         )
 
     def correction(self, residual: Floats, accuracy: float = 0.0) -> Floats:
-        """The h (states,) for which `residual + Q h` is constant, as accurately as doubles allow."""
+        """Find the h (states,) for which `residual + Q h` is constant, as accurately as doubles allow."""
         values = ((residual - self.law @ residual) * self._scale)[self._fronts.order]
         _substitute(self._fronts, self._factors, values, self._scratch.matrix, False)
         return values[self._rank]
 
 
 def stationary_law(chain: Chain) -> Floats:
-    """The stationary law of a chain with one closed class."""
+    """Find the stationary law of a chain with one closed class."""
     return Elimination(chain).factor(chain.rates).law

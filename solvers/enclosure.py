@@ -57,7 +57,7 @@ class RelativeCosts(NamedTuple):
 
 @compiled
 def _two_sum(a: float, b: float) -> tuple[float, float]:
-    """The rounded sum and, exactly, what the rounding lost (Knuth)."""
+    """Return the rounded sum and, exactly, what the rounding lost (Knuth)."""
     total = a + b
     part = total - a
     return total, (a - (total - part)) + (b - part)
@@ -77,12 +77,14 @@ def _drift(
     targets: Integers, rates: Floats, cost: Floats, high: Floats, low: Floats, shift: float
 ) -> tuple[Floats, Floats]:
     size, width = targets.shape
-    values, errors = np.empty(size), np.empty(size)
+    values = np.empty(size)
+    errors = np.empty(size)
     for state in range(size):
         total, small = _two_sum(cost[state], -shift)
         magnitude = abs(small)
         for k in range(width):
-            rate, target = rates[state, k], targets[state, k]
+            rate = rates[state, k]
+            target = targets[state, k]
             gap, gap_lost = _two_sum(high[target], -high[state])
             low_gap = low[target] - low[state]
             term = rate * gap
@@ -98,7 +100,7 @@ def _drift(
 def drift(
     targets: Integers, rates: Floats, cost: Floats, costs: RelativeCosts, shift: float = 0.0
 ) -> tuple[Floats, Floats]:
-    """The vector f + Q h - shift, and a bound on the rounding error of each entry.
+    """Compute the vector f + Q h - shift, and a bound on the rounding error of each entry.
 
     `targets` and `rates` are a chain's (states, jumps), and all else is (states,). Each sum and
     product keeps what its rounding lost (Ogita, Rump and Oishi, 2005).
@@ -107,7 +109,7 @@ def drift(
 
 
 def enclose(value: float, residual: Floats, errors: Floats) -> Enclosure:
-    """The enclosure that follows from `drift` with `value` as its shift."""
+    """Build the enclosure that follows from `drift` with `value` as its shift."""
     lower, upper = value + (residual - errors).min(), value + (residual + errors).max()
     if not np.isfinite(lower + upper):
         return Enclosure(value, -np.inf, np.inf)
@@ -115,7 +117,7 @@ def enclose(value: float, residual: Floats, errors: Floats) -> Enclosure:
 
 
 def rounding_share(states: int) -> float:
-    """The most, as a share of itself, that a stationary probability moves when rates are rounded.
+    """Return the most, as a share of itself, that a stationary probability moves when rates are rounded.
 
     By the Markov chain tree theorem, it is a ratio of sums of products of `states - 1` rates, and
     each of those is off by a few roundings.

@@ -27,7 +27,7 @@ def stride_of(width: int) -> int:
 
 @inlined
 def copy_lanes(source: Floats, begin: int, destination: Floats, to: int, count: int) -> None:
-    """It copies `padded(count)` entries."""
+    """Copy `padded(count)` entries."""
     for k in range(0, count, LANES):
         store(destination, to + k, load(source, begin + k))
 
@@ -55,7 +55,7 @@ def _finish_row(matrix: Floats, stride: int, start: int, row: int) -> float:
 
 @kernel
 def _eliminate_in_lanes(matrix: Floats, width: int, pivots: int) -> int:
-    """Four pivots at a time, so that each other row is read and written once for all four."""
+    """Take four pivots at a time, so that each other row is read and written once for all four."""
     stride = stride_of(width)
     for start in range(0, pivots, LANES):
         count = min(LANES, pivots - start)
@@ -67,8 +67,10 @@ def _eliminate_in_lanes(matrix: Floats, width: int, pivots: int) -> int:
         b = matrix[(start + 1 if count > 1 else width) * stride + start :]
         c = matrix[(start + 2 if count > 2 else width) * stride + start :]
         d = matrix[(start + 3 if count > 3 else width) * stride + start :]
-        over_a, over_b = 1 / a[0], 1 / b[1] if count > 1 else 1.0
-        over_c, over_d = 1 / c[2] if count > 2 else 1.0, 1 / d[3] if count > 3 else 1.0
+        over_a = 1 / a[0]
+        over_b = 1 / b[1] if count > 1 else 1.0
+        over_c = 1 / c[2] if count > 2 else 1.0
+        over_d = 1 / d[3] if count > 3 else 1.0
         for row in range(start + count, width):
             own = matrix[row * stride + start :]
             if not own[0] + own[1] + own[2] + own[3]:
@@ -96,18 +98,21 @@ def eliminate_front(
     all that leaves the block, and BLAS then updates the rest. `corner` has room for a front of
     `MOST_BLOCK` states, and the last two arguments are `blas.workspace()`.
 
-    Returns -1, or else the first state that nothing leaves.
+    The result is -1, or else the first state that nothing leaves.
     """
     if width <= WIDEST_WITHOUT_BLAS:
         return _eliminate_in_lanes(matrix, width, pivots)
-    stride, block = stride_of(width), min(max(width // 12, 32), MOST_BLOCK)
+    stride = stride_of(width)
+    block = min(max(width // 12, 32), MOST_BLOCK)
     for start in range(0, pivots, block):
         size = min(block, pivots - start)
         short = stride_of(size)
         corner[: (size + 1) * short] = 0.0
         for row in range(size):
-            own, small = matrix[(start + row) * stride + start :], corner[row * short :]
-            beyond, leak = own[size : stride - start], 0.0
+            own = matrix[(start + row) * stride + start :]
+            small = corner[row * short :]
+            beyond = own[size : stride - start]
+            leak = 0.0
             for column in range(len(beyond)):
                 leak += beyond[column]
             for column in range(size):
@@ -117,7 +122,8 @@ def eliminate_front(
         if trap >= 0:
             return start + trap
         for row in range(size):
-            own, small = matrix[(start + row) * stride + start :], corner[row * short :]
+            own = matrix[(start + row) * stride + start :]
+            small = corner[row * short :]
             for column in range(size):
                 own[column] = small[column]
         eliminate_block(matrix, width + 1, stride, start, start + size, integers, scalars)

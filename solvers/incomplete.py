@@ -18,7 +18,7 @@ from solvers.arrays import Floats, Integers, inlined, kernel
 
 RELAXATION = 0.88
 LEAST_PIVOT = 0.05
-"""As a share of the state's exit rate. Q is singular, so the last pivots would otherwise vanish."""
+"""This is a share of the state's exit rate. Q is singular, so the last pivots would otherwise vanish."""
 
 
 class Triangle(NamedTuple):
@@ -41,7 +41,7 @@ class Factors(NamedTuple):
 
 
 def room_for_factors(size: int, width: int) -> Factors:
-    """For a chain of (states, jumps). Memory that is never written to is never claimed."""
+    """Allocate for a chain of (states, jumps). Memory that is never written to is never claimed."""
 
     def triangle() -> Triangle:
         entries = size * width + 1
@@ -55,12 +55,15 @@ def room_for_factors(size: int, width: int) -> Factors:
 
 @kernel
 def _order_inwards(targets: Integers, rates: Floats, anchor: int, factors: Factors) -> None:
-    """A breadth-first search against the jumps, reversed. States that it misses come first."""
+    """Search breadth first against the jumps, and reverse the order. States that it misses come first."""
     size, width = targets.shape
-    order, place = factors.order, factors.place
+    order = factors.order
+    place = factors.place
     # The lower triangle is still free, and holds the sources of each state's jumps.
-    start, sources = factors.lower.start, factors.lower.targets
-    start[:], place[:] = 0, size
+    start = factors.lower.start
+    sources = factors.lower.targets
+    start[:] = 0
+    place[:] = size
     for state in range(size):
         for k in range(width):
             start[np.uint64(targets[state, k] + 2)] += rates[state, k] > 0.0
@@ -73,38 +76,49 @@ def _order_inwards(targets: Integers, rates: Floats, anchor: int, factors: Facto
                 sources[start[after]] = state
                 start[after] += 1
     done = last = size - 1
-    order[last], place[anchor] = anchor, last
+    order[last] = anchor
+    place[anchor] = last
     while done >= last:
         for k in range(start[order[done]], start[order[done] + np.uint32(1)]):
             if place[sources[k]] == size:
                 last -= 1
-                order[last], place[sources[k]] = sources[k], last
+                order[last] = sources[k]
+                place[sources[k]] = last
         done -= 1
     for state in range(size):
         if place[state] == size:
             last -= 1
-            order[last], place[state] = state, last
+            order[last] = state
+            place[state] = last
 
 
 @kernel
 def _split(targets: Integers, rates: Floats, factors: Factors) -> None:
     """Put each jump into the lower or the upper triangle."""
-    order, place, lower, upper = factors.order, factors.place, factors.lower, factors.upper
+    order = factors.order
+    place = factors.place
+    lower = factors.lower
+    upper = factors.upper
     below = above = np.uint64(0)
     for row in range(len(order)):
         for k in range(targets.shape[1]):
-            rate, column = rates[order[row], k], place[np.uint64(targets[order[row], k])]
-            lower.targets[below], lower.rates[below] = column, rate
-            upper.targets[above], upper.rates[above] = column, rate
+            rate = rates[order[row], k]
+            column = place[np.uint64(targets[order[row], k])]
+            lower.targets[below] = column
+            lower.rates[below] = rate
+            upper.targets[above] = column
+            upper.rates[above] = rate
             below += np.uint64((rate > 0.0) & (column < row))
             above += np.uint64((rate > 0.0) & (column > row))
-        lower.start[row + 1], upper.start[row + 1] = below, above
+        lower.start[row + 1] = below
+        upper.start[row + 1] = above
 
 
 @inlined
 def row_product(triangle: Triangle, row: Any, values: Floats) -> float:
     start, targets, rates = triangle
-    total, k = 0.0, np.uint64(start[row])
+    total = 0.0
+    k = np.uint64(start[row])
     # A `for` would be vectorised, which only costs time on rows this short.
     while k < start[row + np.uint64(1)]:
         total += rates[k] * values[targets[k]]
@@ -119,7 +133,8 @@ def _divide(factors: Factors) -> None:
     for row in range(len(pivots)):
         leaving = lost = 0.0
         for k in range(lower.start[row], lower.start[row + 1]):
-            earlier, onward = lower.targets[k], 0.0
+            earlier = lower.targets[k]
+            onward = 0.0
             for step in range(upper.start[earlier], upper.start[earlier + np.uint32(1)]):
                 onward += upper.rates[step] * (1.0 if upper.targets[step] == row else RELAXATION)
             leaving += lower.rates[k]

@@ -10,7 +10,7 @@ def _fused_multiply_add() -> Any:
     from numba import extending, float64
 
     def typed(_context: Any, _a: Any, _b: Any, _c: Any) -> Any:
-        return float64(float64, float64, float64), _generator(lambda code, *each: code.fma(*each))
+        return float64(float64, float64, float64), _generator(lambda code, *terms: code.fma(*terms))
 
     return extending.intrinsic(typed)
 
@@ -24,7 +24,7 @@ fused_multiply_add = Deferred(_fused_multiply_add)
 
 
 def _counting(emit: Callable[..., Any]) -> Deferred:
-    """Of a 64-bit word. `emit` gets the builder, the word, and LLVM's false."""
+    """Make an instruction that counts bits of a 64-bit word. `emit` gets the builder, the word, and LLVM's false."""
 
     def make() -> Any:
         from numba import extending, int64, uint64

@@ -19,10 +19,13 @@ _NEVER = -(2**40)
 
 @compiled
 def _weights(capacity: int, sizes: Integers, demands: Floats) -> tuple[Floats, Integers]:
-    mantissas, exponents = np.zeros(capacity + 1), np.full(capacity + 1, _NEVER)
-    mantissas[0], exponents[0] = 1.0, 0
+    mantissas = np.zeros(capacity + 1)
+    exponents = np.full(capacity + 1, _NEVER)
+    mantissas[0] = 1.0
+    exponents[0] = 0
     for n in range(1, capacity + 1):
-        top, total = _NEVER, 0.0
+        top = _NEVER
+        total = 0.0
         for size in sizes:
             if size <= n:
                 top = max(top, exponents[n - size])
@@ -44,7 +47,7 @@ def _scaled_weights(
 
 
 def occupancy_law(capacity: int, sizes: Sequence[int], loads: Sequence[float] | Floats) -> Floats:
-    """The chance that 0, 1, ..., `capacity` units are busy."""
+    """Return the chance that 0, 1, ..., `capacity` units are busy."""
     mantissas, exponents = _scaled_weights(capacity, sizes, loads)
     weights = np.ldexp(mantissas, np.maximum(exponents - exponents.max(), -2000).astype(np.int32))
     return weights / weights.sum()
@@ -58,7 +61,7 @@ def class_blocking(law: Floats, sizes: Sequence[int]) -> Floats:
 def blocking_by_capacity(
     most: int, sizes: Sequence[int], loads: Sequence[float] | Floats, size: int
 ) -> Floats:
-    """The blocking of calls of one size on 0, 1, ..., `most` units, to about nine digits.
+    """Return the blocking of calls of one size on 0, 1, ..., `most` units, to about nine digits.
 
     The weights do not depend on the capacity, so one recursion serves all. Each sum over the last
     `size` occupancies is the end of one block of that length and the start of the next, so nothing
@@ -78,7 +81,7 @@ def blocking_by_capacity(
 def ample_capacity(
     sizes: Sequence[int], loads: Sequence[float] | Floats, size: int, target: float
 ) -> float:
-    """A capacity from which calls of this size are sure to be blocked less than `target`.
+    """Find a capacity from which calls of this size are sure to be blocked less than `target`.
 
     The occupancy of an unlimited link exceeds x with a chance p of at most
     exp(sum of load (e^(t size) - 1) - t x), for any t > 0 (Chernoff). Blocking is below p / (1 - p).

@@ -17,14 +17,14 @@ LANES = 4
 
 
 def aligned(size: int) -> Floats:
-    """An empty array whose lanes never straddle two cache lines."""
+    """Allocate an empty array whose lanes never straddle two cache lines."""
     room = np.empty(size + LANES)
     return room[-room.ctypes.data // room.itemsize % LANES :][:size]
 
 
 @cache
 def _types() -> tuple[Any, Any]:
-    """The type for numba, and that for LLVM."""
+    """Return the type for numba, and that for LLVM."""
     from llvmlite import ir
     from numba import extending, types
 
@@ -54,7 +54,7 @@ def _address(target: Any, code: Any, signature: Any, arguments: Any) -> Any:
 
 @_intrinsic
 def load(_context: Any, values: Any, index: Any) -> Any:
-    """`values[index : index + LANES]`."""
+    """Read `values[index : index + LANES]`."""
 
     def emit(target: Any, code: Any, *rest: Any) -> Any:
         return code.load(_address(target, code, *rest), align=8)
@@ -75,7 +75,7 @@ def store(_context: Any, values: Any, index: Any, lanes: Any) -> Any:
 
 @_intrinsic
 def spread(_context: Any, value: Any) -> Any:
-    """One double in every lane."""
+    """Put one double in every lane."""
 
     def emit(target: Any, code: Any, _signature: Any, arguments: Any) -> Any:
         from numba import int32
@@ -90,7 +90,7 @@ def spread(_context: Any, value: Any) -> Any:
 
 @_intrinsic
 def less_product(_context: Any, total: Any, first: Any, second: Any) -> Any:
-    """`total - first * second`."""
+    """Compute `total - first * second`."""
 
     def emit(_target: Any, code: Any, _signature: Any, arguments: Any) -> Any:
         product = code.fmul(*arguments[1:], flags=["contract"])
@@ -104,9 +104,9 @@ def lane_sum(_context: Any, lanes: Any) -> Any:
     from numba import float64, int32
 
     def emit(target: Any, code: Any, _signature: Any, arguments: Any) -> Any:
-        each = [
+        entries = [
             code.extract_element(arguments[0], target.get_constant(int32, k)) for k in range(LANES)
         ]
-        return code.fadd(code.fadd(each[0], each[2]), code.fadd(each[1], each[3]))
+        return code.fadd(code.fadd(entries[0], entries[2]), code.fadd(entries[1], entries[3]))
 
     return float64(lanes), emit

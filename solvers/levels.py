@@ -65,7 +65,8 @@ def couple(factors: Factors, levels: Levels, inflow: Floats, outflow: Floats) ->
     level, weights = levels
     inflow[:] = 0.0
     for row in range(len(level)):
-        own, weight = np.int64(level[row]), weights[row] * factors.pivots[row]
+        own = np.int64(level[row])
+        weight = weights[row] * factors.pivots[row]
         leaving = down = up = 0.0
         for start, targets, rates in (factors.lower, factors.upper):
             k = np.uint64(start[row])
@@ -77,16 +78,17 @@ def couple(factors: Factors, levels: Levels, inflow: Floats, outflow: Floats) ->
                 up += rates[k] * (step > 0)
                 k += np.uint64(1)
         inflow[row, SAME] -= weight * leaving
-        outflow[row, DOWN], outflow[row, UP] = down, up
+        outflow[row, DOWN] = down
+        outflow[row, UP] = up
         outflow[row, SAME] = 1.0 / factors.pivots[row]
 
 
 @kernel
 def solve_levels(chain: LevelChain, costs: Floats, steps: Floats) -> float:
-    """The long-run mean of `costs` (levels,). Sets `steps[k]` to the relative cost of level k less
-    that of level k - 1, and leaves the first and the last of `steps` (levels + 1,) at 0.
+    """Find the long-run mean of `costs` (levels,).
 
-    Each recursion runs towards the mode, which is its stable direction.
+    `steps[k]` becomes the relative cost of level k less that of level k - 1. The first and the last
+    of `steps` (levels + 1,) stay at 0. Each recursion runs towards the mode, which is its stable direction.
     """
     down, up, law, mode = chain
     mean = 0.0

@@ -47,7 +47,7 @@ def _iterate(
 def lower_limit(
     process: DecisionProcess, cost: Floats, step: float, tolerance: float, most_steps: int
 ) -> float:
-    """The midpoint on which Algorithm 1 stops, for choices of two options each.
+    """Find the midpoint on which Algorithm 1 stops, for choices of two options each.
 
     `cost` is (states,). The lower rate operator must be ergodic, or the spread never closes.
     `step` is in units of one over the operator's norm, which is twice the largest exit rate.

@@ -37,7 +37,7 @@ class Attempt(NamedTuple):
     costs: RelativeCosts
     shift: float
     least: Floats
-    """For each state, f + Q h - shift is sure to be at least this."""
+    """In each state, f + Q h - shift is sure to be at least this."""
 
 
 def refine(
@@ -56,7 +56,9 @@ def refine(
     """
     costs = RelativeCosts.zeros(len(cost))
     value = 0.0 if solver.law is None else float(solver.law @ cost)
-    residual, last_width, is_slow = cost - value, np.inf, False
+    residual = cost - value
+    last_width = np.inf
+    is_slow = False
     best = Attempt(Enclosure(value, float(cost.min()), float(cost.max())), costs, 0.0, cost)
     for _ in range(MOST_REFINEMENTS):
         if best.mean.is_within(relative, absolute):
@@ -71,7 +73,8 @@ def refine(
             break
         if solver.law is None:
             is_slow = found.width > last_width / 10
-            value, last_width = (found.lower + found.upper) / 2, found.width
+            value = (found.lower + found.upper) / 2
+            last_width = found.width
             found = Enclosure(value, found.lower, found.upper)
         if found.width < best.mean.width:
             best = Attempt(found, costs, shift, residual - errors)
@@ -101,13 +104,13 @@ def _means(
 def long_run_means(
     chain: Chain, costs: Sequence[Floats], elimination: Elimination | None = None
 ) -> tuple[list[Enclosure], Floats]:
-    """The mean of each cost by elimination, and the stationary law."""
+    """Find the mean of each cost by elimination, and the stationary law."""
     solver = (elimination or Elimination(chain)).factor(chain.rates)
     return _means(chain, costs, solver, 1e-10, 1e-27), solver.law
 
 
 def long_run_means_iteratively(chain: Chain, costs: Sequence[Floats]) -> list[Enclosure]:
-    """The mean of each cost by iteration, falling back on elimination where memory allows."""
+    """Find the mean of each cost by iteration, falling back on elimination where memory allows."""
     try:
         return _means(chain, costs, Krylov(chain).factor(chain.rates), 5e-7, 1e-20)
     except NotConverged:

@@ -22,7 +22,7 @@ MOST_ROUNDS = 200
 MOST_LOOK_AHEADS = 15
 
 LookAhead = Callable[[Floats, Floats], Floats]
-"""From f - g and a policy's h, a lower h: what some steps of value iteration make of it."""
+"""It turns f - g and a policy's h into a lower h: what some steps of value iteration make of it."""
 
 
 class Evaluator(Protocol):
@@ -62,8 +62,8 @@ def _improve(
 ) -> int:
     """Move `options` to the best ones, keeping those within `tie` of the best.
 
-    Adds to `gains` the most that any option could lower f + Q h, rounding included.
-    Returns how many states changed.
+    Add to `gains` the most that any option could lower f + Q h, rounding included, and return
+    how many states changed.
     """
     changed = 0
     for state in range(len(options)):
@@ -72,7 +72,8 @@ def _improve(
         second_gap = (high[second] - high[state]) + (low[second] - low[state])
         blur = EPSILON * (abs(low[first]) + abs(low[second]) + abs(low[state]))
         current = options[state]
-        surest, most = tie, 0.0
+        surest = tie
+        most = 0.0
         for option in range(len(rates)):
             first_change = rates[current, state, 0] - rates[option, state, 0]
             second_change = rates[current, state, 1] - rates[option, state, 1]
@@ -88,7 +89,8 @@ def _improve(
             error += 4 * blur * (abs(first_change) + abs(second_change))
             most = max(most, gain + error)
             if gain - error > surest:
-                surest, options[state] = gain - error, option
+                surest = gain - error
+                options[state] = option
         gains[state] += most
         changed += options[state] != current
     return changed
@@ -118,7 +120,7 @@ def minimise(
     absolute: float = 1e-25,
     look_ahead: LookAhead | None = None,
 ) -> Optimum:
-    """The least long-run mean of `cost` (states,). Each policy on the way must have one closed class.
+    """Find the least long-run mean of `cost` (states,). Each policy on the way must have one closed class.
 
     The rounds end when the enclosure is within `relative` or `absolute`. `evaluator` solves for
     each policy, and is elimination unless another is given.
@@ -128,10 +130,12 @@ def minimise(
     """
     targets = process.chain.targets
     evaluator = evaluator or Elimination(process.chain)
-    policy, steps = start, []
+    policy = start
+    steps = []
     lower, upper = -np.inf, np.inf
     for _ in range(MOST_ROUNDS):
-        rates, own_cost = process.rates(policy), process.cost(policy, cost)
+        rates = process.rates(policy)
+        own_cost = process.cost(policy, cost)
         solver = evaluator.factor(rates)
         mean, costs, shift, least = refine(
             targets, rates, own_cost, solver, relative / 8, absolute / 8
@@ -142,11 +146,8 @@ def minimise(
         lower = max(lower, float(np.nextafter(shift + (least - gains).min(), -np.inf)))
         upper = min(upper, mean.upper)
         has_failed = not mean.is_within(0.1, absolute)
-        if (
-            has_failed
-            or not changed
-            or Enclosure(mean.value, lower, upper).is_within(relative, absolute)
-        ):
+        have_met = Enclosure(mean.value, lower, upper).is_within(relative, absolute)
+        if has_failed or have_met or not changed:
             break
         if look_ahead and len(steps) <= MOST_LOOK_AHEADS:
             ahead = look_ahead(own_cost - mean.value, costs.high)
@@ -163,7 +164,7 @@ def maximise(
     relative: float = 1e-8,
     absolute: float = 1e-25,
 ) -> Optimum:
-    """The greatest long-run mean cost, as minus the least of its negative."""
+    """Find the greatest long-run mean cost, as minus the least of its negative."""
     choices = tuple(
         choice if choice.costs is None else replace(choice, costs=-choice.costs)
         for choice in process.choices

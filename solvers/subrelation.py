@@ -28,7 +28,7 @@ def _unmatched(
     other_targets: Integers,
     other_rates: Floats,
 ) -> tuple[int, float, float]:
-    """A set of one chain's jumps, as bits, whose rate exceeds that of its partners. Or 0."""
+    """Find a set of one chain's jumps, as bits, whose rate exceeds that of its partners, or else 0."""
     needy = 0
     for k in range(targets.shape[1]):
         if rates[own, k] > 0.0 and not related[targets[own, k], other]:
@@ -69,7 +69,7 @@ def _failing(
 
 
 def failing_pairs(first: Chain, second: Chain, related: Booleans) -> Booleans:
-    """The related pairs whose next steps cannot be coupled inside the relation."""
+    """Find the related pairs whose next steps cannot be coupled inside the relation."""
     return _failing(
         related, related.T.copy(), first.targets, first.rates, second.targets, second.rates
     )
@@ -84,26 +84,26 @@ class Obstacle(NamedTuple):
 
 
 def obstacle(first: Chain, second: Chain, related: Booleans, pair: tuple[int, int]) -> Obstacle:
-    """Why a failing pair fails."""
+    """Explain why a failing pair fails."""
     views = (related, *pair, first, second), (related.T.copy(), *pair[::-1], second, first)
     for side, (relation, own, other, chain, partner) in enumerate(views):
         bits, needed, offered = _unmatched(
             relation, own, other, chain.targets, chain.rates, partner.targets, partner.rates
         )
         if bits:
-            return Obstacle(
-                side, [k for k in range(chain.rates.shape[1]) if bits >> k & 1], needed, offered
-            )
+            jumps = [k for k in range(chain.rates.shape[1]) if bits >> k & 1]
+            return Obstacle(side, jumps, needed, offered)
     raise ValueError("This pair can be coupled.")
 
 
 def dropping_rounds(first: Chain, second: Chain, related: Booleans) -> Integers:
-    """The subrelation algorithm: for each pair, the round that drops it.
+    """Run the subrelation algorithm, and give each pair the round that drops it.
 
     It is 0 for a pair that was never related. Those marked `NEVER_DROPPED` form the largest
     subrelation that a coupling preserves.
     """
-    rounds, number = np.where(related, NEVER_DROPPED, 0).astype(np.int16), 0
+    rounds = np.where(related, NEVER_DROPPED, 0).astype(np.int16)
+    number = 0
     while (failing := failing_pairs(first, second, rounds == NEVER_DROPPED)).any():
         number += 1
         rounds[failing] = number

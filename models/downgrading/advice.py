@@ -36,12 +36,13 @@ UNSCANNED = {
 
 Assess = Callable[[Link], Shares]
 Propose = Callable[[Assess, Link], Link | None]
-"""The best link that passes by this assessment, searched from a given one."""
+"""It finds the best link that passes by this assessment, searched from a given one."""
 
 
 class Adviser:
     def __init__(self, loss_target: float, share_target: float = 0.0) -> None:
-        self._loss_target, self._share_target = loss_target, share_target
+        self._loss_target = loss_target
+        self._share_target = share_target
         self._checked: dict[Link, Shares] = {}
         self._scales = 1.0, 1.0
 
@@ -49,13 +50,13 @@ class Adviser:
         return self._miss(shares) <= 0
 
     def _miss(self, shares: Shares) -> float:
-        """By how much the worse target is missed, on a scale on which 1 is hopeless."""
+        """Tell by how much the worse target is missed, on a scale on which 1 is hopeless."""
         downgraded = (1 - shares.own_rate_share_lower) / (1 - self._share_target)
         if self._share_target and shares.own_rate_share_lower < self._share_target:
             downgraded = max(downgraded, 1 + 1e-12)
-        return max(
-            math.log(shares.loss_upper / self._loss_target + 1e-300) / 4, 3 * (downgraded - 1)
-        )
+        loss_miss = math.log(shares.loss_upper / self._loss_target + 1e-300) / 4
+        share_miss = 3 * (downgraded - 1)
+        return max(loss_miss, share_miss)
 
     def check(self, link: Link) -> Shares:
         if link not in self._checked:
@@ -64,56 +65,62 @@ class Adviser:
         return self._checked[link]
 
     def estimate(self, link: Link) -> Shares:
-        """What a check has shown, or else the scaled correction."""
+        """Return what a check has shown, or else the scaled correction."""
         if link in self._checked or check_for(link) == "correction":
             return self._checked.get(link) or corrected(link)
-        found, (loss_scale, downgraded_scale) = corrected(link), self._scales
+        found = corrected(link)
+        loss_scale, downgraded_scale = self._scales
         loss = min(found.loss * loss_scale, 1.0)
         own = max(1 - (1 - found.own_rate_share) * downgraded_scale, 0.0)
         return Shares(loss, loss, own, own, found.full_rate_share, "estimate")
 
     def affordable(self, link: Link) -> Assess:
-        """For a case that is only shown beside the answer."""
+        """Choose how to assess a case that is only shown beside the answer."""
         is_cheap = check_for(link) == "exact" and check_seconds(link, self._loss_target) < 0.1
         return self.check if is_cheap else self.estimate
 
     def _calibrate(self, link: Link) -> None:
-        found, guess = self.check(link), corrected(link)
+        found = self.check(link)
+        guess = corrected(link)
         self._scales = (
             max(found.loss_upper, 1e-200) / max(guess.loss, 1e-200),
             max(1 - found.own_rate_share_lower, 1e-12) / max(1 - guess.own_rate_share, 1e-12),
         )
 
     def highest_threshold(self, assess: Assess, link: Link) -> Link | None:
-        """That meets the loss target, searched from the link's own."""
+        """Find the highest threshold that meets the loss target, starting from the link's own."""
         top = int(link.capacity) - 1
 
         def loses(threshold: int, how: Assess = assess) -> bool:
             return how(link.but(threshold=threshold)).loss_upper > self._loss_target
 
-        least, start = 1, int(link.threshold)
+        least = 1
+        start = int(link.threshold)
         if not link.has_one_service_rate and link.least_demand > 0.8 * link.full_demand:
             # A downgraded stream lasts longer here, so a higher threshold may lose less.
             for threshold in np.linspace(top, 1, 12).round().astype(int).tolist():
                 if not loses(threshold, self.estimate) and not loses(threshold):
-                    least, start = threshold, max(threshold, start)
+                    least = threshold
+                    start = max(threshold, start)
                     break
         threshold = (first_true(loses, least, top, start) or top + 1) - 1
         return link.but(threshold=threshold) if threshold else None
 
     def setting(self, assess: Assess, link: Link) -> Link | None:
-        """The link with a threshold at which it meets both targets, if it has one."""
+        """Find the link with a threshold at which it meets both targets, if it has one."""
         found = self.highest_threshold(assess, link) if self._is_possible(link) else None
         return found if found and self.passes(assess(found)) else None
 
     def _is_possible(self, link: Link) -> bool:
         """It loses at least as much as if every stream had the lowest rate and the fastest end."""
-        servers, load = int(link.capacity) // link.bit_rates[0], sum(link.arrivals)
+        servers = int(link.capacity) // link.bit_rates[0]
+        load = sum(link.arrivals)
         return erlang_b(servers, load / max(link.service_rates)) <= self._loss_target * (1 + 1e-9)
 
     def settle(self, propose: Propose, start: Link) -> Link | None:
-        """The best link that passes its check. `start` is checked if nothing is proposed."""
-        link, passed = propose(self.estimate, start), None
+        """Find the best link that passes its check. `start` is checked if nothing is proposed."""
+        link = propose(self.estimate, start)
+        passed = None
         if check_for(link or start) == "correction":
             return link
         for attempt in range(MOST_PROPOSALS):
@@ -123,7 +130,8 @@ class Adviser:
             if check_for(link or start) == "exact":
                 start = link or start
                 return propose(self.check, propose(self.estimate, start) or start)
-            earlier, link = link, propose(self.estimate, link or start)
+            earlier = link
+            link = propose(self.estimate, link or start)
             if link == earlier or (passed and attempt):
                 return passed
         if passed or not link:
@@ -133,7 +141,7 @@ class Adviser:
     def scan(
         self, better: Iterable[Link], count: float, near: Callable[[], Sequence[Link]], like: Link
     ) -> tuple[Link | None, bool]:
-        """A link among `better` that passes, and whether all `count` of them were looked at.
+        """Look for a link among `better` that passes, and tell whether all `count` of them were looked at.
 
         `near` gives those around the answer, which is `like`.
         """
@@ -152,8 +160,9 @@ class Adviser:
 
 
 def thresholds_near(link: Link) -> list[Link]:
-    """A stream more or less of the highest rate, either way, and the very top."""
-    reach, top = 2 * link.largest_rate + 2, int(link.capacity) - 1
+    """List the thresholds within two streams of the highest rate, either way, and the very top."""
+    reach = 2 * link.largest_rate + 2
+    top = int(link.capacity) - 1
     low, high = max(int(link.threshold) - reach, 1), min(int(link.threshold) + reach, top)
     thresholds = {*np.linspace(low, high, 25).round().astype(int).tolist(), top}
     return [link.but(threshold=threshold) for threshold in sorted(thresholds, reverse=True)]

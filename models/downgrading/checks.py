@@ -31,9 +31,8 @@ class Shares(NamedTuple):
 def check_for(link: Link) -> Check:
     """The correction is far less accurate where service rates differ, so it comes last there."""
     is_too_large = link.capacity > MOST_UNITS or batch_events(link) > MOST_BATCH_EVENTS / 10
-    if link.capacity >= CORRECTED_FROM * link.largest_rate and (
-        link.has_one_service_rate or is_too_large
-    ):
+    is_large = link.capacity >= CORRECTED_FROM * link.largest_rate
+    if is_large and (link.has_one_service_rate or is_too_large):
         return "correction"
     return "exact" if state_count(link) <= most_states(link) else "simulation"
 
@@ -58,15 +57,14 @@ def corrected(link: Link) -> Shares:
     the share that is downgraded and the spread of the occupancy.
     """
     occupancy, law = occupancy_law(link)
-    fates, names = link.fates(occupancy), ("rejected", "own_rate_share", "full_rate_share")
+    fates = link.fates(occupancy)
+    names = "rejected", "own_rate_share", "full_rate_share"
     loss, own, full = (min(float(law @ fates[name]), 1.0) for name in names)
     spread = float(law @ (occupancy - law @ occupancy) ** 2) ** 0.5
     gain = max(link.full_demand - link.least_demand, 1e-300)
     share, power = (0.03, 0.98) if link.has_one_service_rate else (0.5, 0.7)
-    margin, upper = (
-        share * min(1 - own, spread / gain),
-        min(1.25 * loss**power, loss + 0.07 * share, 1.0),
-    )
+    margin = share * min(1 - own, spread / gain)
+    upper = min(1.25 * loss**power, loss + 0.07 * share, 1.0)
     return Shares(loss, upper, own, max(own - margin, 0.0), full, "correction")
 
 
@@ -79,7 +77,7 @@ def _exact(link: Link) -> Shares:
 
 
 def checked(link: Link, target: float) -> Shares:
-    """`target` is that for the loss. It tells a simulation how rare a loss it must see."""
+    """The `target` for the loss tells a simulation how rare a loss it must see."""
     check = check_for(link)
     if check != "simulation":
         return _exact(link) if check == "exact" else corrected(link)

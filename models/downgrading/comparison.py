@@ -29,7 +29,8 @@ class Comparison(ScaledLink):
 
 
 def _compare(link: Link, units: int) -> dict[str, Any]:
-    weights, beta = link.loads / sum(link.arrivals), link.pure_loss_acceptance()
+    weights = link.loads / sum(link.arrivals)
+    beta = link.pure_loss_acceptance()
     law = occupancy_law(units, link.bit_rates, link.loads * units / link.capacity)
     return {
         "demand": link.full_demand / link.capacity,
@@ -51,14 +52,15 @@ def solve(given: Comparison) -> Outcome:
         | {"demand": demand}
         for demand in given.demands
     ]
-    is_overloaded = any(row["regime"] == "overloaded" for row in rows)
+    notes = []
+    if any(row["regime"] == "overloaded" for row in rows):
+        notes.append(
+            "At the highest demands even the lowest rate does not fit, so downgrading loses requests too."
+        )
     return Outcome(
         values=_compare(link, given.units),
         tables={"comparison": Table.from_rows(rows)},
-        notes=[
-            "At the highest demands even the lowest rate does not fit, so downgrading loses requests too."
-        ]
-        * is_overloaded,
+        notes=notes,
         method="Kelly's limit, Kaufman-Roberts recursion",
     )
 

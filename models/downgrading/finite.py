@@ -1,5 +1,6 @@
 """The study `downgrading / finite`: the real link, laid over its limit."""
 
+import math
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -85,7 +86,9 @@ def solve_exactly(link: Link) -> tuple[Outcome, Floats]:
 
 
 def _by_simulation(link: Link, requests: int, seed: int) -> tuple[Outcome, Floats]:
-    simulator, size, runs = Simulator(link, link.fixed_point(), seed), -(-requests // BATCHES), []
+    simulator = Simulator(link, link.fixed_point(), seed)
+    size = math.ceil(requests / BATCHES)
+    runs = []
     for batch in range(-WARM_UP_BATCHES, BATCHES):
         report_progress(max(batch, 0) / BATCHES)
         runs.append(simulator.batch(size))
@@ -95,14 +98,14 @@ def _by_simulation(link: Link, requests: int, seed: int) -> tuple[Outcome, Float
     ]
     notes = ["This link was simulated. The lower and upper values are 95% confidence intervals."]
     notes += [
-        f"For '{name}', {each.doubt}."
-        for name, each in zip(SHARES, estimates, strict=True)
-        if each.doubt
+        f"For '{name}', {estimate.doubt}."
+        for name, estimate in zip(SHARES, estimates, strict=True)
+        if estimate.doubt
     ]
     if doubt := short_batch_doubt(size, link.least_demand):
         notes.append(f"Simulate more requests: {doubt}.")
     outcome = Outcome(
-        _values([(e.value, e.lower, e.upper) for e in estimates]),
+        _values([(share.value, share.lower, share.upper) for share in estimates]),
         notes=notes,
         method="simulation, batch means",
     )
@@ -111,21 +114,19 @@ def _by_simulation(link: Link, requests: int, seed: int) -> tuple[Outcome, Float
 
 def solve(given: Finite) -> Outcome:
     link = given.link
-    outcome, law = (
-        solve_exactly(link) if given.is_exact else _by_simulation(link, given.requests, given.seed)
-    )
+    if given.is_exact:
+        outcome, law = solve_exactly(link)
+    else:
+        outcome, law = _by_simulation(link, given.requests, given.seed)
     first, last = np.flatnonzero(law >= SMALLEST_LISTED)[[0, -1]]
-    occupancy, limit, loss = (
-        np.arange(first, last + 1),
-        np.full(last + 1 - first, np.nan),
-        link.rejected_share,
-    )
+    occupancy = np.arange(first, last + 1)
+    limit = np.full(last + 1 - first, np.nan)
+    loss = link.rejected_share
     if link.regime == "downgrading":
-        invariant, headroom = InvariantLaw(link), given.capacity - given.threshold
-        limit, loss = (
-            invariant.window(given.threshold, headroom + 1)[occupancy],
-            invariant.chance_above(headroom),
-        )
+        invariant = InvariantLaw(link)
+        headroom = given.capacity - given.threshold
+        limit = invariant.window(given.threshold, headroom + 1)[occupancy]
+        loss = invariant.chance_above(headroom)
     else:
         outcome.notes.append(
             f"In the limit this link is {link.regime}, so there is no invariant law to compare with."

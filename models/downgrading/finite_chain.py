@@ -7,7 +7,7 @@ from solvers.arrays import Integers
 from solvers.chain import Chain, lattice_chain
 
 MOST_STATES = {1: 1_000_001, 2: 1_000_000, 3: 200_000, 4: 40_000, 5: 15_000}
-"""By the number of classes that can be present. More classes make elimination dearer."""
+"""The limit depends on the number of classes that can be present. More classes make elimination dearer."""
 MOST_STATES_OTHERWISE = 5000
 
 
@@ -35,36 +35,35 @@ def state_count(link: Link) -> float:
     ways = np.eye(1, room + 1)[0]
     for j in _present(link)[1:]:
         rate = link.bit_rates[j]
-        ways = (
-            np.pad(ways, (0, -len(ways) % rate))
-            .reshape(-1, rate)
-            .cumsum(axis=0)
-            .ravel()[: room + 1]
-        )
+        by_remainder = np.pad(ways, (0, -len(ways) % rate)).reshape(-1, rate)
+        ways = by_remainder.cumsum(axis=0).ravel()[: room + 1]
         if ways.sum() > 1e12:
             return float("inf")
     return float(ways @ ((link.capacity - np.arange(room + 1)) // link.bit_rates[0] + 1))
 
 
 def exact_seconds(link: Link) -> float:
-    classes, states = len(_present(link)), state_count(link)
+    classes = len(_present(link))
+    states = state_count(link)
     plane = states ** (1 - 1 / classes)
     return 0.003 + 3e-6 * states + 2e-10 * plane**3
 
 
 def _states(link: Link, rates: Integers) -> Integers:
-    points, used = np.zeros((1, 0), np.int64), np.zeros(1, np.int64)
+    points = np.zeros((1, 0), np.int64)
+    used = np.zeros(1, np.int64)
     for j in reversed(range(len(rates))):
         room = _room_for_high_rates(link) if j else int(link.capacity)
         counts = (room - used) // rates[j] + 1
         parent = np.repeat(np.arange(len(counts)), counts)
         jobs = np.arange(len(parent)) - (counts.cumsum() - counts)[parent]
-        points, used = np.column_stack((points[parent], jobs)), used[parent] + rates[j] * jobs
+        points = np.column_stack((points[parent], jobs))
+        used = used[parent] + rates[j] * jobs
     return points
 
 
 def finite_chain(link: Link) -> tuple[Chain, Integers]:
-    """The chain, and each state's occupancy."""
+    """Return the chain, and each state's occupancy."""
     present = _present(link)
     rates, arrivals, services = link.arrays(present)
     points = _states(link, rates)

@@ -20,6 +20,7 @@ from solvers.arrays import Floats
 from solvers.chain import NotConverged
 
 POINTS = 401
+MOST_CHANGES = 200
 MOST_EVENTS = 2e8
 
 
@@ -30,15 +31,18 @@ class Phase(NamedTuple):
     """The share of requests that get their own rate."""
     drift: Floats
     guards: dict[str, Floats]
-    """By the phase that follows."""
+    """Each guard is listed under the phase that follows when it turns negative."""
 
 
 def _phases(link: Link) -> dict[str, Phase]:
     rates, arrivals, services = (
-        np.array(each, float) for each in (link.bit_rates, link.arrivals, link.service_rates)
+        np.array(column, float) for column in (link.bit_rates, link.arrivals, link.service_rates)
     )
-    one, first = np.eye(len(rates) + 1)[-1], np.eye(len(rates) + 1)[0]
-    occupancy, outflow, total = np.append(rates, 0), np.append(rates * services, 0), arrivals.sum()
+    one = np.eye(len(rates) + 1)[-1]
+    first = np.eye(len(rates) + 1)[0]
+    occupancy = np.append(rates, 0)
+    outflow = np.append(rates * services, 0)
+    total = arrivals.sum()
 
     def phase(share: Floats, accepted: Floats, **guards: Floats) -> Phase:
         drift = np.outer(np.append(arrivals, 0), share) + np.outer(first, accepted - total * share)
@@ -47,7 +51,8 @@ def _phases(link: Link) -> dict[str, Phase]:
     # Proposition 5 gives the share that holds the occupancy at the threshold.
     spare = arrivals @ (rates - 1)
     along = (outflow - total * one) / (spare or 1.0)
-    room, headroom = link.threshold * one - occupancy, link.capacity * one - occupancy
+    room = link.threshold * one - occupancy
+    headroom = link.capacity * one - occupancy
     return {
         "below": phase(one, total * one, along=room / link.capacity),
         "along": phase(along, total * one, below=(one if spare else 0 * one) - along, above=along),
@@ -61,20 +66,19 @@ def _phases(link: Link) -> dict[str, Phase]:
 def _first_exit(
     phase: Phase, state: Floats, after: Floats, span: float
 ) -> tuple[float, str] | None:
-    exits = [
-        (
-            scipy.optimize.brentq(
-                lambda t, guard=guard: guard @ scipy.linalg.expm(phase.drift * t) @ state,
-                0,
-                span,
-                xtol=1e-14 * span,
-            )
-            if guard @ state > 0
-            else 0.0,
-            name,
+    """Find when the state first crosses a guard on its way to `after`, and which phase follows."""
+
+    def crossing_time(guard: Floats) -> float:
+        if guard @ state <= 0:
+            return 0.0
+        return scipy.optimize.brentq(
+            lambda t: guard @ scipy.linalg.expm(phase.drift * t) @ state, 0, span, xtol=1e-14 * span
         )
-        for name, guard in phase.guards.items()
-        if guard @ after < -1e-11 or (guard @ state < -1e-9)
+
+    exits = [
+        (crossing_time(guard), following)
+        for following, guard in phase.guards.items()
+        if guard @ after < -1e-11 or guard @ state < -1e-9
     ]
     return min(exits, default=None)
 
@@ -82,24 +86,30 @@ def _first_exit(
 def fluid_path(
     link: Link, start: Floats, times: Floats
 ) -> tuple[Floats, Floats, list[tuple[float, str]]]:
-    """At evenly spaced times, the jobs and the full-rate share. Also when each phase begins."""
-    phases, state, spacing = _phases(link), np.append(start, 1.0), times[1] - times[0]
+    """Return the jobs and the full-rate share at evenly spaced times, and when each phase begins."""
+    phases = _phases(link)
+    state = np.append(start, 1.0)
+    spacing = times[1] - times[0]
     # Short steps keep a brief visit to the threshold from going unseen.
     substeps = int(np.clip(np.ceil(10 * spacing * max(link.service_rates)), 1, 40))
     name = "below" if start @ link.bit_rates < link.threshold else "above"
     whole_step = {
         key: scipy.linalg.expm(phase.drift * spacing / substeps) for key, phase in phases.items()
     }
-    changes, jobs, shares = [(0.0, name)], [start], [phases[name].share @ state]
+    changes = [(0.0, name)]
+    jobs = [start]
+    shares = [phases[name].share @ state]
     for step in range(1, (len(times) - 1) * substeps + 1):
         left = spacing / substeps
         after = whole_step[name] @ state
         while leaving := _first_exit(phases[name], state, after, left):
-            state = scipy.linalg.expm(phases[name].drift * leaving[0]) @ state
-            left, name = left - leaving[0], leaving[1]
+            elapsed, following = leaving
+            state = scipy.linalg.expm(phases[name].drift * elapsed) @ state
+            left -= elapsed
+            name = following
             after = scipy.linalg.expm(phases[name].drift * left) @ state
             changes.append((step * spacing / substeps - left, name))
-            if len(changes) > 200:
+            if len(changes) > MOST_CHANGES:
                 raise NotConverged("The fluid path keeps changing phase. Move the start a little.")
         state = after
         if step % substeps == 0:
@@ -151,7 +161,7 @@ class Fluid(ScaledLink):
 
     @property
     def jobs(self) -> Floats:
-        return np.array([each or 0.0 for each in self.start])
+        return np.array([jobs or 0.0 for jobs in self.start])
 
     @property
     def events(self) -> float:
@@ -159,17 +169,14 @@ class Fluid(ScaledLink):
 
 
 def solve(given: Fluid) -> Outcome:
-    link, times, scale = (
-        given.link,
-        np.linspace(0, given.horizon, POINTS),
-        given.units / given.capacity,
-    )
+    link = given.link
+    times = np.linspace(0, given.horizon, POINTS)
+    scale = given.units / given.capacity
     jobs, shares, changes = fluid_path(link, given.jobs, times)
     threshold = int(np.clip(round(scale * given.threshold), 1, given.units - 1))
     real_link = link.with_traffic_times(scale).but(threshold=threshold, capacity=given.units)
-    simulated = (
-        Simulator(real_link, scale * given.jobs, given.seed).film(times)[:, : jobs.shape[1]] / scale
-    )
+    film = Simulator(real_link, scale * given.jobs, given.seed).film(times)
+    simulated = film[:, : len(given.bit_rates)] / scale
     by_class = [
         Table(time=times, bit_rate=rate, jobs=jobs[:, j], simulated=simulated[:, j])
         for j, rate in enumerate(given.bit_rates)

@@ -24,12 +24,12 @@ from solvers.chain import NotConverged
 
 SMALLEST_LISTED = 1e-16
 MOST_LISTED = 20_000
-"""On each side of the threshold."""
+"""The table lists at most so many excesses on each side of the threshold."""
 
 
 @compiled
 def _expand(numerator: Floats, feedback: Floats, count: int) -> Floats:
-    """The series of numerator(x) / (1 - feedback[0] x - feedback[1] x^2 - ...)."""
+    """Expand the series of numerator(x) / (1 - feedback[0] x - feedback[1] x^2 - ...)."""
     series = np.zeros(count)
     for n in range(count):
         total = numerator[n] if n < len(numerator) else 0.0
@@ -48,21 +48,24 @@ def _tails(rates: Floats) -> Floats:
 
 
 def _banded(values: Floats, places: Integers) -> Floats:
-    """`values[places]`, and 0 where a place lies outside."""
+    """Take `values[places]`, and 0 where a place lies outside."""
     return np.append(values, 0.0)[np.where((places < 0) | (places >= len(values)), -1, places)]
 
 
 def _approach(up: Floats, down: Floats) -> Floats:
-    """Roughly g, by Newton's method on the ladder-height equations.
+    """Find g roughly, by Newton's method on the ladder-height equations.
 
     With c the rates of first climbs, c_k = up_k + sum c_(k+i) g_i for k >= 0, and the total rate
     times g_k is down_k + sum c_i g_(k+i). They only add and multiply, so from zero Newton's method
     rises to their least solution, which is the right pair of factors.
     """
-    size, total = len(up), up.sum() + down.sum()
-    rates, found = np.concatenate(([0.0], up, down / total)), np.zeros(2 * size + 1)
+    size = len(up)
+    total = up.sum() + down.sum()
+    rates = np.concatenate(([0.0], up, down / total))
+    found = np.zeros(2 * size + 1)
     # The unknowns are c_0 to c_A, then g_1 to g_A. Each slope is one of them, at these places.
-    k, i = np.arange(size + 1)[:, None], np.arange(size + 1)
+    k = np.arange(size + 1)[:, None]
+    i = np.arange(size + 1)
     places = np.block(
         [
             [np.where(i > k, size + i - k, -1), np.where(k + i[1:] <= size, k + i[1:], -1)],
@@ -80,14 +83,16 @@ def _approach(up: Floats, down: Floats) -> Floats:
 
 
 def _factor_below(up: Floats, down: Floats) -> tuple[Floats, Floats]:
-    """t and g, from the rates of jumps of 1, 2, ... up and down.
+    """Find t and g from the rates of jumps of 1, 2, ... up and down.
 
     The ladder-height equations are nearly singular at the edge of the regime, so Newton's method
     finishes on the factorisation itself. Sweeps that never subtract (Grassmann and Jain, 1989)
     then give the small coefficients their digits.
     """
-    size, g = len(up), _approach(up, down)
-    t, target = _tails(_backwards(up, g)), np.concatenate((-_tails(down)[::-1], _tails(up)))
+    size = len(up)
+    g = _approach(up, down)
+    t = _tails(_backwards(up, g))
+    target = np.concatenate((-_tails(down)[::-1], _tails(up)))
     shifts = np.arange(2 * size)[:, None] - np.arange(size)
     for _ in range(30):
         by_t = _banded(np.append(-g[::-1], 1.0), shifts)
@@ -96,7 +101,8 @@ def _factor_below(up: Floats, down: Floats) -> tuple[Floats, Floats]:
             break
         by_g = _banded(t, shifts)
         change = np.linalg.solve(np.hstack((by_t, -by_g[:, ::-1])), residual)
-        t, g = t + change[:size], g + change[size:]
+        t += change[:size]
+        g = g + change[size:]
     for _ in range(2 + size // 2):
         climbs = _backwards(up, np.maximum(g, 0.0))
         g = _backwards(down / climbs.sum(), climbs / climbs.sum())
@@ -104,7 +110,7 @@ def _factor_below(up: Floats, down: Floats) -> tuple[Floats, Floats]:
 
 
 def _moments(numerator: Floats, feedback: Floats, shortfall: float) -> Floats:
-    """The sums of n^0 to n^3 over the series of `_expand`. `shortfall` is 1 - sum(feedback)."""
+    """Return the sums of n^0 to n^3 over the series of `_expand`. `shortfall` is 1 - sum(feedback)."""
     own = [numerator @ np.arange(len(numerator)) ** power for power in range(4)]
     steps = [feedback @ np.arange(1.0, len(feedback) + 1) ** power for power in range(4)]
     sums: list[Floats] = []
@@ -116,7 +122,7 @@ def _moments(numerator: Floats, feedback: Floats, shortfall: float) -> Floats:
 
 
 class InvariantLaw:
-    """For a link in the downgrading regime."""
+    """The law of the excess, which exists for a link in the downgrading regime."""
 
     def __init__(self, link: Link) -> None:
         total = sum(link.arrivals)
@@ -132,7 +138,8 @@ class InvariantLaw:
         rising = (
             spare * (link.full_demand - link.threshold) / (link.full_demand - link.least_demand)
         )
-        tails, steps = _tails(self._down), np.arange(1, size + 1)
+        tails = _tails(self._down)
+        steps = np.arange(1, size + 1)
         self._decay = scipy.optimize.brentq(
             lambda x: tails @ -np.expm1(-steps * x) - falling, 0, 50, xtol=1e-300
         )
@@ -150,19 +157,20 @@ class InvariantLaw:
 
     def moments(self) -> dict[str, float]:
         _, mean, second, third = (self._above + self._below * [1, -1, 1, -1]) / self._total
-        variance, central = second - mean**2, third - 3 * mean * second + 2 * mean**3
+        variance = second - mean**2
+        central = third - 3 * mean * second + 2 * mean**3
         values = mean, variance, central, central / variance**1.5
         return dict(
             zip(("mean", "variance", "third_moment", "skewness"), map(float, values), strict=True)
         )
 
     def window(self, below: int, above: int) -> Floats:
-        """The probabilities of the excesses from -`below` to `above` - 1."""
+        """Return the probabilities of the excesses from -`below` to `above` - 1."""
         sides = _expand(self._u, self._g, below)[::-1], _expand(self._t, self._w, above)
         return np.concatenate(sides) / self._total
 
     def listed(self) -> tuple[Integers, Floats]:
-        """The excesses and probabilities, out to where they are negligible."""
+        """List the excesses and probabilities, out to where they are negligible."""
         count = 256
         while True:
             law = self.window(count, count)
@@ -173,7 +181,7 @@ class InvariantLaw:
             count = min(4 * count, MOST_LISTED)
 
     def _tail_start(self) -> Floats:
-        """The chance of exceeding 0, 1, ..., up to where the decay is purely geometric."""
+        """Return the chance of exceeding 0, 1, ..., up to where the decay is purely geometric."""
         law = self.window(0, len(self._t) + 1)
         law[-1] /= -np.expm1(-self._decay)
         return _tails(law)[1:]
@@ -184,21 +192,21 @@ class InvariantLaw:
         return float(start[excess - beyond] * np.exp(-self._decay * beyond))
 
     def headroom(self, target: float) -> int:
-        """The least excess that is exceeded with a chance below `target`."""
+        """Find the least excess that is exceeded with a chance below `target`."""
         start = self._tail_start()
         if start[-1] < target:
             return int((start < target).argmax())
         return len(start) + int(np.log(start[-1] / target) / self._decay)
 
     def zeros(self) -> dict[str, np.ndarray]:
-        """The zeros of the paper's P1 and P2."""
+        """Find the zeros of the paper's P1 and P2."""
         return {
             "P1": np.concatenate(([1, 1 / self._w[0]], np.roots(self._u))),
             "P2": np.concatenate(([1], np.roots(np.append(1, -self._g)), np.roots(self._t[::-1]))),
         }
 
     def _check_balance(self) -> float:
-        """The worst relative gap between the flows into and out of a state near the threshold.
+        """Return the worst relative gap between the flows into and out of a state near the threshold.
 
         Farther out, the balance equations are the recurrences that give the law.
         """

@@ -29,14 +29,15 @@ def _or_nothing(advise: Callable[P, T | None]) -> Callable[P, T | None]:
 
 @_or_nothing
 def limit_threshold(link: Link, target: float) -> tuple[Link, float] | None:
-    """The link with its highest threshold, and its loss.
+    """Find the link with its highest threshold, and its loss.
 
     A lower threshold leaves more headroom, but makes the excess wider. So the headroom is raised
     to what the current law needs, until it is enough or the regime is left.
     """
     if link.bit_rates[0] != 1:
         return None
-    capacity, headroom = int(link.capacity), 1
+    capacity = int(link.capacity)
+    headroom = 1
     while (link := link.but(threshold=capacity - headroom)).regime == "downgrading":
         law = invariant_law(link)
         if (needed := law.headroom(target)) <= headroom:
@@ -46,14 +47,14 @@ def limit_threshold(link: Link, target: float) -> tuple[Link, float] | None:
 
 
 def demand_for(link: Link, share_target: float) -> float:
-    """The threshold at which this share of all requests get their own rate (equation 12)."""
+    """Return the threshold at which this share of all requests get their own rate (equation 12)."""
     share = max(share_target - link.lowest_share, 0) / (1 - link.lowest_share)
     return link.least_demand + share * (link.full_demand - link.least_demand)
 
 
 @_or_nothing
 def limit_capacity(link: Link, loss_target: float, share_target: float) -> Link | None:
-    """The lowest threshold that gives the share, with the headroom that it needs."""
+    """Find the lowest threshold that gives the share, with the headroom that it needs."""
     threshold = math.ceil(demand_for(link, share_target) * (1 - 1e-12))
     link = link.but(threshold=threshold, capacity=threshold + 1)
     if link.regime != "downgrading":

@@ -30,12 +30,12 @@ class Link:
 
     @property
     def full_demand(self) -> float:
-        """The bandwidth needed if nothing is downgraded."""
+        """This is the bandwidth needed if nothing is downgraded."""
         return float(self.loads @ self.bit_rates)
 
     @property
     def least_demand(self) -> float:
-        """The bandwidth needed if everything is."""
+        """This is the bandwidth needed if everything is."""
         return self.bit_rates[0] * sum(self.arrivals) / self.service_rates[0]
 
     @property
@@ -47,21 +47,20 @@ class Link:
 
     @property
     def full_rate_share(self) -> float:
-        """Equation 12, and its continuation outside the regime."""
+        """This is equation 12, and its continuation outside the regime."""
         if self.regime != "downgrading":
             return float(self.regime == "underloaded")
         return (self.threshold - self.least_demand) / (self.full_demand - self.least_demand)
 
     @property
     def own_rate_share(self) -> float:
-        """In the limit. The lowest class gets its own rate whenever it is let in."""
-        return self.full_rate_share + self.lowest_share * (
-            1 - self.rejected_share - self.full_rate_share
-        )
+        """This holds in the limit. The lowest class gets its own rate whenever it is let in."""
+        downgraded = 1 - self.rejected_share - self.full_rate_share
+        return self.full_rate_share + self.lowest_share * downgraded
 
     @property
     def lowest_share(self) -> float:
-        """The share of requests that ask for the lowest rate."""
+        """This is the share of requests that ask for the lowest rate."""
         return self.arrivals[0] / sum(self.arrivals)
 
     @property
@@ -71,7 +70,7 @@ class Link:
 
     @property
     def largest_rate(self) -> int:
-        """Of the classes that have traffic."""
+        """Only the classes that have traffic count."""
         return max(rate for rate, used in zip(self.bit_rates, self.arrivals, strict=True) if used)
 
     @property
@@ -79,7 +78,7 @@ class Link:
         return 1 - self.capacity / self.least_demand if self.regime == "overloaded" else 0.0
 
     def fixed_point(self) -> Floats:
-        """The jobs of each class in equilibrium (equation 13)."""
+        """Find the jobs of each class in equilibrium (equation 13)."""
         share = self.full_rate_share
         jobs = share * self.loads
         downgraded = (1 - share) * sum(self.arrivals[1:])
@@ -88,7 +87,7 @@ class Link:
         return jobs
 
     def arrays(self, classes: Any = slice(None)) -> tuple[Integers, Floats, Floats]:
-        """The bit rates, arrival rates and service rates of some classes, for compiled code."""
+        """Return the bit rates, arrival rates and service rates of some classes, for compiled code."""
         return (
             np.array(self.bit_rates)[classes],
             np.array(self.arrivals, float)[classes],
@@ -96,14 +95,15 @@ class Link:
         )
 
     def fates(self, occupancy: Integers) -> dict[str, Floats]:
-        """On a finite link, the share of the requests at each occupancy that meet each fate.
+        """Give, for a finite link, the share of the requests at each occupancy that meet each fate.
 
         A request below the threshold that does not fit at its own rate is downgraded too.
         """
         rates, arrivals, _ = self.arrays()
         asking_at_most = np.append(0.0, arrivals.cumsum() / arrivals.cumsum()[-1])
         fitting = asking_at_most[np.searchsorted(rates, self.capacity - occupancy, "right")]
-        below, rejected = occupancy < self.threshold, occupancy + rates[0] > self.capacity
+        below = occupancy < self.threshold
+        rejected = occupancy + rates[0] > self.capacity
         return {
             "below_threshold": 1.0 * below,
             "rejected": 1.0 * rejected,
@@ -118,7 +118,7 @@ class Link:
         return self.but(arrivals=tuple(factor * rate for rate in self.arrivals))
 
     def pure_loss_acceptance(self) -> float:
-        """The β of equation 26: without downgrading, class j is accepted with chance β^A_j."""
+        """Find the β of equation 26: without downgrading, class j is accepted with chance β^A_j."""
         if self.full_demand <= self.capacity:
             return 1.0
         rates = np.array(self.bit_rates)
@@ -129,14 +129,16 @@ class Link:
         )
 
     def pure_loss_accepted(self) -> float:
-        """The share of all requests that a very large link accepts without downgrading."""
+        """Return the share of all requests that a very large link accepts without downgrading."""
         accepted = self.pure_loss_acceptance() ** np.array(self.bit_rates)
         return float(accepted @ self.arrivals / sum(self.arrivals))
 
 
 def regime_note(link: Link) -> str | None:
-    """What happens where the paper's assumptions fail."""
-    full, least = (f"{each / link.capacity:.1%}" for each in (link.full_demand, link.least_demand))
+    """Say what happens where the paper's assumptions fail."""
+    full, least = (
+        f"{demand / link.capacity:.1%}" for demand in (link.full_demand, link.least_demand)
+    )
     if link.regime == "downgrading":
         if link.full_demand > link.capacity:
             return None
@@ -144,14 +146,15 @@ def regime_note(link: Link) -> str | None:
             f"Condition R fails: full rates need only {full} of the capacity. The threshold still "
             "downgrades requests, but a large link could do without it."
         )
+    failures = {
+        "underloaded": f"Condition R1 fails: the link is underloaded. Full rates need {full} of the "
+        "capacity, which stays within the threshold, so nothing is downgraded.",
+        "saturated": f"Condition R2 fails: even the lowest rate needs {least} of the capacity, which "
+        "reaches the threshold. Every request is downgraded.",
+        "overloaded": f"Conditions R and R2 fail: the link is overloaded even at the lowest rate, which "
+        f"needs {least} of the capacity. Every request is downgraded or rejected.",
+    }
     return (
-        {
-            "underloaded": f"Condition R1 fails: the link is underloaded. Full rates need {full} of the "
-            "capacity, which stays within the threshold, so nothing is downgraded.",
-            "saturated": f"Condition R2 fails: even the lowest rate needs {least} of the capacity, which "
-            "reaches the threshold. Every request is downgraded.",
-            "overloaded": f"Conditions R and R2 fail: the link is overloaded even at the lowest rate, which "
-            f"needs {least} of the capacity. Every request is downgraded or rejected.",
-        }[link.regime]
-        + " The occupancy does not hover at the threshold, so the limit has no invariant law. A finite link has one."
+        f"{failures[link.regime]} The occupancy does not hover at the threshold, so the limit has "
+        "no invariant law. A finite link has one."
     )

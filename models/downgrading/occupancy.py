@@ -22,7 +22,7 @@ from solvers.arrays import Floats, Integers, compiled
 from solvers.chain import NotConverged
 
 MOST_ENTRIES = 1e8
-"""Of the band matrix."""
+"""The band matrix may have this many entries."""
 NEGLIGIBLE = 1e-7
 """The mass that the lowest occupancies of the window may hold."""
 
@@ -32,6 +32,21 @@ class OccupancyLaw(NamedTuple):
 
     occupancy: Integers
     law: Floats
+
+
+@compiled
+def _tilt(rates: Integers, mean_jobs: Floats, wanted: float, z: float, jobs: Floats) -> float:
+    """Set `jobs` to fill the `wanted` occupancy, by Newton's method on log z, and return that z."""
+    for _ in range(50):
+        filled = slope = 0.0
+        for j in range(len(rates)):
+            jobs[j] = mean_jobs[j] * z ** rates[j]
+            filled += rates[j] * jobs[j]
+            slope += rates[j] * rates[j] * jobs[j]
+        if abs(wanted - filled) < 1e-7 * wanted:
+            break
+        z *= np.exp(min(np.log(wanted / filled) * filled / slope, 2.0 / rates[-1]))
+    return z
 
 
 @compiled
@@ -49,22 +64,17 @@ def _jump_rates(
 
     A jump out of the window's bottom lands on the bottom.
     """
-    size, reach = len(band), rates[-1]
-    jobs, z = mean_jobs.copy(), 1.0
+    size = len(band)
+    reach = rates[-1]
+    jobs = mean_jobs.copy()
+    z = 1.0
     tilted_up_to = max(float(threshold), (rates * mean_jobs).sum())
     band[:] = 0.0
     for k in range(size):
         m = first + k
         wanted = min(max(m, 0.5), tilted_up_to)
-        for _ in range(50 if k == 0 or m < tilted_up_to + 1 else 0):
-            filled = slope = 0.0
-            for j in range(len(rates)):
-                jobs[j] = mean_jobs[j] * z ** rates[j]
-                filled += rates[j] * jobs[j]
-                slope += rates[j] * rates[j] * jobs[j]
-            if abs(wanted - filled) < 1e-7 * wanted:
-                break
-            z *= np.exp(min(np.log(wanted / filled) * filled / slope, 2.0 / reach))
+        if k == 0 or m < tilted_up_to + 1:
+            z = _tilt(rates, mean_jobs, wanted, z, jobs)
         for j in range(len(rates)):
             present = jobs[j] + (max(m - wanted, 0.0) / rates[0] if j == 0 else 0.0)
             band[k, reach - min(rates[j], k)] += services[j] * present
@@ -75,8 +85,9 @@ def _jump_rates(
 
 @compiled
 def _stationary_law(band: Floats) -> Floats:
-    """Grassmann, Taksar and Heyman's elimination from the top, which keeps tiny chances right."""
-    size, reach = len(band), band.shape[1] // 2
+    """Eliminate from the top as Grassmann, Taksar and Heyman do, which keeps tiny chances right."""
+    size = len(band)
+    reach = band.shape[1] // 2
     leaving = np.empty(size)
     law = np.empty(size)
     for k in range(size - 1, 0, -1):
@@ -109,12 +120,14 @@ def _consistent_law(
     last: int,
     below: float,
 ) -> Floats:
-    """The law whose mass below the threshold is the one from which its mean jobs were taken.
+    """Find the law whose mass below the threshold is the one from which its mean jobs were taken.
 
     That mass is found by secant steps from `below`, kept within a bracket.
     """
     band = np.empty((last + 1 - first, 2 * rates[-1] + 1))
-    low, high, earlier, earlier_gap = 0.0, 1.0, 0.0, 0.0
+    low, high = 0.0, 1.0
+    earlier = 0.0
+    earlier_gap = 0.0
     for attempt in range(40):
         mean_jobs = below * arrivals / services
         downgraded = (1 - below) * arrivals[1:].sum()
@@ -126,7 +139,8 @@ def _consistent_law(
             break
         low, high = (below, high) if gap > 0 else (low, below)
         step = gap * (below - earlier) / (earlier_gap - gap) if attempt else gap
-        earlier, earlier_gap = below, gap
+        earlier = below
+        earlier_gap = gap
         below = below + step if low <= below + step <= high else (low + high) / 2
     return law
 
@@ -134,7 +148,9 @@ def _consistent_law(
 def occupancy_law(link: Link) -> OccupancyLaw:
     used = [j for j, arrivals in enumerate(link.arrivals) if arrivals or j == 0]
     rates, arrivals, services = link.arrays(used)
-    threshold, capacity, reach = int(link.threshold), int(link.capacity), int(rates[-1])
+    threshold = int(link.threshold)
+    capacity = int(link.capacity)
+    reach = int(rates[-1])
     full, least = link.full_demand, link.least_demand
     variance = max(float(rates**2 @ (arrivals / services)), rates[0] * least)
     spread = math.sqrt(variance)

@@ -29,8 +29,10 @@ def _run(
     times: Floats,
     run: Run,
 ) -> None:
-    classes, capacity = len(rates), len(run.seen) - 1
-    occupancy, arrival_rate = (rates * jobs).sum(), arrivals.sum()
+    classes = len(rates)
+    capacity = len(run.seen) - 1
+    occupancy = (rates * jobs).sum()
+    arrival_rate = arrivals.sum()
     arrived = filmed = 0
     clock = 0.0
     while filmed < len(times) or arrived < batch_size:
@@ -68,10 +70,11 @@ def _run(
 
 
 class Simulator:
-    """It keeps its state from one run to the next."""
+    """A simulator keeps its state from one run to the next."""
 
     def __init__(self, link: Link, jobs: Floats, seed: int) -> None:
-        self._link, self._jobs = link, np.floor(jobs + 1e-9).astype(np.int64)
+        self._link = link
+        self._jobs = np.floor(jobs + 1e-9).astype(np.int64)
         self._chances = np.random.default_rng(seed)
 
     def _go(self, batch_size: int, times: Floats) -> Run:

@@ -23,7 +23,7 @@ HOLDING_TIMES = 5
 LEAST_EVENTS = 100_000
 MOST_DOUBLINGS = 3
 MOST_COPIES = 3000
-"""Events of all copies for each event of the main path."""
+"""All copies together may have this many events for each event of the main path."""
 
 
 class Simulated(NamedTuple):
@@ -47,17 +47,22 @@ def _run(
     """Move `jobs` on by `events` events, and add to `times[m]` the weighted time at occupancy m.
 
     Paths that wait lie on a stack, each with the level of its birth and a number of copies.
-    Returns False if the copies got out of hand.
+    The result is False if the copies got out of hand.
     """
-    classes, capacity, top = len(rates), len(times) - 1, levels[-1]
+    classes = len(rates)
+    capacity = len(times) - 1
+    top = levels[-1]
     stack = np.empty(((top + 3) * (top + 4) // 2, classes + 2), np.int64)
-    weights, arrival_rate = 0.5 ** np.arange(top + 1.0), arrivals.sum()
+    weights = 0.5 ** np.arange(top + 1.0)
+    arrival_rate = arrivals.sum()
     waiting = birth = 0
-    occupancy, allowed = (rates * jobs).sum(), MOST_COPIES * events
+    occupancy = (rates * jobs).sum()
+    allowed = MOST_COPIES * events
     while events > 0 or birth > 0:
         events -= birth == 0
         allowed -= 1
-        total, level = arrival_rate, levels[occupancy]
+        total = arrival_rate
+        level = levels[occupancy]
         for j in range(classes):
             total += jobs[j] * services[j]
         times[occupancy] += weights[level] / total
@@ -91,7 +96,8 @@ def _run(
             stack[waiting, classes] = birth if born == level else born
             stack[waiting, classes + 1] = 1 if born == level else 2 ** (born - level - 1)
             waiting += 1
-        occupancy, birth = 0, stack[waiting - 1, classes]
+        occupancy = 0
+        birth = stack[waiting - 1, classes]
         for j in range(classes):
             jobs[j] = stack[waiting - 1, j]
             occupancy += rates[j] * jobs[j]
@@ -105,7 +111,7 @@ def _tails(law: Floats) -> Floats:
 
 
 def batch_events(link: Link) -> float:
-    """Of the main path."""
+    """Count the events that the main path has in one batch."""
     return max(2 * HOLDING_TIMES * sum(link.arrivals) / link.service_rates[0], LEAST_EVENTS)
 
 
@@ -117,7 +123,8 @@ def simulation_seconds(link: Link, target: float) -> float:
 class _Paths:
     def __init__(self, link: Link, target: float) -> None:
         """The levels start from the finite-size correction, and short runs adjust them."""
-        self._link, self._events = link, int(batch_events(link))
+        self._link = link
+        self._events = int(batch_events(link))
         self._jobs = np.floor(link.fixed_point() + 1e-9).astype(np.int64)
         self._chances = np.random.default_rng(1)
         occupancy, law = occupancy_law(link)
@@ -137,10 +144,11 @@ class _Paths:
         self.batch()
 
     def batch(self) -> Floats:
-        """The law of the occupancy over the next batch."""
-        link, times = self._link, np.zeros(len(self._levels))
+        """Simulate the law of the occupancy over the next batch."""
+        link = self._link
+        times = np.zeros(len(self._levels))
         state = self._levels, self._jobs, self._chances
-        if not _run(*(*link.arrays(), int(link.threshold), *state, self._events, times)):
+        if not _run(*link.arrays(), int(link.threshold), *state, self._events, times):
             raise NotConverged(
                 "The simulation that checks this link did not settle. The link may switch between "
                 "two states, as it can when downgraded streams last far longer than the others."
@@ -149,8 +157,9 @@ class _Paths:
 
 
 def simulate(link: Link, target: float) -> Simulated:
-    """Runs on while the interval of the loss is wide and holds `target`."""
-    paths, occupancy = _Paths(link, target), np.arange(int(link.capacity) + 1)
+    """Run on while the interval of the loss is wide and holds `target`."""
+    paths = _Paths(link, target)
+    occupancy = np.arange(int(link.capacity) + 1)
     fates = link.fates(occupancy)
     laws = np.zeros((BATCHES, len(occupancy)))
     for doublings in range(MOST_DOUBLINGS + 1):
@@ -180,8 +189,9 @@ def _loss(laws: Floats, rejected: Floats) -> Estimate:
 
 
 def _carried(link: Link, occupancy: Integers) -> Floats:
-    """By Little's law, the units that the arrivals at each occupancy add to the mean occupancy."""
-    fates, carried = link.fates(occupancy), np.zeros(len(occupancy))
+    """Find, by Little's law, the units that the arrivals at each occupancy add to the mean occupancy."""
+    fates = link.fates(occupancy)
+    carried = np.zeros(len(occupancy))
     lowest = link.bit_rates[0] / link.service_rates[0] * (1 - fates["rejected"])
     for rate, arrivals, service in zip(*link.arrays(), strict=True):
         fits = (occupancy < link.threshold) & (occupancy + rate <= link.capacity)

@@ -83,15 +83,16 @@ class Video(Parameters):
         return tuple(math.ceil(round(rate / unit, 9)) for rate in self.rates_mbps)
 
     def _added_by(self, unit: float) -> float:
-        """The most that rounding up adds to a rate, as a share of it."""
+        """Return the most that rounding up adds to a rate, as a share of it."""
         return max(
-            round(each, 9) for each in np.multiply(self._units(unit), unit) / self.rates_mbps - 1
+            round(added, 9) for added in np.multiply(self._units(unit), unit) / self.rates_mbps - 1
         )
 
     @cached_property
     def unit_mbps(self) -> float:
-        """The lowest rate, divided as few times as keep the rates exact, or else near enough."""
-        lowest, ratio = self.rates_mbps[0], round(self.rates_mbps[-1] / self.rates_mbps[0], 9)
+        """This is the lowest rate, divided as few times as keep the rates exact, or else near enough."""
+        lowest = self.rates_mbps[0]
+        ratio = round(self.rates_mbps[-1] / self.rates_mbps[0], 9)
         units = [lowest / parts for parts in range(1, int(MOST_BIT_RATE / ratio) + 1)]
         for most, allowed in ((MOST_EXACT_UNITS, 0.0), (MOST_BIT_RATE, self.rounding)):
             for unit in units:
@@ -129,12 +130,17 @@ def _in_the_limit(link: Link, target: float) -> dict[str, Any]:
 
 
 def _curve(links: list[Link], targets: list[float]) -> list[dict[str, Any]]:
-    """Rows by the finite-size correction. Each search starts from the headroom of the one before."""
-    rows, headroom = [], 1
+    """Make a curve's rows by the finite-size correction.
+
+    Each search starts from the headroom of the one before.
+    """
+    rows = []
+    headroom = 1
     for link, target in zip(links, targets, strict=True):
         limit = _in_the_limit(link, target)
         start = limit["limit_threshold"] or max(link.capacity - headroom, 1)
-        found = (adviser := Adviser(target)).setting(adviser.estimate, link.but(threshold=start))
+        adviser = Adviser(target)
+        found = adviser.setting(adviser.estimate, link.but(threshold=start))
         headroom = int(link.capacity - found.threshold) if found else headroom
         rows.append(
             {"demand": link.full_demand / link.capacity, "target": target}
@@ -150,9 +156,9 @@ def _curves(link: Link, target: float) -> dict[str, Table]:
     least, most = link.capacity / link.full_demand, link.capacity / link.least_demand
     others = [link.with_traffic_times(least + share * (most - least)) for share in (0.2, 0.6, 0.8)]
     demands = [link.with_traffic_times(x) for x in np.linspace(least, most, 18)[1:-1].tolist()]
-    by_target = [_curve([each] * len(TARGETS), TARGETS.tolist()) for each in (link, *others)]
+    by_target = [_curve([case] * len(TARGETS), TARGETS.tolist()) for case in (link, *others)]
     by_demand = [
-        _curve(demands, [each] * len(demands)) for each in dict.fromkeys((target, 1e-3, 1e-6, 1e-9))
+        _curve(demands, [loss] * len(demands)) for loss in dict.fromkeys((target, 1e-3, 1e-6, 1e-9))
     ]
     return {
         "by_target": Table.from_rows([row for rows in by_target for row in rows]),
@@ -163,10 +169,11 @@ def _curves(link: Link, target: float) -> dict[str, Table]:
 
 
 def _highest(adviser: Adviser, link: Link) -> tuple[Link | None, bool]:
-    """And whether every higher threshold was looked at."""
+    """Find the highest threshold that passes, and tell whether every higher one was looked at."""
     found = adviser.settle(adviser.setting, link.but(threshold=max(link.capacity // 2, 1)))
     while True:
-        lowest, top = int(found.threshold) + 1 if found else 1, int(link.capacity) - 1
+        lowest = int(found.threshold) + 1 if found else 1
+        top = int(link.capacity) - 1
         if lowest > top:
             return found, True
         every = (link.but(threshold=threshold) for threshold in range(top, lowest - 1, -1))
@@ -178,7 +185,7 @@ def _highest(adviser: Adviser, link: Link) -> tuple[Link | None, bool]:
 
 
 def _near_and_above(link: Link, lowest: int) -> list[Link]:
-    return [each for each in thresholds_near(link) if each.threshold >= lowest]
+    return [near for near in thresholds_near(link) if near.threshold >= lowest]
 
 
 def _why_not(link: Link) -> str:
@@ -192,9 +199,12 @@ def _why_not(link: Link) -> str:
 
 
 def solve(given: Video) -> Outcome:
-    link, unit, adviser = given.link, given.unit_mbps, Adviser(given.target)
+    link = given.link
+    unit = given.unit_mbps
+    adviser = Adviser(given.target)
     found, is_whole = _highest(adviser, link)
-    shares, check = adviser.check(found) if found else None, check_for(found or link)
+    shares = adviser.check(found) if found else None
+    check = check_for(found or link)
     used = [units * unit for units in link.bit_rates]
     is_rounded = not np.allclose(used, given.rates_mbps, rtol=1e-9, atol=0)
     asked = float(np.dot(given.rates_mbps, given.loads)) / (1000 * given.link_gbps)
@@ -220,8 +230,9 @@ def solve(given: Video) -> Outcome:
         f"{rate:g} Mbit/s is {units}"
         for rate, units in zip(given.rates_mbps, link.bit_rates, strict=True)
     )
+    rounding = ", rounded up" if is_rounded else ""
     notes = [
-        f"In units of {unit:.6g} Mbit/s{', rounded up' * is_rounded}, {in_units}. "
+        f"In units of {unit:.6g} Mbit/s{rounding}, {in_units}. "
         f"The link holds {link.capacity:,} units."
     ]
     if not found:

@@ -36,14 +36,18 @@ class Watch(FiniteLink):
 
 
 def solve(given: Watch) -> Outcome:
-    link, classes = given.link, len(given.bit_rates)
+    link = given.link
+    classes = len(given.bit_rates)
     times = np.linspace(0, given.time, given.frames + 1)[1:]
     film = Simulator(link, np.zeros(classes), given.seed).film(times)
     is_exact = exact_seconds(link) < MOST_EXACT_SECONDS
-    below, own = link.full_rate_share, link.own_rate_share
+    below = link.full_rate_share
+    own = link.own_rate_share
     if is_exact:
         values = solve_exactly(link)[0].values
-        below, own = values["below_threshold"], values["own_rate_share"]
+        below = values["below_threshold"]
+        own = values["own_rate_share"]
+    arrived = film[:, -1]
     used = {f"units_at_rate_{rate}": film[:, j] * rate for j, rate in enumerate(given.bit_rates)}
     return Outcome(
         tables={
@@ -55,8 +59,8 @@ def solve(given: Watch) -> Outcome:
             ),
             "estimates": Table.stacked(
                 [
-                    running_estimate("full rate", film[:, classes], film[:, -1], below, below),
-                    running_estimate("own rate", film[:, classes + 3], film[:, -1], own, own),
+                    running_estimate("full rate", film[:, classes], arrived, below, below),
+                    running_estimate("own rate", film[:, classes + 3], arrived, own, own),
                 ]
             ),
         },

@@ -57,7 +57,7 @@ def _fits(method: Method, channels: int, size: int) -> bool:
 
 
 def most_channels(method: Method, size: int) -> int:
-    """The largest link that a method takes."""
+    """Find the largest link that a method takes."""
     most = MOST_CHANNELS // size
     too_many = first_true(lambda count: not _fits(method, count * size, size), 1, most, 1)
     return size * (too_many - 1 if too_many else most)
@@ -142,31 +142,37 @@ class Blocking(GivenTraffic):
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
-        name, unit = "channels", 1
+        name = "channels"
+        unit = 1
         if self.slices is not None:
-            name, unit = "slices", self.slices_per_channel
+            name = "slices"
+            unit = self.slices_per_channel
             self._take_channels_from_slices(self.slices)
         self.require_whole_superchannels(self.channels, name, unit)
         size = self.superchannel_size
         for method in self.methods:
             if not (self.channels <= MOST_CHANNELS and _fits(method, self.channels, size)):
-                most = most_channels(method, size)
-                others = [
-                    f"'{other}'"
-                    for other in ("bounds", "simulation")
-                    if self.channels <= most_channels(other, size)
-                ]
-                raise refusal(
-                    name,
-                    f"Too large for the method '{method}', which takes up to {most * unit:,} "
-                    f"{name} with superchannels of {size}."
-                    + (f" This size works with {' or '.join(others)}." if others else ""),
-                )
+                raise refusal(name, self._too_large_for(method, name, unit))
         if not any(self.cases()):
             raise refusal(
                 "policies", "'any' has bounds only. Add a policy, or the method 'bounds'."
             )
         return self
+
+    def _too_large_for(self, method: Method, name: str, unit: int) -> str:
+        size = self.superchannel_size
+        message = (
+            f"Too large for the method '{method}', which takes up to "
+            f"{most_channels(method, size) * unit:,} {name} with superchannels of {size}."
+        )
+        others = [
+            f"'{other}'"
+            for other in ("bounds", "simulation")
+            if self.channels <= most_channels(other, size)
+        ]
+        if others:
+            message += f" This size works with {' or '.join(others)}."
+        return message
 
     def _take_channels_from_slices(self, slices: int) -> None:
         step = self.slices_per_channel * self.superchannel_size
@@ -227,7 +233,9 @@ def plan(given: Blocking) -> list[Part]:
 
 def _listed(loads: list[float]) -> str:
     shown = ", ".join(f"{load:.4g}" for load in loads[:4])
-    return f"{shown} E" + (f" and {len(loads) - 4} more loads" if len(loads) > 4 else "")
+    if len(loads) > 4:
+        return f"{shown} E and {len(loads) - 4} more loads"
+    return f"{shown} E"
 
 
 def combine(given: Blocking, points: Sequence[Any]) -> Outcome | None:
@@ -241,7 +249,8 @@ def combine(given: Blocking, points: Sequence[Any]) -> Outcome | None:
             {**case, "flow": flow, **row} for flow, row in zip(FLOWS, point["flows"], strict=True)
         ]
         said = [f"{doubt}." for doubt in dict.fromkeys(point.get("doubts", []))]
-        said += [f"no answer. {point['failure']}"] if "failure" in point else []
+        if "failure" in point:
+            said.append(f"no answer. {point['failure']}")
         for remark in said:
             remarks.setdefault((method, policy, remark), []).append(load)
     if not rows:
@@ -262,7 +271,8 @@ def combine(given: Blocking, points: Sequence[Any]) -> Outcome | None:
         notes.append("Some blocking is below 1e-12. Rely on its upper value there.")
     shape = given.channels, given.superchannel_size
     states = {"reduced_states": reduced_states(*shape), "detailed_states": detailed_states(*shape)}
-    solved = [method for method in given.methods if method != "simulation"]
+    is_only_simulated = set(given.methods) == {"simulation"}
+    largest_chain = "detailed_states" if "exact" in given.methods else "reduced_states"
     errors = table["error"][np.isfinite(table["error"])]
     return Outcome(
         values={
@@ -273,9 +283,7 @@ def combine(given: Blocking, points: Sequence[Any]) -> Outcome | None:
         tables={"blocking": table},
         notes=notes,
         method=", ".join(_ALGORITHMS[method] for method in dict.fromkeys(given.methods)),
-        states=states["detailed_states" if "exact" in solved else "reduced_states"]
-        if solved
-        else None,
+        states=None if is_only_simulated else states[largest_chain],
         error=float(errors.max()) if len(errors) else None,
     )
 

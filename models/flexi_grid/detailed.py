@@ -39,7 +39,8 @@ def _fill(
             if count and (chosen == 0 or allocation == MOST_FILLED):
                 chosen = flows
         empty = cuts[1] - cuts[0]
-        blocked[0, state], blocked[1, state] = free == 0, empty == 0
+        blocked[0, state] = free == 0
+        blocked[1, state] = empty == 0
         targets[state] = state
         column = 0
         for k in range(size + 1):
@@ -68,16 +69,17 @@ def _fill(
 
 
 def detailed_chain(link: Link, allocation: Allocation) -> tuple[Chain, Floats]:
-    """The chain, and the indicators of the states that block narrow and wide flows."""
-    size, superchannels = link.superchannel_size, link.superchannels
+    """Build the chain, and the indicators of the states that block narrow and wide flows."""
+    size = link.superchannel_size
+    superchannels = link.superchannels
     states = detailed_states(link.channels, size)
     kinds = np.arange(size + 1)[:, None]
-    strides = np.rint(scipy.special.comb(np.arange(superchannels + 1) + kinds, kinds)).astype(
-        np.int64
-    )
+    binomials = scipy.special.comb(np.arange(superchannels + 1) + kinds, kinds)
+    strides = np.rint(binomials).astype(np.int64)
     width = 2 * min(size + 1, superchannels)
     cuts = np.empty((states, size + 1), np.int16)
-    targets, rates = np.empty((states, width), np.int32), np.zeros((states, width))
+    targets = np.empty((states, width), np.int32)
+    rates = np.zeros((states, width))
     blocked = np.empty((2, states))
     number = ALLOCATIONS.index(allocation)
     _fill(superchannels, number, link.traffic, strides, cuts, targets, rates, blocked)

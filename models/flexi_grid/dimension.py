@@ -36,7 +36,7 @@ from solvers.long_run import is_accepted
 
 METHOD = "scan of the upper bounds"
 SCAN_SECONDS = 2.2
-"""For the sizes below the answer. Those that are dearer are bisected on the wide bound."""
+"""This is the time for the sizes below the answer. Those that are dearer are bisected on the wide bound."""
 CHEAP_SECONDS = 0.25
 """If a bound takes less than this, more cases are solved for the figure."""
 

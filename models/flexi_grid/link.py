@@ -33,7 +33,7 @@ class Link:
 
     @property
     def traffic(self) -> tuple[float, float, float, float]:
-        """The two arrival rates and the two service rates, for compiled code."""
+        """These are the two arrival rates and the two service rates, for compiled code."""
         return (
             float(self.narrow_arrival_rate),
             float(self.wide_arrival_rate),
@@ -43,11 +43,11 @@ class Link:
 
 
 def detailed_states(channels: int, superchannel_size: int) -> int:
-    """Ways to share the superchannels among `superchannel_size + 2` kinds."""
+    """Count the ways to share the superchannels among `superchannel_size + 2` kinds."""
     return comb(channels // superchannel_size + superchannel_size + 1, superchannel_size + 1)
 
 
 def reduced_states(channels: int, superchannel_size: int) -> int:
-    """The sum over K of (m2 - K + 1) ((n2 - 1) K + 1), in closed form."""
+    """Take the sum over K of (m2 - K + 1) ((n2 - 1) K + 1), in closed form."""
     superchannels = channels // superchannel_size
     return (superchannel_size - 1) * comb(superchannels + 2, 3) + comb(superchannels + 2, 2)

@@ -81,7 +81,9 @@ class Traffic(Parameters):
         size = self.superchannel_size
         if channels % size:
             below = channels // size * size
-            nearest = " or ".join(str(each * unit) for each in (below, below + size) if each)
+            nearest = " or ".join(
+                str(fitting * unit) for fitting in (below, below + size) if fitting
+            )
             raise refusal(
                 name,
                 f"Must fill whole superchannels, so be a multiple of {size * unit}. Try {nearest}.",
@@ -89,7 +91,7 @@ class Traffic(Parameters):
 
 
 class GivenTraffic(Traffic):
-    """For studies in which the narrow load is given, so that the wide load can be too."""
+    """Where the narrow load is given, the wide load can be given too."""
 
     wide_load: Annotated[float, *real(ge=0, le=1e6)] | None = parameter(
         None,

@@ -4,6 +4,7 @@ Only the order of events matters to what arrivals see, so no clock is kept. The 
 arrivals come from their own random stream: under one seed, every policy meets the same requests.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -24,7 +25,7 @@ FREE, NARROW, WIDE = range(3)
 
 @compiled
 def _choose_fill(counts: Integers, size: int, allocation: int, free: int, chance: float) -> int:
-    """How many narrow flows the superchannel holds that takes the next one."""
+    """Tell how many narrow flows the superchannel holds that takes the next one."""
     if allocation == RANDOM:
         left = int(chance * free)
         for fill in range(size):
@@ -52,8 +53,8 @@ def _run(
 ) -> int:
     """Count in `blocked[batch, flow]` the arrivals that find no room for that flow.
 
-    If `film` has rows, each takes the spectrum after one arrival, then the kind of that arrival
-    and the channel that it got, or -1. Returns the number of events.
+    If `film` has rows, estimate takes the spectrum after one arrival, then the kind of that arrival
+    and the channel that it got, or -1. The result is the number of events.
     """
     narrow_arrival, wide_arrival, narrow_service, wide_service = traffic
     arrival_rate = narrow_arrival + wide_arrival
@@ -63,14 +64,16 @@ def _run(
     # members[f] lists the superchannels with f narrow flows; f = size + 1 means a wide flow.
     members = np.zeros((size + 2, superchannels), np.int64)
     counts = np.zeros(size + 2, np.int64)
-    fills, places = np.zeros(superchannels, np.int64), np.arange(superchannels)
+    fills = np.zeros(superchannels, np.int64)
+    places = np.arange(superchannels)
     for block in range(superchannels):
         members[0, block] = block
     counts[0] = superchannels
     narrow = events = seen = 0
     while seen < len(blocked) * batch_size:
         events += 1
-        narrow_rate, wide_rate = narrow * narrow_service, counts[size + 1] * wide_service
+        narrow_rate = narrow * narrow_service
+        wide_rate = counts[size + 1] * wide_service
         chance = chances.random() * (narrow_rate + wide_rate + arrival_rate)
         block = fill = channel = -1
         if chance < narrow_rate:
@@ -83,7 +86,8 @@ def _run(
             fill = fills[block] - 1
         elif chance < narrow_rate + wide_rate:
             leaving = min(int((chance - narrow_rate) / wide_service), counts[size + 1] - 1)
-            block, fill = members[size + 1, leaving], 0
+            block = members[size + 1, leaving]
+            fill = 0
             spectrum[block * size : (block + 1) * size] = FREE
         else:
             free = channels - narrow - size * counts[size + 1]
@@ -91,30 +95,38 @@ def _run(
             blocked[seen // batch_size, 1] += counts[0] == 0
             kind = NARROW if requests.random() * arrival_rate < narrow_arrival else WIDE
             if kind == WIDE and counts[0]:
-                block, fill = members[0, int(chances.random() * counts[0])], size + 1
+                block = members[0, int(chances.random() * counts[0])]
+                fill = size + 1
                 channel = block * size
                 spectrum[channel : channel + size] = WIDE
             elif kind == NARROW and free:
                 before = _choose_fill(counts, size, allocation, free, chances.random())
                 pick = int(chances.random() * counts[before] * (size - before))
-                block, fill = members[before, pick // (size - before)], before + 1
-                skip, channel = pick % (size - before), block * size
+                block = members[before, pick // (size - before)]
+                fill = before + 1
+                skip = pick % (size - before)
+                channel = block * size
                 while skip or spectrum[channel] != FREE:
                     skip -= spectrum[channel] == FREE
                     channel += 1
-                spectrum[channel], narrow_channels[narrow] = NARROW, channel
+                spectrum[channel] = NARROW
+                narrow_channels[narrow] = channel
                 narrow += 1
             if seen < len(film):
                 for k in range(channels):
                     film[seen, k] = spectrum[k]
-                film[seen, channels], film[seen, channels + 1] = kind, channel
+                film[seen, channels] = kind
+                film[seen, channels + 1] = channel
             seen += 1
         if block >= 0:
             before = fills[block]
             counts[before] -= 1
             last = members[before, counts[before]]
-            members[before, places[block]], places[last] = last, places[block]
-            members[fill, counts[fill]], places[block], fills[block] = block, counts[fill], fill
+            members[before, places[block]] = last
+            places[last] = places[block]
+            members[fill, counts[fill]] = block
+            places[block] = counts[fill]
+            fills[block] = fill
             counts[fill] += 1
     return events
 
@@ -122,7 +134,7 @@ def _run(
 def run(
     link: Link, allocation: Allocation, seed: int, batches: int, batch_size: int, filmed: int = 0
 ) -> tuple[Integers, Integers, int]:
-    """From an empty link: blocked counts per batch, the first `filmed` frames, and the events."""
+    """Start empty, and return the blocked counts per batch, the first `filmed` frames, and the events."""
     requests, chances = np.random.default_rng(seed).spawn(2)
     blocked = np.zeros((batches, 2), np.int64)
     film = np.empty((filmed, link.channels + 2), np.int16)
@@ -133,10 +145,10 @@ def run(
 
 
 def simulate(link: Link, allocation: Allocation, seed: int, arrivals: int) -> list[Estimate]:
-    """Narrow and wide blocking. Poisson arrivals see time averages, so each observes both."""
-    batch_size = -(-arrivals // BATCHES)
+    """Estimate narrow and wide blocking. Poisson arrivals see time averages, so estimate observes both."""
+    batch_size = math.ceil(arrivals / BATCHES)
     blocked, _, _ = run(link, allocation, seed, WARM_UP_BATCHES + BATCHES, batch_size)
     estimates = [share_interval(hits, batch_size) for hits in blocked[WARM_UP_BATCHES:].T * 1.0]
     slowest = min(link.narrow_service_rate, link.wide_service_rate)
     doubt = short_batch_doubt(batch_size, sum(link.traffic[:2]) / slowest)
-    return [replace(each, doubt=doubt or each.doubt) for each in estimates]
+    return [replace(estimate, doubt=doubt or estimate.doubt) for estimate in estimates]

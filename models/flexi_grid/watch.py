@@ -46,19 +46,23 @@ class Watch(GivenTraffic):
 
 
 def solve(given: Watch) -> Outcome:
-    link, frames, estimates = given.link(given.channels, given.load), [], []
+    link = given.link(given.channels, given.load)
+    frames = []
+    estimates = []
     for policy in dict.fromkeys((given.first_policy, given.second_policy)):
         film = run(link, policy, given.seed, 1, given.frames, given.frames)[1]
-        spectrum, is_wide, channel = film[:, :-2], film[:, -2] == WIDE_FLOW, film[:, -1].astype(int)
+        spectrum = film[:, :-2]
+        is_wide = film[:, -2] == WIDE_FLOW
+        channel = film[:, -1].astype(int)
         turned_away = is_wide & (channel < 0)
+        has_enough_free = (spectrum == FREE).sum(axis=1) >= given.superchannel_size
         frames.append(
             Table(
                 policy=policy,
                 frame=np.arange(1, given.frames + 1),
                 flow=np.where(is_wide, "wide", "narrow").tolist(),
-                channel=[each + 1 if each >= 0 else None for each in channel.tolist()],
-                fragmented=turned_away
-                & ((spectrum == FREE).sum(axis=1) >= given.superchannel_size),
+                channel=[first + 1 if first >= 0 else None for first in channel.tolist()],
+                fragmented=turned_away & has_enough_free,
                 spectrum=["".join(row) for row in np.array(list(".nW"))[spectrum].tolist()],
             )
         )

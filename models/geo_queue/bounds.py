@@ -75,7 +75,7 @@ class Bounds(UncertainRates):
 
 
 def details(queue: Queue, length: int) -> dict[str, Any]:
-    """The worst cases, and the precise queue all over the box."""
+    """Return the worst cases, and the precise queue all over the box."""
     a, d = grid_rates(queue, 31).T
     values = stationary_values(queue.capacity, a, d, length)
     return {
@@ -85,7 +85,8 @@ def details(queue: Queue, length: int) -> dict[str, Any]:
 
 
 def plan(given: Bounds) -> list[Part]:
-    queue, grid = given.queue, given.search == "grid"
+    queue = given.queue
+    grid = given.search == "grid"
     return [
         Part(limit_rows, (queue, grid), limit_seconds(queue)),
         Part(details, (queue, given.length), 0.01 + 5e-5 * given.capacity),
@@ -142,7 +143,7 @@ def _notes(given: Bounds, limits: Table, transient: dict[str, Any]) -> list[str]
             f"forgets its start very slowly. They hold, but may be up to "
             f"{limits['error'][loose].max():.2g} wider than need be: see the column 'error'."
         )
-    if not all(each["thorough"] for each in transient.values()):
+    if not all(measure["thorough"] for measure in transient.values()):
         notes.append(
             "Under fixed rates, the search was refined for a sample of the slots. The others take "
             "the best rates found, so their bounds may be slightly too narrow."

@@ -18,7 +18,7 @@ from solvers.arrays import Floats
 
 LARGEST_LOGIT = 36.0
 RELATIVE_ERROR = 1e-10
-"""Covers the rounding of r^k up to the largest capacity, and the last step of the search."""
+"""This covers the rounding of r^k up to the largest capacity, and the last step of the search."""
 
 
 class Extremes(NamedTuple):
@@ -34,8 +34,9 @@ OTHER_MEASURES = ("length", "switch-on", "loss")
 
 
 def _peak(function: Callable[[Floats], Floats], low: float, high: float, count: int) -> Floats:
-    """Golden-section search for `count` single-peaked functions at once."""
-    left, width = np.full(count, low), high - low
+    """Search by golden sections, for `count` single-peaked functions at once."""
+    left = np.full(count, low)
+    width = high - low
     shrink = (np.sqrt(5) - 1) / 2
     while width > 1e-9:
         first, second = function(left + width * np.array([[1 - shrink], [shrink]]))
@@ -45,17 +46,16 @@ def _peak(function: Callable[[Floats], Floats], low: float, high: float, count: 
 
 
 def _log_chance(capacity: int, lengths: Floats, a: Floats, d: Floats) -> Floats:
-    """The log of the stationary chance of each length, for rates given as logits."""
+    """Return the log of the stationary chance of each length, for rates given as logits."""
     t = a - d
     size = np.maximum(np.abs(t), 1e-300)
     log_sum = np.maximum(t, capacity * t) + np.log(np.expm1(-capacity * size) / np.expm1(-size))
-    return np.where(lengths > 0, lengths * t, scipy.special.log_expit(-d)) - np.logaddexp(
-        scipy.special.log_expit(-d), log_sum
-    )
+    log_empty = scipy.special.log_expit(-d)
+    return np.where(lengths > 0, lengths * t, log_empty) - np.logaddexp(log_empty, log_sum)
 
 
 def _edge_peaks(queue: Queue) -> list[tuple[Floats, Floats]]:
-    """For two edges, the peak values and their rates. Column 0 is for switching on."""
+    """Find the peak values on two edges, and their rates. Column 0 is for switching on."""
     box = np.array([queue.arrival, queue.departure], dtype=float)
     (a_low, a_high), (d_low, d_high) = np.clip(
         scipy.special.logit(box), -LARGEST_LOGIT, LARGEST_LOGIT
@@ -63,11 +63,11 @@ def _edge_peaks(queue: Queue) -> list[tuple[Floats, Floats]]:
     lengths = np.arange(queue.capacity + 1.0)
 
     def log_value(a: Floats, d: Floats) -> Floats:
-        return _log_chance(queue.capacity, lengths, a, d) + (
-            lengths == 0
-        ) * scipy.special.log_expit(a)
+        log_arrival = np.where(lengths == 0, scipy.special.log_expit(a), 0.0)
+        return _log_chance(queue.capacity, lengths, a, d) + log_arrival
 
-    top, right = np.full(len(lengths), d_high), np.full(len(lengths), a_high)
+    top = np.full(len(lengths), d_high)
+    right = np.full(len(lengths), a_high)
     edges = []
     if a_low < a_high and queue.departure[1] > 0:
         edges.append((_peak(lambda a: log_value(a, top), a_low, a_high, len(lengths)), top))
@@ -77,7 +77,8 @@ def _edge_peaks(queue: Queue) -> list[tuple[Floats, Floats]]:
     if queue.arrival[0] == 1 or queue.departure[0] == 1:
         half = np.clip(0.5, *queue.arrival)
         rates = np.tile([half, queue.departure[1]], (len(lengths), 1))
-        return [((lengths == 0) * half * (1 - half) * (queue.departure[0] == 1), rates)]
+        switching = half * (1 - half) if queue.departure[0] == 1 else 0.0
+        return [(np.where(lengths == 0, switching, 0.0), rates)]
     return [
         (
             np.exp(log_value(a, d)),
@@ -113,9 +114,12 @@ def fixed_limits(queue: Queue, grid: bool = False) -> Extremes:
             reached = np.vstack([_values_at(queue, corner, start) for start in starts])
             values = np.vstack((values, reached.min(axis=0), reached.max(axis=0)))
             rates = np.vstack((rates, corner, corner))
-    upper, upper_rates = values.max(axis=0), rates[values.argmax(axis=0)]
-    peaked = np.append(queue.capacity + 2, np.arange(1, queue.capacity + 1))
-    for peaks, places in [] if grid else _edge_peaks(queue):
-        better = peaks > upper[peaked] * (1 + RELATIVE_ERROR / 10)
-        upper[peaked[better]], upper_rates[peaked[better]] = peaks[better], places[better]
+    upper = values.max(axis=0)
+    upper_rates = rates[values.argmax(axis=0)]
+    if not grid:
+        peaked = np.append(queue.capacity + 2, np.arange(1, queue.capacity + 1))
+        for peaks, places in _edge_peaks(queue):
+            better = peaks > upper[peaked] * (1 + RELATIVE_ERROR / 10)
+            upper[peaked[better]] = peaks[better]
+            upper_rates[peaked[better]] = places[better]
     return Extremes(values.min(axis=0), upper, rates[values.argmin(axis=0)], upper_rates)

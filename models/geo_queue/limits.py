@@ -31,7 +31,8 @@ def _row(queue: Queue, target: int, assumption: str, view: str, pair: Pair) -> d
 def limit_rows(queue: Queue, grid: bool) -> list[dict[str, Any]]:
     exact = fixed_limits(queue)
     fixed = fixed_limits(queue, grid=True) if grid else exact
-    varying, capacity = VaryingLimits(queue, exact), queue.capacity
+    varying = VaryingLimits(queue, exact)
+    capacity = queue.capacity
     rows: list[dict[str, Any]] = []
     for target in (capacity + 1, *range(capacity + 1), capacity + 2, capacity + 3):
         report_progress(len(rows) / (4 * capacity + 16))
@@ -61,8 +62,9 @@ def limit_rows(queue: Queue, grid: bool) -> list[dict[str, Any]]:
 
 
 def worst_case_rows(queue: Queue, length: int) -> list[dict[str, Any]]:
-    """For each measure, the corner at each queue length that drives its average to a bound."""
-    varying, rows = VaryingLimits(queue, fixed_limits(queue)), []
+    """List, for each measure, the corner at each queue length that drives its average to a bound."""
+    varying = VaryingLimits(queue, fixed_limits(queue))
+    rows = []
     for measure in ("length", "probability", "switch-on", "loss"):
         for bound, upper in (("lower", False), ("upper", True)):
             corners = varying.steering(queue.capacity + 1, upper)
@@ -83,8 +85,10 @@ def worst_case_rows(queue: Queue, length: int) -> list[dict[str, Any]]:
 def limit_seconds(queue: Queue) -> float:
     """The iteration ends when the queue has had time to forget its start."""
     up, down = queue.steps()[1:3, 1].T if queue.capacity > 1 else np.ones((2, 2))
-    spread, drift = max((up + down).min(), 1e-12), max(np.abs(up - down).min(), 1e-12)
+    spread = max((up + down).min(), 1e-12)
+    drift = max(np.abs(up - down).min(), 1e-12)
     size = queue.capacity + 1
     steps = min(40 * spread / drift**2, 10 * size**2 / spread, most_steps(queue.capacity))
     is_precise = len(set(queue.corners)) == 1
-    return 0.008 + size * (1e-3 + 1e-6 * size + (0 if is_precise else steps * 8e-10 * (size + 25)))
+    iterating = 0 if is_precise else steps * 8e-10 * (size + 25)
+    return 0.008 + size * (1e-3 + 1e-6 * size + iterating)

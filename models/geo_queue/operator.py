@@ -18,17 +18,21 @@ def weights_of(queue: Queue) -> Floats:
 
 @vectorised
 def _step(weights: Floats, costs: Floats, values: Floats, out: Floats) -> None:
-    """out = the greatest of cost + P values. `costs` may differ by corner only at the two ends."""
+    """Set `out` to the greatest of cost + P values. `costs` may differ by corner only at the two ends."""
     last = len(values) - 1
     out[0] = out[last] = -np.finfo(np.float64).max
     for corner in range(4):
         up, down, stay, arrival = weights[corner]
         empty = costs[corner, 0] + arrival * values[1] + (1 - arrival) * values[0]
         full = costs[corner, last] + down * values[last - 1] + (up + stay) * values[last]
-        out[0], out[last] = max(out[0], empty), max(out[last], full)
+        out[0] = max(out[0], empty)
+        out[last] = max(out[last], full)
     (u0, d0, s0, _), (u1, d1, s1, _) = weights[0], weights[1]
     (u2, d2, s2, _), (u3, d3, s3, _) = weights[2], weights[3]
-    inner, cost, above, here = out[1:last], costs[0, 1:], values[2:], values[1:]
+    inner = out[1:last]
+    cost = costs[0, 1:]
+    above = values[2:]
+    here = values[1:]
     for k in range(len(inner)):
         first = max(
             u0 * above[k] + d0 * values[k] + s0 * here[k],
@@ -44,7 +48,9 @@ def _step(weights: Floats, costs: Floats, values: Floats, out: Floats) -> None:
 @compiled
 def advance(weights: Floats, values: Floats, steps: int) -> Floats:
     """Apply the operator `steps` times."""
-    values, spare, nothing = values.copy(), np.empty_like(values), np.zeros((4, len(values)))
+    values = values.copy()
+    spare = np.empty_like(values)
+    nothing = np.zeros((4, len(values)))
     for _ in range(steps):
         _step(weights, nothing, values, spare)
         values, spare = spare, values
@@ -53,17 +59,21 @@ def advance(weights: Floats, values: Floats, steps: int) -> Floats:
 
 @compiled
 def upper_by_slot(weights: Floats, costs: Floats, slots: int, starts: int) -> Floats:
-    """The upper expectation at each slot and of the average up to it, by Theorem 1.
+    """Return the upper expectation at each slot and of the average up to it, by Theorem 1.
 
     The start may be any of the first `starts` lengths.
     """
     size = costs.shape[1]
-    bounds, nothing = np.empty((2, slots)), np.zeros((4, size))
-    instant, total, spare = np.zeros(size), np.zeros(size), np.empty(size)
+    bounds = np.empty((2, slots))
+    nothing = np.zeros((4, size))
+    instant = np.zeros(size)
+    total = np.zeros(size)
+    spare = np.empty(size)
     for slot in range(slots):
         _step(weights, costs if slot == 0 else nothing, instant, spare)
         instant, spare = spare, instant
         _step(weights, costs, total, spare)
         total, spare = spare, total
-        bounds[0, slot], bounds[1, slot] = instant[:starts].max(), total[:starts].max() / (slot + 1)
+        bounds[0, slot] = instant[:starts].max()
+        bounds[1, slot] = total[:starts].max() / (slot + 1)
     return bounds

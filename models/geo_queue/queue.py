@@ -33,7 +33,7 @@ class Queue:
 
     @property
     def can_freeze(self) -> bool:
-        """Whether the box holds rates under which the length never changes again."""
+        """This tells whether the box holds rates under which the length never changes again."""
         return (0, 0) in self.corners or ((1, 1) in self.corners and self.capacity > 1)
 
     def steps(self) -> Floats:
@@ -41,7 +41,10 @@ class Queue:
         a, d = np.array(self.corners, dtype=float).T
         steps = np.empty((4, self.capacity + 1, 2))
         steps[:] = np.column_stack((a * (1 - d), d * (1 - a)))[:, None]
-        steps[:, 0, 0], steps[:, 0, 1], steps[:, -1, 0] = a, 0.0, 0.0
+        # An empty queue grows with every arrival and cannot shrink, and a full one cannot grow.
+        steps[:, 0, 0] = a
+        steps[:, 0, 1] = 0.0
+        steps[:, -1, 0] = 0.0
         return steps
 
     def costs(self, measure: str, length: int) -> Floats:
@@ -62,7 +65,7 @@ def measure_costs(measure: str, length: int, capacity: int, a: Floats, d: Floats
 
 
 def stationary_laws(capacity: int, arrival: Any, departure: Any, start: int = 0) -> Floats:
-    """One law for each pair of rates. `start` matters only if a = d = 0 or a = d = 1.
+    """Return one law for each pair of rates. `start` matters only if a = d = 0 or a = d = 1.
 
     With r = a (1 - d) / (d (1 - a)), the weights are 1 - d for length 0 and r^k for length k.
     Unlike equation 4, they need no special case for a = d.
@@ -86,7 +89,7 @@ def stationary_laws(capacity: int, arrival: Any, departure: Any, start: int = 0)
 
 
 def stationary_values(capacity: int, a: Floats, d: Floats, length: int) -> dict[str, Floats]:
-    """Each measure of the precise queue, from an empty start."""
+    """Evaluate each measure of the precise queue, from an empty start."""
     laws = stationary_laws(capacity, a, d)
     return {
         measure: (laws * measure_costs(measure, length, capacity, a, d)).sum(axis=1)

@@ -34,11 +34,15 @@ def _try_rates(
     places: Floats,
 ) -> None:
     """Raise `best[view, side, slot]`, where side 0 holds minus the lower bound."""
-    values, following, totals = np.empty(size), np.empty(size), np.empty(size)
+    values = np.empty(size)
+    following = np.empty(size)
+    totals = np.empty(size)
     found = np.empty((2, 2))
     for point in range(len(rates)):
         a, d = rates[point]
-        up, down, stay = a * (1 - d), d * (1 - a), a * d + (1 - a) * (1 - d)
+        up = a * (1 - d)
+        down = d * (1 - a)
+        stay = a * d + (1 - a) * (1 - d)
         values[:] = 0.0
         totals[:] = 0.0
         values[length] = a if switching else 1.0
@@ -57,7 +61,9 @@ def _try_rates(
                     if found[view, side] > best[view, side, slot] + 1e-14 * abs(found[view, side]):
                         best[view, side, slot] = found[view, side]
                         places[view, side, slot, 0], places[view, side, slot, 1] = a, d
-            inner, above, here = following[1 : size - 1], values[2:], values[1:]
+            inner = following[1 : size - 1]
+            above = values[2:]
+            here = values[1:]
             for k in range(len(inner)):
                 inner[k] = up * above[k] + down * values[k] + stay * here[k]
             following[0] = a * values[1] + (1 - a) * values[0]
@@ -66,7 +72,7 @@ def _try_rates(
 
 
 def _distinct(rates: Floats, horizons: Integers) -> tuple[Floats, Integers]:
-    """Each pair of rates once, with the last slot that needs it."""
+    """List each pair of rates once, with the last slot that needs it."""
     unique, inverse = np.unique(np.ascontiguousarray(rates).view(complex), return_inverse=True)
     longest = np.zeros(len(unique), np.int64)
     np.maximum.at(longest, inverse.ravel(), horizons)
@@ -80,9 +86,11 @@ def _starts(queue: Queue) -> int:
 def _search(
     queue: Queue, slots: int, length: int, switching: bool, grid: bool
 ) -> tuple[Floats, Floats, bool]:
-    """The bounds, the rates that attain them, and whether every slot had its own search."""
-    size, box = queue.capacity + 1, np.array([queue.arrival, queue.departure], dtype=float)
-    best, places = np.full((2, 2, slots), -2.0), np.empty((2, 2, slots, 2))
+    """Find the bounds, the rates that attain them, and whether every slot had its own search."""
+    size = queue.capacity + 1
+    box = np.array([queue.arrival, queue.departure], dtype=float)
+    best = np.full((2, 2, slots), -2.0)
+    places = np.empty((2, 2, slots, 2))
 
     def attempt(rates: Floats, horizons: Integers) -> None:
         _try_rates(rates, horizons, size, length, switching, _starts(queue), best, places)
@@ -91,11 +99,15 @@ def _search(
     rates = grid_rates(queue, points)
     attempt(rates, np.full(len(rates), slots))
     allowance = max(RUNS_PER_ROUND * slots, LEAST_UPDATES_PER_ROUND / (size + 20))
-    slot_numbers, thorough = np.tile(np.arange(1, slots + 1), 4), True
+    slot_numbers = np.tile(np.arange(1, slots + 1), 4)
+    thorough = True
     spacing = np.ptp(box, axis=1).max() / (points - 1)
-    for halving in range(0 if grid or not spacing else HALVINGS):
+    if grid or not spacing:
+        return np.abs(best), places, thorough
+    for halving in range(HALVINGS):
         report_progress((switching + halving / HALVINGS) / 2)
-        spacing, moved = spacing / 2, np.ones(4 * slots, bool)
+        spacing /= 2
+        moved = np.ones(4 * slots, bool)
         for _ in range(6):
             before = best.ravel().copy()
             centres, horizons = _distinct(places.reshape(-1, 2)[moved], slot_numbers[moved])
@@ -112,8 +124,9 @@ def _search(
 
 
 def transient_bounds(queue: Queue, slots: int, length: int, grid: bool) -> dict[str, Any]:
-    """For each measure, arrays by [view, side, slot], and by [view, column, slot] the fixed rates."""
-    weights, found = weights_of(queue), {}
+    """Return, for each measure, arrays by [view, side, slot], and by [view, column, slot] the fixed rates."""
+    weights = weights_of(queue)
+    found = {}
     for measure in MEASURES:
         costs = queue.costs(measure, length)
         sides = [upper_by_slot(weights, sign * costs, slots, _starts(queue)) for sign in (-1, 1)]
@@ -125,11 +138,9 @@ def transient_bounds(queue: Queue, slots: int, length: int, grid: bool) -> dict[
             fixed, places, thorough = _search(queue, slots, length, False, grid)
         else:
             corners = np.array(queue.corners)[[DRAINING, FILLING] if rises else [FILLING, DRAINING]]
-            fixed, places, thorough = (
-                varying,
-                np.broadcast_to(corners[:, None], (2, 2, slots, 2)),
-                True,
-            )
+            fixed = varying
+            places = np.broadcast_to(corners[:, None], (2, 2, slots, 2))
+            thorough = True
         found[measure] = {
             "varying": varying,
             "fixed": fixed,
@@ -140,5 +151,7 @@ def transient_bounds(queue: Queue, slots: int, length: int, grid: bool) -> dict[
 
 
 def transient_seconds(queue: Queue, slots: int, grid: bool) -> float:
-    runs = 1 if len(set(queue.corners)) == 1 else 121 if grid else 450
+    runs = 121 if grid else 450
+    if len(set(queue.corners)) == 1:
+        runs = 1
     return 0.02 + slots * (queue.capacity + 30) * (2 * runs + 40) * 7e-10

@@ -19,9 +19,10 @@ from solvers.elimination import Elimination
 from solvers.enclosure import Enclosure
 from solvers.policy_iteration import maximise, minimise
 
-RELATIVE, ABSOLUTE = 1e-8, 1e-15
+RELATIVE = 1e-8
+ABSOLUTE = 1e-15
 MOST_UPDATES = 6e10
-"""How many state updates all limits at an instant may take together."""
+"""All limits at an instant may take this many state updates together."""
 MOST_STEPS = 4_000_000
 
 
@@ -35,7 +36,9 @@ def most_steps(capacity: int) -> int:
 
 class VaryingLimits:
     def __init__(self, queue: Queue, fixed: Extremes) -> None:
-        self._queue, self._fixed, self._steps = queue, fixed, queue.steps()
+        self._queue = queue
+        self._fixed = fixed
+        self._steps = queue.steps()
         self._lengths = np.arange(queue.capacity + 1)
         self._chain = lattice_chain(self._lengths[:, None], np.array([[1], [-1]]), self._steps[0])
         self._elimination = Elimination(self._chain)
@@ -45,10 +48,11 @@ class VaryingLimits:
         self._least_tail, self._most_tail = (
             law[::-1].cumsum()[::-1] for law in (self._drained, self._filled)
         )
-        self._least_head, self._most_head = self._filled.cumsum(), self._drained.cumsum()
+        self._least_head = self._filled.cumsum()
+        self._most_head = self._drained.cumsum()
 
     def steering(self, length: int, towards: bool) -> Integers:
-        """The corner at each length that pushes the queue towards `length`, or away from it."""
+        """Choose the corner at each length that pushes the queue towards `length`, or away from it."""
         return np.where((self._lengths < length) == towards, FILLING, DRAINING)
 
     def _first_guess(self, length: int, upper: bool) -> Enclosure:
@@ -72,13 +76,12 @@ class VaryingLimits:
         return found.mean.clipped(0.0, 1.0), found.policy[0]
 
     def average_chance(self, length: int, upper: bool) -> tuple[Enclosure, Integers]:
-        """The bound on the share of slots at an inner length, and the corners that reach it."""
+        """Find the bound on the share of slots at an inner length, and the corners that reach it."""
         start = self.steering(length, upper)
         if self._queue.can_freeze:
             start[length] = 0 if self._queue.corners[0] == (0, 0) else 3
-            return self._when_frozen(length, upper), start if upper else self.steering(
-                length, False
-            )
+            corners = start if upper else self.steering(length, False)
+            return self._when_frozen(length, upper), corners
         guess = self._first_guess(length, upper)
         if guess.upper > ABSOLUTE / 1000:
             with suppress(NotConverged):
@@ -93,7 +96,7 @@ class VaryingLimits:
         return self._optimum(self._queue.costs("switch-on", 0), start, upper)
 
     def _mean_when_steered(self, values: Floats) -> float:
-        """The stationary mean of `values` when the queue is pushed towards their peak."""
+        """Return the stationary mean of `values` when the queue is pushed towards their peak."""
         steps = self._steps[self.steering(int(values.argmax()), True), self._lengths]
         with np.errstate(divide="ignore", invalid="ignore"):
             logs = np.append(0.0, np.log(steps[:-1, 0] / steps[1:, 1]).cumsum())
@@ -103,7 +106,7 @@ class VaryingLimits:
         return float(weights @ values / weights.sum())
 
     def _enclose_limit(self, values: Floats) -> tuple[float, float]:
-        """Bounds on the limit of the upper expectation of `values`.
+        """Bound the limit of the upper expectation of `values`.
 
         It is at least their mean under any one rule. It is at most the sum over their rises and
         falls, each taken at its own worst corner.
@@ -119,14 +122,18 @@ class VaryingLimits:
         return max(values.min(), *means), min(values.max(), *outer)
 
     def instant_chance(self, length: int, upper: bool) -> Enclosure:
-        """The bound on the chance of an inner length at a distant slot."""
+        """Find the bound on the chance of an inner length at a distant slot."""
         if self._queue.can_freeze:
             return self._when_frozen(length, upper)
-        found, sign = self._first_guess(length, upper), 1.0 if upper else -1.0
-        values, done, steps = sign * (self._lengths == length), 0, 0
+        found = self._first_guess(length, upper)
+        sign = 1.0 if upper else -1.0
+        values = sign * (self._lengths == length)
+        done = 0
+        steps = 0
         budget = most_steps(self._queue.capacity)
         while not found.is_within(RELATIVE, ABSOLUTE) and done < budget:
-            values, done = advance(self._weights, values, steps), done + steps
+            values = advance(self._weights, values, steps)
+            done += steps
             low, high = sorted(
                 min(max(sign * end, 0.0), 1.0) for end in self._enclose_limit(values)
             )

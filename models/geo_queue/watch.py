@@ -40,11 +40,14 @@ class Watch(UncertainRates):
 
 
 def simulate(rates: Floats, chances: Floats) -> Table:
-    """From an empty queue. `rates[length]` is (a, d), and each slot takes two uniform `chances`."""
-    rows, length, by_length = [], 0, rates.tolist()
+    """Start from an empty queue. `rates[length]` is (a, d), and each slot takes two uniform `chances`."""
+    rows = []
+    length = 0
+    by_length = rates.tolist()
     for for_arrival, for_departure in chances.tolist():
         arrival, departure = by_length[length]
-        left, arrived = length > 0 and for_departure < departure, for_arrival < arrival
+        left = length > 0 and for_departure < departure
+        arrived = for_arrival < arrival
         lost = arrived and length - left == len(rates) - 1
         length += arrived - left - lost
         rows.append(
@@ -71,11 +74,10 @@ def solve(given: Watch) -> Outcome:
         ),
         "varying": (np.array(queue.corners, float)[corners], worst.value),
     }
-    chances, slots = (
-        np.random.default_rng(given.seed).random((given.frames, 2)),
-        np.arange(1, given.frames + 1),
-    )
-    frames, estimates = [], []
+    chances = np.random.default_rng(given.seed).random((given.frames, 2))
+    slots = np.arange(1, given.frames + 1)
+    frames = []
+    estimates = []
     for name, (rates, solved) in cases.items():
         path = simulate(rates, chances)
         frames.append(Table(assumption=name, frame=slots, **path.columns))

@@ -115,7 +115,8 @@ def _method(given: Erlang) -> str:
 
 
 def solve(given: Erlang) -> Outcome:
-    offered, target = given.offered, given.blocking or 0.0
+    offered = given.offered
+    target = given.blocking or 0.0
     channels = given.channels or offered.fewest_channels(given.load or 0.0, target)
     if channels is None:
         reached = offered.blocking(MOST_CHANNELS, given.load or 0.0)
@@ -143,12 +144,14 @@ def solve(given: Erlang) -> Outcome:
     }
 
     def curves(cases: list[tuple[int, float]]) -> dict[str, list[float]]:
-        kinds = {"blocking": offered} | ({"erlang_blocking": POISSON} if offered != POISSON else {})
+        kinds = {"blocking": offered}
+        if offered != POISSON:
+            kinds["erlang_blocking"] = POISSON
         return {name: [kind.blocking(*case) for case in cases] for name, kind in kinds.items()}
 
     tables = {
-        "by_channels": Table(channels=sizes, **curves([(each, load) for each in sizes])),
-        "by_load": Table(load=loads, **curves([(channels, each) for each in loads])),
+        "by_channels": Table(channels=sizes, **curves([(size, load) for size in sizes])),
+        "by_load": Table(load=loads, **curves([(channels, other) for other in loads])),
     }
     # Only Erlang B's rounding has been bounded. The other kinds are tested against mpmath.
     error = blocking * EPSILON * (4 * channels + 1500) if offered == POISSON else None

@@ -54,19 +54,20 @@ class Multirate(Classes):
 
 
 def solve(given: Multirate) -> Outcome:
-    law, occupancy = (
-        occupancy_law(given.capacity, given.sizes, given.loads),
-        np.arange(given.capacity + 1),
-    )
-    blocking, mean = class_blocking(law, given.sizes), float(law @ occupancy)
-    too_large = max(given.sizes) > given.capacity
+    law = occupancy_law(given.capacity, given.sizes, given.loads)
+    occupancy = np.arange(given.capacity + 1)
+    blocking = class_blocking(law, given.sizes)
+    mean = float(law @ occupancy)
+    notes = []
+    if max(given.sizes) > given.capacity:
+        notes.append("A class that is larger than the link is always blocked.")
     return Outcome(
         values={"mean_occupancy": mean, "utilisation": mean / given.capacity},
         tables={
             "classes": Table(size=given.sizes, blocking=blocking, load=given.loads),
             "occupancy": Table(occupancy=occupancy, probability=law),
         },
-        notes=["A class that is larger than the link is always blocked."] * too_large,
+        notes=notes,
         method="Kaufman-Roberts recursion",
         states=given.capacity + 1,
         error=float(blocking.max()) * 2 * EPSILON * given.capacity * (len(given.sizes) + 3),

@@ -40,7 +40,7 @@ class Offered:
         return math.exp(self.log_blocking(channels, load))
 
     def _attempts(self, channels: int, load: float) -> float:
-        """First attempts and retries together. The first attempts rise with this sum."""
+        """Find the load of first attempts and retries together. The first attempts rise with this sum."""
         share = self.retry_share
 
         def surplus(total: float) -> float:
@@ -61,7 +61,7 @@ class Offered:
         return self.log_blocking(channels, load) <= math.log(target) + 1e-13
 
     def fewest_channels(self, load: float, target: float) -> int | None:
-        """None if that is more than `MOST_CHANNELS`."""
+        """Return None if that is more than `MOST_CHANNELS`."""
         guess = int(load + 1.8 * math.sqrt(load * self.peakedness)) + 2
         return first_true(lambda count: self.meets(count, load, target), 1, MOST_CHANNELS, guess)
 

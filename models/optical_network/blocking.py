@@ -69,7 +69,10 @@ def plan(given: Blocking) -> list[Part]:
 
 
 def difference(first: Runs, second: Runs, names: str) -> dict[str, float]:
-    """By how much the second blocks less. Both met the same requests, so batches are compared in pairs."""
+    """Tell by how much the second blocks less.
+
+    Both met the same requests, so batches are compared in pairs.
+    """
     found = mean_interval(first.shares - second.shares)
     return dict(zip(names.split(), (found.value, found.lower, found.upper), strict=True))
 
@@ -79,7 +82,8 @@ def ends_of(lines: Sequence[Any], last: str) -> dict[str, Any]:
 
 
 def about_network(given: OpticalNetwork, slots: int) -> list[str]:
-    notes, places = [], {name: place for name, *place in given.chosen.positions}
+    notes = []
+    places = {name: place for name, *place in given.chosen.positions}
     if given.links and all(
         {start, end} <= places.keys() and km == great_circle_km(places[start], places[end])
         for start, end, km in given.links
@@ -106,13 +110,17 @@ def doubts(solved: Sequence[Runs]) -> list[str]:
 
 
 def combine(given: Blocking, results: Sequence[Any]) -> Outcome | None:
-    solved, network = finished(given.points, results), given.network
+    solved = finished(given.points, results)
+    network = given.network
     if not solved:
         return None
-    rows, differences, first = [], [], dict[float, Runs]()
+    rows = []
+    differences = []
+    first: dict[float, Runs] = {}
     pieces: dict[str, list[Table]] = {"bit_rates": [], "pairs": [], "links": []}
     for runs in solved:
-        load, case = runs.point.load, {"load": runs.point.load, "policy": runs.point.policy}
+        load = runs.point.load
+        case = {"load": load, "policy": runs.point.policy}
         rows.append(
             case
             | runs.interval("all")
@@ -138,7 +146,8 @@ def combine(given: Blocking, results: Sequence[Any]) -> Outcome | None:
     tables = {"blocking": Table.from_rows(rows)} | {
         name: Table.stacked(own) for name, own in pieces.items() if own
     }
-    tables |= {"differences": Table.from_rows(differences)} if differences else {}
+    if differences:
+        tables["differences"] = Table.from_rows(differences)
     notes = about_network(given, given.slots) + doubts(solved)
     if not given.has_pairs(min(given.loads)):
         notes.append("There are so many pairs that their table has the highest load only.")

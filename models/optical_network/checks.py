@@ -6,7 +6,9 @@ from typing import Any
 from models.declaration import quoted, refusal
 from models.optical_network.topologies import Line, Topology
 
-MOST_NODES, MOST_LINKS, MOST_DEMANDS = 200, 1000, 20_000
+MOST_NODES = 200
+MOST_LINKS = 1000
+MOST_DEMANDS = 20_000
 LONGEST_NAME = 100
 _CELLS: dict[str, tuple[float, float]] = {
     "km": (0.001, 50_000),
@@ -19,11 +21,8 @@ _CELLS: dict[str, tuple[float, float]] = {
 def _cell(meaning: str, value: Any) -> Any:
     if meaning in _CELLS:
         least, most = _CELLS[meaning]
-        if (
-            isinstance(value, bool)
-            or not isinstance(value, int | float)
-            or not least <= value <= most
-        ):
+        is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        if not (is_number and least <= value <= most):
             given = "is missing" if value is None else f"is {quoted(value)}"
             raise ValueError(
                 f"Its {meaning} {given}, and must be a number from {least:g} to {most:g}."
@@ -38,7 +37,7 @@ def _cell(meaning: str, value: Any) -> Any:
 
 
 def lines_of(field: str, most: int, *meanings: str) -> Callable[[Any], list[Any]]:
-    """A check of lines with these cells. A node that is given as a whole number becomes a text."""
+    """Make a check of lines with these cells. A node that is given as a whole number becomes a text."""
 
     def checked(given: Any) -> list[Any]:
         layout = f"[{', '.join(meanings)}]"
@@ -81,7 +80,8 @@ def each_link_once(links: Sequence[Line]) -> list[Line]:
                 f"{between} is listed twice. Keep one: a link has one fibre each way.",
                 place,
             )
-        kept += [(start, end, km)] * ((end, start) not in seen)
+        if (end, start) not in seen:
+            kept.append((start, end, km))
         seen[start, end] = km
     return kept
 
@@ -102,7 +102,8 @@ def check_topology(topology: Topology) -> None:
             f"Has {len(nodes):,} nodes and {len(topology.links):,} links. The limits are "
             f"{MOST_NODES} and {MOST_LINKS:,}.",
         )
-    islands, seen = _islands(topology.links), set()
+    islands = _islands(topology.links)
+    seen = set()
     for place, (start, end, _) in enumerate(topology.demands):
         for name in (start, end):
             if name not in islands:
@@ -121,7 +122,7 @@ def check_topology(topology: Topology) -> None:
     wanted = [(start, end) for start, end, weight in topology.demands if weight]
     if topology.demands and not wanted:
         raise refusal("demands", "Every weight is 0, so there is no traffic.")
-    for start, end in wanted or ((nodes[0], each) for each in nodes):
+    for start, end in wanted or ((nodes[0], node) for node in nodes):
         if end not in islands[start]:
             raise refusal(
                 "demands" if wanted else "links",

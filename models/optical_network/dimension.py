@@ -37,7 +37,7 @@ LEAST_BLOCKED = 20
 LEAST_REQUESTS, MOST_REQUESTS = 200_000, 100_000_000
 _PILOT_SHARE = 12
 _TRIALS = 7
-"""About how many are simulated in full."""
+"""About this many cases are simulated in full."""
 
 
 class Targets(OpticalNetwork):

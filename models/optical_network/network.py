@@ -34,25 +34,26 @@ class Network:
 
     @property
     def pairs(self) -> list[Line]:
-        """Those with any traffic."""
+        """Only the pairs with any traffic are listed."""
         return self._pairs
 
     @cached_property
     def _pairs(self) -> list[Line]:
         # The underscore keeps it out of the JSON that a cache key is made from.
         every = ((start, end, 1.0) for start, end in permutations(self._nodes, 2))
-        return [each for each in self.demands or every if each[2]]
+        return [(start, end, weight) for start, end, weight in self.demands or every if weight]
 
     def traffic(self, slots: int, doubled: int | None = None) -> Traffic:
         """`doubled` is a link that gets a second pair of fibres."""
         shares = (_shares([weight for *_, weight in self.pairs]), _shares(self.bit_rate_weights))
-        return Traffic(
-            _routes(self, doubled), *shares, 2 * len(self.links) + 2 * (doubled is not None), slots
-        )
+        fibre_pairs = len(self.links) if doubled is None else len(self.links) + 1
+        return Traffic(_routes(self, doubled), *shares, 2 * fibre_pairs, slots)
 
     def candidates(self) -> list[list[tuple[list[int], int]]]:
-        """For each pair, the fibres of each path within reach, and the row of the reach table for it."""
-        nodes, fibres, lengths = self._nodes, dict[tuple[int, int], int](), {}
+        """List each pair's paths within reach, as their fibres and their row of the reach table."""
+        nodes = self._nodes
+        fibres: dict[tuple[int, int], int] = {}
+        lengths = {}
         for place, (start, end, km) in enumerate(self.links):
             ends = nodes[start], nodes[end]
             fibres |= {ends: 2 * place, ends[::-1]: 2 * place + 1}
@@ -62,14 +63,15 @@ class Network:
         def within_reach(paths: list[Path]) -> list[tuple[list[int], int]]:
             found = []
             for path in paths:
-                hops = [fibres[each] for each in pairwise(path)]
+                hops = [fibres[hop] for hop in pairwise(path)]
                 km = sum(self.links[fibre // 2][2] for fibre in hops)
                 rows = [
                     row
                     for row, reach in enumerate(self.reaches)
                     if reach is None or km <= reach + 1e-6
                 ]
-                found += [(hops, max(rows, key=self.slot_rates.__getitem__))] if rows else []
+                if rows:
+                    found.append((hops, max(rows, key=self.slot_rates.__getitem__)))
             return found
 
         known: dict[tuple[int, int], list[Path]] = {}
@@ -106,7 +108,9 @@ def _routes(network: Network, doubled: int | None) -> Routes:
         twin = [spare + fibre % 2 if fibre // 2 == doubled else fibre for fibre in hops]
         return [(hops, row), (twin, row)] if twin != hops else [(hops, row)]
 
-    by_pair = [[each for path in own for each in with_twin(*path)] for own in _candidates(network)]
+    by_pair = [
+        [route for path in own for route in with_twin(*path)] for own in _candidates(network)
+    ]
     needed = np.ceil(np.divide.outer(network.bit_rates, network.slot_rates).T - 1e-9)
     sizes = np.ascontiguousarray(np.clip(needed, 1, 1e6), np.int64) + network.guard_slots
     return routes_of(by_pair, sizes)

@@ -11,7 +11,8 @@ from models.optical_network.network import Network
 from models.optical_network.paths import Order
 from models.optical_network.topologies import NAMES, Line, Position, Topology, built_in
 
-MOST_SLOTS, MOST_PATHS = 4096, 250_000
+MOST_SLOTS = 4096
+MOST_PATHS = 250_000
 MOST_LOAD = 100_000.0
 BENCHMARK_LOAD = 171.74
 Policy = Literal["first-fit", "best-fit", "exact-fit", "random-fit", "capacity-loss", "priced"]

@@ -31,8 +31,10 @@ class Paths:
         self._distances = cache(lambda end: nx.single_source_dijkstra_path_length(self._graph, end))
 
     def _best_first(self, start: int, end: int, steps: int) -> Iterator[Path | None]:
-        """A* with exact distances, which is tens of times as fast as Yen's method on real networks.
-        It yields None if it runs out of steps, as it does among many dead ends."""
+        """Search by A* with exact distances, and yield None if the steps run out.
+
+        On real networks that is tens of times as fast as Yen's method, but many dead ends defeat it.
+        """
         left = self._distances(end)
         frontier: list[tuple[int, int, Path]] = [(left[start], 0, (start,))]
         for _ in range(steps):
@@ -54,10 +56,6 @@ class Paths:
 
         found = list(islice(self._best_first(start, end, _STEPS_FOR_A_PATH * (count + 2)), count))
         if None in found:
-            return list(
-                map(
-                    tuple,
-                    islice(nx.shortest_simple_paths(self._graph, start, end, "weight"), count),
-                )
-            )
+            by_yen = nx.shortest_simple_paths(self._graph, start, end, "weight")
+            return [tuple(path) for path in islice(by_yen, count)]
         return list(filter(None, found))

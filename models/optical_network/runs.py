@@ -15,7 +15,8 @@ from solvers.batch_means import BATCHES, moments, ratio_intervals, short_batch_d
 from solvers.spectrum.simulation import Simulation, Tally
 
 WARM_UP_HOLDING_TIMES = 20
-LONGEST_RUN, SHORTEST_RUN = 5_000_000, 250_000
+LONGEST_RUN = 5_000_000
+SHORTEST_RUN = 250_000
 MOST_RUNS = 4000
 _SECONDS_AT_A_TIME = 0.2
 
@@ -31,7 +32,8 @@ class Point:
 
     @property
     def seconds_a_request(self) -> float:
-        network, words = self.network, math.ceil(self.slots / 64)
+        network = self.network
+        words = math.ceil(self.slots / 64)
         if self.policy == "capacity-loss":
             return 2e-10 * len(network.pairs) * self.slots * network.paths + 3e-7
         unit = {"first-fit": 7e-8, "priced": 5e-7}.get(self.policy, 1.5e-7)
@@ -70,9 +72,12 @@ def require_few_enough(points: int, requests: int) -> None:
 
 
 def simulate(point: Point, run: int, batches: list[int], with_pairs: bool) -> dict[str, Any]:
-    """Each batch's share of blocked requests, and the summed `moments` of every measure."""
-    simulation, links = point.simulation(run), len(point.network.links)
-    traffic, done, total = simulation.traffic, 0, point.warm_up + sum(batches)
+    """Return each batch's share of blocked requests, and the summed `moments` of every measure."""
+    simulation = point.simulation(run)
+    links = len(point.network.links)
+    traffic = simulation.traffic
+    done = 0
+    total = point.warm_up + sum(batches)
     first_paths = [traffic.hops(path) for path in traffic.routes.first_path[:-1].tolist()]
     crossed = np.array([fibre // 2 for hops in first_paths for fibre in hops])
     crossing = np.arange(len(first_paths)).repeat([len(hops) for hops in first_paths])
@@ -80,29 +85,32 @@ def simulate(point: Point, run: int, batches: list[int], with_pairs: bool) -> di
 
     def tally(requests: int) -> Tally:
         nonlocal done
-        found, step = (
-            simulation.new_tally(),
-            max(int(_SECONDS_AT_A_TIME / point.seconds_a_request), 1),
-        )
+        found = simulation.new_tally()
+        step = max(int(_SECONDS_AT_A_TIME / point.seconds_a_request), 1)
         for first in range(0, requests, step):
-            simulation.run(count := min(step, requests - first), found)
-            report_progress((done := done + count) / total)
+            count = min(step, requests - first)
+            simulation.run(count, found)
+            done += count
+            report_progress(done / total)
         return found
 
     tally(point.warm_up)
-    shares, sums = [], dict[str, Any]()
+    shares = []
+    sums: dict[str, Any] = {}
     for found in map(tally, batches):
-        by_pair, by_rate = (
-            (each[:, 1], each.sum(axis=1)) for each in (found.by_pair, found.by_rate)
-        )
+        # Each measure is a pair: the blocked requests, and all of them.
+        by_pair = found.by_pair[:, 1], found.by_pair.sum(axis=1)
+        by_rate = found.by_rate[:, 1], found.by_rate.sum(axis=1)
         seen = np.full(links, 2 * point.slots * found.free_slots[-1])
         measures = {
-            "all": [each.sum() for each in by_rate],
-            "bits": [each @ weights for each in by_rate],
+            "all": [counts.sum() for counts in by_rate],
+            "bits": [counts @ weights for counts in by_rate],
             "rates": by_rate,
-            "links": [np.bincount(crossed, each[crossing], links) for each in by_pair],
+            "links": [np.bincount(crossed, counts[crossing], links) for counts in by_pair],
             "use": (seen - found.free_slots[: 2 * links].reshape(-1, 2).sum(axis=1), seen),
-        } | ({"pairs": by_pair} if with_pairs else {})
+        }
+        if with_pairs:
+            measures["pairs"] = by_pair
         sums = {name: sums.get(name, 0) + moments(*own) for name, own in measures.items()}
         shares.append(by_rate[0].sum() / by_rate[1].sum())
     return {"shares": shares, "sums": sums}
@@ -112,19 +120,20 @@ class Runs:
     """The results of one point's parts."""
 
     def __init__(self, point: Point, results: Sequence[dict[str, Any]]) -> None:
-        self.point, self._results = point, results
-        self.shares: Floats = np.concatenate([each["shares"] for each in results])
+        self.point = point
+        self._results = results
+        self.shares: Floats = np.concatenate([run["shares"] for run in results])
 
     def _sums(self, measure: str) -> Floats:
-        return np.sum([each["sums"][measure] for each in self._results], axis=0)
+        return np.sum([run["sums"][measure] for run in self._results], axis=0)
 
     def interval(
         self, measure: str, names: str = "value lower upper", confidence: float = 0.95
     ) -> dict[str, Any]:
         found = ratio_intervals(self._sums(measure), len(self.shares), confidence)
         return {
-            name: each if each.ndim else float(each)
-            for name, each in zip(names.split(), found, strict=False)
+            name: values if values.ndim else float(values)
+            for name, values in zip(names.split(), found, strict=False)
         }
 
     @property
@@ -136,7 +145,7 @@ class Runs:
 
 
 def finished(points: Sequence[Point], results: Sequence[Any]) -> list[Runs]:
-    """Of the points whose parts are all solved. Each has the same number of them."""
+    """Gather the runs of the points whose parts are all solved. All have equally many parts."""
     count = len(results) // len(points)
-    own = (results[first : first + count] for first in range(0, len(results), count))
-    return [Runs(point, each) for point, each in zip(points, own, strict=True) if all(each)]
+    by_point = (results[first : first + count] for first in range(0, len(results), count))
+    return [Runs(point, parts) for point, parts in zip(points, by_point, strict=True) if all(parts)]

@@ -17,6 +17,7 @@ NAMES = {
     "nobel-eu": "Europe, 28 nodes",
     "germany50": "Germany50, 50 nodes",
 }
+_EARTH_RADIUS_KM = 6371
 # The lengths of the DeepRMSA benchmark. Its nodes have numbers, and are drawn near their usual cities.
 _BENCHMARKS = {
     "nsfnet": (
@@ -48,28 +49,30 @@ class Topology:
 
 
 def great_circle_km(first: Sequence[float], second: Sequence[float]) -> float:
-    """Between two longitudes and latitudes, to a tenth of a kilometre."""
-    (east, north), (other_east, other_north) = (map(radians, each) for each in (first, second))
+    """Measure between two longitudes and latitudes, to a tenth of a kilometre."""
+    east, north = map(radians, first)
+    other_east, other_north = map(radians, second)
     across = cos(north) * cos(other_north) * sin((other_east - east) / 2) ** 2
-    return round(2 * 6371 * asin(min(sqrt(sin((other_north - north) / 2) ** 2 + across), 1)), 1)
+    return round(
+        2 * _EARTH_RADIUS_KM * asin(min(sqrt(sin((other_north - north) / 2) ** 2 + across), 1)), 1
+    )
 
 
 def both_ways(demands: Sequence[Line]) -> list[Line]:
     """SNDlib lists most demands for one direction only, and means both."""
     pairs = {(start, end) for start, end, _ in demands}
     is_directed = any((end, start) in pairs for start, end in pairs)
-    return [
-        *demands,
-        *([] if is_directed else [(end, start, weight) for start, end, weight in demands]),
-    ]
+    if is_directed:
+        return list(demands)
+    return [*demands, *((end, start, weight) for start, end, weight in demands)]
 
 
 @cache
 def built_in(name: str) -> Topology:
     if name in _BENCHMARKS:
-        links, places = (each.split() for each in _BENCHMARKS[name])
-        triples = (each.replace(":", "-").split("-") for each in links)
-        pairs = enumerate((each.split(",") for each in places), 1)
+        links, places = _BENCHMARKS[name]
+        triples = (link.replace(":", "-").split("-") for link in links.split())
+        pairs = enumerate((place.split(",") for place in places.split()), 1)
         return Topology(
             [(start, end, float(km)) for start, end, km in triples],
             positions=[(str(node), float(east), float(north)) for node, (east, north) in pairs],

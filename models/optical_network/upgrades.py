@@ -53,7 +53,8 @@ def combine(given: Upgrades, results: Sequence[Any]) -> Outcome | None:
     solved = finished(given.points, results)
     if len(solved) < 2 or solved[0].point.doubled is not None:
         return None
-    base, rows = solved[0], []
+    base = solved[0]
+    rows = []
     use = base.interval("use", "use")["use"]
     for runs in solved[1:]:
         link = runs.point.doubled or 0

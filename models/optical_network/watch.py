@@ -40,10 +40,14 @@ class Watch(OpticalNetwork):
 
 
 def _film(point: Point, frames: int) -> Table:
-    simulation, rows = point.simulation(0), list[dict[str, Any]]()
-    state, last_seen, pairs = simulation.state, np.zeros(frames + 1, int), point.network.pairs
+    simulation = point.simulation(0)
+    rows: list[dict[str, Any]] = []
+    state = simulation.state
+    last_seen = np.zeros(frames + 1, int)
+    pairs = point.network.pairs
     for frame in range(1, frames + 1):
-        simulation.run(1, tally := simulation.new_tally())
+        tally = simulation.new_tally()
+        simulation.run(1, tally)
         active = state.active[: state.counts[0]]
         last_seen[active[:, SERIAL]] = frame
         path, start, size, _ = active[-1].tolist()
@@ -63,17 +67,16 @@ def _film(point: Point, frames: int) -> Table:
 
 
 def solve(given: Watch) -> Outcome:
-    films, estimates = [], []
-    is_counted = np.arange(given.frames) >= min(
-        FILLING_HOLDING_TIMES * given.load, given.frames / 2
-    )
+    films = []
+    estimates = []
+    filling_frames = min(FILLING_HOLDING_TIMES * given.load, given.frames / 2)
+    is_counted = np.arange(given.frames) >= filling_frames
     for point in given.points:
         films.append(_film(point, given.frames))
         with muted_progress():
-            band = Runs(
-                point, [simulate(point, 1, [LONG_RUN // BATCHES] * BATCHES, False)]
-            ).interval("all")
-        lost = np.array([each is None for each in films[-1].lists()["slot"]]) & is_counted
+            long_run = simulate(point, 1, [LONG_RUN // BATCHES] * BATCHES, with_pairs=False)
+        band = Runs(point, [long_run]).interval("all")
+        lost = np.array([slot is None for slot in films[-1].lists()["slot"]]) & is_counted
         estimates.append(
             running_estimate(
                 point.policy, lost.cumsum(), is_counted.cumsum(), band["lower"], band["upper"]
@@ -95,8 +98,8 @@ STUDY = single_part_study(
     Watch,
     solve,
     lambda given: sum(
-        1e-4 * given.frames + (LONG_RUN + each.warm_up) * each.seconds_a_request
-        for each in given.points
+        1e-4 * given.frames + (LONG_RUN + point.warm_up) * point.seconds_a_request
+        for point in given.points
     ),
     warm_up={"frames": 50, "second_policy": "first-fit"},
 )

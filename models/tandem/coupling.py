@@ -22,6 +22,8 @@ from solvers.chain import Chain
 MOST_STEPS = 20_000
 MOST_WORK = 4e9
 """The limit on steps times states times departures."""
+MOST_ENTRIES = 2e7
+"""The joint law of the state and the departures may have this many entries."""
 MOST_EVENTS = 2000
 
 
@@ -53,11 +55,8 @@ class Coupling(TwoNodes):
 
     @model_validator(mode="after")
     def _check_work(self) -> Self:
-        if (
-            self.steps > MOST_STEPS
-            or self.work > MOST_WORK
-            or self.line.states * self.departures > 2e7
-        ):
+        entries = self.line.states * self.departures
+        if self.steps > MOST_STEPS or self.work > MOST_WORK or entries > MOST_ENTRIES:
             raise refusal(
                 "time",
                 "Is too long for these rates and buffers. Shorten it, or use smaller buffers.",
@@ -82,7 +81,7 @@ def _step_matrix(chain: Chain, rate: float) -> "scipy.sparse.csr_array":
 
 
 def _rewards(original: Chain, balanced: Chain, rate: float, steps: int) -> tuple[Floats, Floats]:
-    """By step: the mean departures of both lines, and the least margin in Van Dijk's condition.
+    """Return, by step, the mean departures of both lines, and the least margin in Van Dijk's condition.
 
     The balanced line has the original's states but the last, in the same order.
     """
@@ -91,13 +90,16 @@ def _rewards(original: Chain, balanced: Chain, rate: float, steps: int) -> tuple
         chain.rates[:, DEPARTURES] / rate for chain in (original, balanced)
     )
     own, other = np.zeros(original.size), np.zeros(balanced.size)
-    means, margins = np.zeros((steps, 2)), np.zeros(steps)
+    means = np.zeros((steps, 2))
+    margins = np.zeros(steps)
     # Where the lines move alike the margin is exactly 0, which says nothing.
     differs = (original.rates[:-1] != balanced.rates).any(axis=1)
     for step in range(1, steps):
         rival = second_reward + second @ own[:-1]
-        own, other = first_reward + first @ own, second_reward + second @ other
-        means[step], margins[step] = (own[0], other[0]), (own[:-1] - rival)[differs].min()
+        own = first_reward + first @ own
+        other = second_reward + second @ other
+        means[step] = own[0], other[0]
+        margins[step] = (own[:-1] - rival)[differs].min()
     return means, margins
 
 
@@ -106,21 +108,21 @@ def _departure_law(chain: Chain, rate: float, weights: Floats, most: int) -> Flo
     counted = replace(chain, rates=leaving).generator() + scipy.sparse.diags_array(
         leaving.sum(axis=1)
     )
-    counting, silent = (
-        (counted.T / rate).tocsr(),
-        (_step_matrix(chain, rate) - counted / rate).T.tocsr(),
-    )
-    joint, law = np.zeros((chain.size, most)), np.zeros(most)
+    counting = (counted.T / rate).tocsr()
+    silent = (_step_matrix(chain, rate) - counted / rate).T.tocsr()
+    joint = np.zeros((chain.size, most))
+    law = np.zeros(most)
     joint[0, 0] = 1.0
     for weight in weights:
         law += weight * joint.sum(axis=0)
-        joint, before = silent @ joint, joint
+        before = joint
+        joint = silent @ before
         joint[:, 1:] += (counting @ before)[:, :-1]
     return np.maximum(law, 0.0)
 
 
 def path_table(path: Path) -> Table:
-    """The jobs at each node and the flow over each link of the two-node line."""
+    """Tabulate the jobs at each node and the flow over each link of the two-node line."""
     columns: dict[str, Integers] = {}
     for network, name in enumerate(("original", "balanced")):
         columns |= {
@@ -134,8 +136,10 @@ def path_table(path: Path) -> Table:
 
 
 def solve(given: Coupling) -> Outcome:
-    line, steps = given.line, given.steps
-    soldiers, rate = Soldiers([line.network(False), line.network(True)]), _clock_rate(line)
+    line = given.line
+    steps = given.steps
+    soldiers = Soldiers([line.network(False), line.network(True)])
+    rate = _clock_rate(line)
     by_step, margins = _rewards(*soldiers.chains, rate, steps)
     times = np.linspace(0, given.time, 101)
     means = np.array([_poisson_weights(rate * time, steps) @ by_step for time in times])
@@ -148,14 +152,14 @@ def solve(given: Coupling) -> Outcome:
             )
         )
     original_tail, balanced_tail = (np.minimum(law[::-1].cumsum()[::-1], 1.0) for law in laws)
-    path, error = soldiers.path(given.time, given.seed, MOST_EVENTS), 1e-14 * steps
+    path = soldiers.path(given.time, given.seed, MOST_EVENTS)
+    error = 1e-14 * steps
     ahead = (path.flows[1] > path.flows[0]).any(axis=0)
     notes = line.notes + [
         f"On this path the balanced line leads on: {name}." for name in np.array(LINK_NAMES)[ahead]
     ]
-    notes += [f"The path is shown for its first {MOST_EVENTS:,} events."] * (
-        len(path.times) > MOST_EVENTS
-    )
+    if len(path.times) > MOST_EVENTS:
+        notes.append(f"The path is shown for its first {MOST_EVENTS:,} events.")
     return Outcome(
         values={
             "mean_departures": means[-1, 0],

@@ -45,7 +45,8 @@ def _columns(side: str, halts: list[str]) -> tuple[Any, ...]:
     )
 
 
-_FIRST, _SECOND = _columns("first", ["2", "", "", "1"]), _columns("second", [""] * 4)
+_FIRST = _columns("first", ["2", "", "", "1"])
+_SECOND = _columns("second", [""] * 4)
 
 
 def _words(text: str) -> list[str]:
@@ -106,10 +107,8 @@ class Description(Parameters):
         return self
 
     def _nodes(self, name: str, text: str, index: int | None = None) -> tuple[int, ...]:
-        words, known = (
-            _words(text.replace(",", " ")),
-            [str(n + 1) for n in range(len(self.buffers))],
-        )
+        words = _words(text.replace(",", " "))
+        known = [str(n + 1) for n in range(len(self.buffers))]
         for word in words:
             if word not in known:
                 raise refusal(
@@ -119,18 +118,15 @@ class Description(Parameters):
 
     @cached_property
     def groups(self) -> list[tuple[int, ...]]:
-        """The clusters in order. In a line or a cycle, each node is one."""
+        """These are the clusters in order. In a line or a cycle, each node is one."""
         nodes = list(range(1, len(self.buffers) + 1))
         if self.layout != "clusters":
             return [(node,) for node in nodes]
         groups = [
             self._nodes("clusters", text) for text in self.clusters.split(";") if text.strip()
         ]
-        if (
-            sorted(node for group in groups for node in group) != nodes
-            or len(groups) < 2
-            or not all(groups)
-        ):
+        listed = sorted(node for group in groups for node in group)
+        if listed != nodes or len(groups) < 2 or not all(groups):
             raise refusal(
                 "clusters",
                 f"Must partition the nodes: each of 1 to {len(nodes)} once, in two clusters or more.",
@@ -139,12 +135,12 @@ class Description(Parameters):
 
     @property
     def cuts(self) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
-        """The neighbouring clusters between which net flows are compared."""
+        """These are the neighbouring clusters between which net flows are compared."""
         ring = self.groups if self.layout == "cycle" else [(0,), *self.groups]
         return list(zip(ring, [*ring[1:], ring[0]], strict=True))
 
     def directions(self, source: int, target: int) -> list[int]:
-        """For each cut: 1 if the link crosses it forwards, -1 if backwards, and otherwise 0."""
+        """Give each cut a 1 if the link crosses it forwards, -1 if backwards, and otherwise 0."""
         return [
             (source in left and target in right) - (source in right and target in left)
             for left, right in self.cuts
@@ -159,9 +155,8 @@ class Description(Parameters):
                 f"{quoted(text)} is no link. Write two different nodes up to {len(self.buffers)}, such as 1>2.",
                 index,
             )
-        if not any(self.directions(source, target)) and not any(
-            {source, target} <= {*group} for group in self.groups
-        ):
+        is_within_a_group = any({source, target} <= {*group} for group in self.groups)
+        if not (is_within_a_group or any(self.directions(source, target))):
             kind = "cluster" if self.layout == "clusters" else "node"
             cause = (
                 "leaves the cycle"
@@ -178,13 +173,15 @@ class Description(Parameters):
     def _rates(
         self, name: str, family: Family, text: str, ends: tuple[int, int], index: int
     ) -> tuple[float, ...]:
-        words, size = _words(text), self.buffers[(ends[0] or ends[1]) - 1]
+        words = _words(text)
+        size = self.buffers[(ends[0] or ends[1]) - 1]
         for word in words:
             if not _NUMBER.fullmatch(word.lower()) or not 1e-9 <= float(word) <= 1e9:
                 raise refusal(
                     name, f"{quoted(word)} is not a positive rate. Write it like 1.5.", index
                 )
-        rates, count = [float(word) for word in words], size if family == "table" else 1
+        rates = [float(word) for word in words]
+        count = size if family == "table" else 1
         if len(rates) != count:
             what = (
                 f"a table of {size} rates, one for each number of jobs"

@@ -44,27 +44,28 @@ class Line:
 
     @property
     def seconds(self) -> float:
-        """Roughly what one exact solve takes."""
+        """One exact solve takes roughly this long."""
         return 0.002 + self.states * (3e-6 + 3e-9 * min(self.buffers))
 
     def network(self, balanced: bool) -> Network:
         first, second = ((0.0, *rates) for rates in self.services)
+        # The balanced line also stops its arrivals while node 2 is full, and node 2 while node 1 is.
         links = (
-            Link(0, 1, (self.arrival,) * len(first), (2,) * balanced),
+            Link(0, 1, (self.arrival,) * len(first), halts=(2,) if balanced else ()),
             Link(1, 2, first),
-            Link(2, 0, second, (1,) * balanced),
+            Link(2, 0, second, halts=(1,) if balanced else ()),
         )
         return Network(self.buffers, links, (0, 0))
 
     def solve_original(self) -> tuple[Enclosure, Enclosure, Floats]:
-        """The throughput, the share of arrivals lost, and the stationary law."""
+        """Return the throughput, the share of arrivals lost, and the stationary law."""
         chain, _ = self.network(balanced=False).chain()
         costs = [chain.rates[:, 0].copy(), 1.0 * (chain.coordinates[:, 0] == self.buffers[0])]
         (throughput, loss), law = long_run_means(chain, costs)
         return throughput, loss, law.reshape(np.add(self.buffers, 1))
 
     def throughput(self) -> float:
-        """Without an enclosure, for searches. The elimination never subtracts, so it is accurate."""
+        """Solve without an enclosure, for searches. The elimination never subtracts, so it is accurate."""
         chain, _ = self.network(balanced=False).chain()
         return float(Elimination(chain).factor(chain.rates).law @ chain.rates[:, 0])
 
@@ -72,20 +73,17 @@ class Line:
         return [birth_death_law(np.log(self.arrival / np.array(rates))) for rates in self.services]
 
     def balanced_law(self) -> Floats:
-        """The product form. Both nodes are never full together."""
+        """Return the product form. Both nodes are never full together."""
         law = np.outer(*self._node_laws())
         law[-1, -1] = 0.0
         return law / law.sum()
 
     def solve_balanced(self) -> tuple[float, float]:
-        """The throughput and the share of arrivals lost."""
+        """Return the throughput and the share of arrivals lost."""
         (first_open, first_full), (second_open, second_full) = (
             (law[:-1].sum(), law[-1]) for law in self._node_laws()
         )
-        accepting, blocking = (
-            first_open * second_open,
-            first_full * second_open + first_open * second_full,
-        )
-        return float(self.arrival * accepting / (accepting + blocking)), float(
-            blocking / (accepting + blocking)
-        )
+        accepting = first_open * second_open
+        blocking = first_full * second_open + first_open * second_full
+        total = accepting + blocking
+        return float(self.arrival * accepting / total), float(blocking / total)

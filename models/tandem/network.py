@@ -15,7 +15,7 @@ class Link:
     source: int
     target: int
     rates: tuple[float, ...]
-    """By the jobs at the source, from 0. For a link from outside, by the jobs at the target."""
+    """They go by the jobs at the source, from 0, or for a link from outside by those at the target."""
     halts: tuple[int, ...] = ()
     """Further nodes that stop it while they are full. A full target always does."""
 
@@ -31,7 +31,7 @@ class Network:
     start: tuple[int, ...]
 
     def chain(self, ends: Sequence[tuple[int, int]] = ()) -> tuple[Chain, int]:
-        """The chain on the states that can be reached, and the index of the start.
+        """Build the chain on the states that can be reached, and the index of the start.
 
         Its coordinates are the jobs at each node. Its jumps follow `ends`, by default the links.
         """
@@ -47,9 +47,8 @@ class Network:
         reached = np.sort(
             scipy.sparse.csgraph.breadth_first_order(whole, start, return_predecessors=False)
         )
-        return lattice_chain(points[reached], steps, rates[reached]), int(
-            np.searchsorted(reached, start)
-        )
+        chain = lattice_chain(points[reached], steps, rates[reached])
+        return chain, int(np.searchsorted(reached, start))
 
     def _rates(self, link: Link, points: Integers) -> Floats:
         halting = [node - 1 for node in link.halts]

@@ -32,7 +32,7 @@ def _test_order(name: str, original: Chain, balanced: Chain, related: Booleans) 
         return row | dict.fromkeys(("original_state", "balanced_state", "cause"))
     x, y = map(int, failing[0])
     found = obstacle(original, balanced, related, (x, y))
-    own, other = ("original", "balanced")[:: -1 if found.side else 1]
+    own, other = ("balanced", "original") if found.side else ("original", "balanced")
     return row | {
         "original_state": state_text(original.coordinates[x]),
         "balanced_state": state_text(balanced.coordinates[y]),
@@ -60,8 +60,8 @@ def solve(given: Relation) -> Outcome:
     }
     if line.states <= MOST_LISTED_STATES:
         first, second = (
-            np.array([state_text(jobs) for jobs in each.coordinates], object)
-            for each in (original, balanced)
+            np.array([state_text(jobs) for jobs in chain.coordinates], object)
+            for chain in (original, balanced)
         )
         tables["pairs"] = Table(
             original_state=first.repeat(len(second)),

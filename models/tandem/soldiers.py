@@ -24,8 +24,9 @@ def _march(
     record: Floats,
 ) -> int:
     """Fill `totals[run, network, link]`. If `record` has rows, each takes an event's time, its link
-    and the two states after it, and the run ends when they are full. Returns how many are."""
-    links, recorded = rates[0].shape[1], 0
+    and the two states after it, and the run ends when they are full. Return how many were filled."""
+    links = rates[0].shape[1]
+    recorded = 0
     for run in range(len(totals)):
         x, y = starts
         clock = 0.0
@@ -49,7 +50,8 @@ def _march(
                     y = targets[1][y, link]
                     totals[run, 1, link] += 1
                 if len(record):
-                    record[recorded, 0], record[recorded, 1] = clock, link
+                    record[recorded, 0] = clock
+                    record[recorded, 1] = link
                     record[recorded, 2], record[recorded, 3] = x, y
                     recorded += 1
                 break
@@ -61,19 +63,21 @@ class Path(NamedTuple):
 
     times: Floats
     jobs: Integers
-    """By [network, event, node]."""
+    """They are indexed by [network, event, node]."""
     flows: Integers
-    """By [network, event, link]: the jobs that have crossed so far."""
+    """The jobs that have crossed so far, by [network, event, link]."""
 
 
 class Soldiers:
     def __init__(self, networks: Sequence[Network], ends: Sequence[tuple[int, int]] = ()) -> None:
         (first, x), (second, y) = (network.chain(ends) for network in networks)
-        self.chains, self._starts = (first, second), (x, y)
+        self.chains = first, second
+        self._starts = x, y
 
     def _run(self, horizon: float, seed: int, runs: int, events: int) -> tuple[Integers, Floats]:
         first, second = self.chains
-        totals, record = np.zeros((runs, 2, first.rates.shape[1]), np.int64), np.empty((events, 4))
+        totals = np.zeros((runs, 2, first.rates.shape[1]), np.int64)
+        record = np.empty((events, 4))
         tables = (first.targets, second.targets), (first.rates, second.rates)
         count = _march(
             *tables, self._starts, float(horizon), np.random.default_rng(seed), totals, record
@@ -81,7 +85,7 @@ class Soldiers:
         return totals, record[:count]
 
     def totals(self, horizon: float, seed: int, runs: int) -> Integers:
-        """By [run, network, link], the jobs that cross by the horizon."""
+        """Count the jobs that cross by the horizon, by [run, network, link]."""
         return self._run(horizon, seed, runs, 0)[0]
 
     def path(self, horizon: float, seed: int, most_events: int) -> Path:

@@ -48,11 +48,8 @@ class Networks(Description):
 
     @property
     def events(self) -> float:
-        return (
-            self.runs
-            * self.time
-            * max(sum(max(link.rates) for link in each.links) for each in self.networks)
-        )
+        rates = [sum(max(link.rates) for link in network.links) for network in self.networks]
+        return self.runs * self.time * max(rates)
 
 
 def _cut_name(cut: tuple[tuple[int, ...], ...]) -> str:
@@ -94,7 +91,8 @@ def _check_cut(
 
 def _distributions(names: list[str], flows: Integers) -> dict[str, Table]:
     """`flows` is by [run, network, cut]."""
-    tails, means = [], []
+    tails = []
+    means = []
     for cut, name in enumerate(names):
         own = np.sort(flows[:, :, cut], axis=0)
         levels = np.unique(np.linspace(own.min(), own.max() + 1, 400).round()).astype(int)
@@ -119,7 +117,8 @@ def _distributions(names: list[str], flows: Integers) -> dict[str, Table]:
 
 def solve(given: Networks) -> Outcome:
     ends = list(dict.fromkeys(link.ends for network in given.networks for link in network.links))
-    soldiers, names = Soldiers(given.networks, ends), [_cut_name(cut) for cut in given.cuts]
+    soldiers = Soldiers(given.networks, ends)
+    names = [_cut_name(cut) for cut in given.cuts]
     directions = np.array([given.directions(*pair) for pair in ends])
     rows = [
         row

@@ -43,17 +43,22 @@ class Cells:
         return self.dedicated[0] <= self.dedicated[1]
 
     def loads(self, split: float, fraction: float = 1.0) -> tuple[float, float]:
-        """Each cell's load when `split` of a `fraction` of the flexible calls goes to cell 1."""
+        """Return each cell's load when `split` of a `fraction` of the flexible calls goes to cell 1."""
         shared = fraction * self.flexible
         return self.dedicated[0] + split * shared, self.dedicated[1] + (1 - split) * shared
 
+    @property
+    def gigabytes(self) -> float:
+        """One exact evaluation takes roughly this much memory."""
+        return 2e-6 * self.states
+
     def seconds(self) -> float:
-        """Roughly what one exact evaluation takes."""
+        """Estimate how long one exact evaluation takes."""
         return 3e-4 + self.states * (7e-7 + 1.5e-9 * min(self.channels))
 
 
 class Blocking(NamedTuple):
-    """Overall, and for the calls of cell 1, of cell 2 and of the overlap."""
+    """The blocking overall, and for the calls of cell 1, of cell 2 and of the overlap."""
 
     overall: float
     first: float
@@ -98,7 +103,7 @@ class Grid:
         return Chain(self._targets, np.hstack((arrivals, self._points)), self._points)
 
     def evaluate(self, to_first: Floats | float) -> tuple[Blocking, Floats]:
-        """The blocking, and the stationary law on the grid."""
+        """Return the blocking, and the stationary law on the grid."""
         (mean,), law = long_run_means(self.chain(to_first), [self.cost], self._elimination)
         return self.blocking(law, mean.width), law.reshape(self.cells.channels[0] + 1, -1)
 

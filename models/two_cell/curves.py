@@ -10,8 +10,11 @@ from solvers.arrays import Integers
 
 
 def curves_table(curves: dict[str, Integers]) -> Table:
-    """For a base station: with `busy_1` calls in cell 1, give it a flexible call if cell 2 has at
-    least the number in the policy's column. A full cell 1 has no row, and takes no call."""
+    """Tabulate the rules for a base station.
+
+    With `busy_1` calls in cell 1, give it a flexible call if cell 2 has at least the number in the
+    policy's column. A full cell 1 has no row, and takes no call.
+    """
     count = len(next(iter(curves.values())))
     return Table(busy_1=np.arange(count), **curves)
 

@@ -20,7 +20,7 @@ from models.two_cell.routing import POLICY_NAMES, Policy, evaluate, evaluation_s
 from solvers.erlang import erlang_b, log_erlang_b
 
 MOST_CHANNELS = 800
-"""In both cells together."""
+"""This counts both cells together."""
 MOST_LARGER = 5
 """How many totals above the answer may be tried."""
 STATIC = ("random", "round-robin")

@@ -26,7 +26,9 @@ def _sweep(values: Floats, weights: Floats) -> None:
     margin = (values.shape[1] - count) // 2
     for turn in range(2 * SWEEPS):
         colour = turn % 2
-        own, others, weight = values[colour, margin:], values[1 - colour, colour:], weights[colour]
+        own = values[colour, margin:]
+        others = values[1 - colour, colour:]
+        weight = weights[colour]
         up, down = others[2 * margin - 1 :], others
         right, left = others[margin:], others[margin - 1 :]
         for k in range(count):
@@ -40,7 +42,8 @@ def look_ahead(
 ) -> Floats:
     """Lower the relative `costs` (states,), for the cost rates less their mean in `excess`."""
     second, first = process.choices[0].rates
-    fixed, departures = np.minimum(first, second), process.chain.rates[:, 2:]
+    fixed = np.minimum(first, second)
+    departures = process.chain.rates[:, 2:]
     rates = np.vstack((fixed.T, departures.T, first[:, 0] - fixed[:, 0], excess))
     rows, length = channels[0] + 1, channels[1] + 1
 

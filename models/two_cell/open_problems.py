@@ -46,7 +46,8 @@ class OpenProblems(Solvable):
 
 
 def symmetric_twin(cells: Cells) -> Cells:
-    channels, dedicated = (sum(cells.channels) + 1) // 2, sum(cells.dedicated) / 2
+    channels = (sum(cells.channels) + 1) // 2
+    dedicated = sum(cells.dedicated) / 2
     return Cells((channels, channels), (dedicated, dedicated), cells.flexible)
 
 
@@ -54,10 +55,10 @@ def _pattern_table(cells: Cells, case: str, longest: int) -> Table:
     rows = [
         {
             "case": case,
-            "pattern": "–".join(map(str, each)),
-            "blocking": pattern_blocking(cells, each).overall,
+            "pattern": "–".join(map(str, pattern)),
+            "blocking": pattern_blocking(cells, pattern).overall,
         }
-        for each in patterns(longest)
+        for pattern in patterns(longest)
     ]
     return Table.from_rows(rows).sorted_by("blocking")
 
@@ -69,7 +70,8 @@ def _round_robin_wins(table: Table) -> bool | None:
 
 
 def solve(given: OpenProblems) -> Outcome:
-    cells, twin = given.cells, symmetric_twin(given.cells)
+    cells = given.cells
+    twin = symmetric_twin(given.cells)
     found = optimum(Grid(cells))
     least, least_loaded = (evaluate(twin, policy).overall for policy in ("optimal", "least-loaded"))
     report_progress(0.3)
@@ -81,13 +83,14 @@ def solve(given: OpenProblems) -> Outcome:
             f"The last two conjectures are about equal cells. The symmetric case here has "
             f"{twin.channels[0]} channels and {twin.dedicated[0]:.4g} E of dedicated traffic in each."
         )
+    is_a_curve = least_loaded_wins = None
+    if found.mean.value >= NEGLIGIBLE:
+        is_a_curve = is_switch_curve(cells, optimal_decisions(cells, found))
+    if least >= NEGLIGIBLE:
+        least_loaded_wins = least_loaded <= least * (1 + EQUAL)
     values = {
-        "optimum_is_switch_curve": is_switch_curve(cells, optimal_decisions(cells, found))
-        if found.mean.value >= NEGLIGIBLE
-        else None,
-        "least_loaded_is_optimal": least_loaded <= least * (1 + EQUAL)
-        if least >= NEGLIGIBLE
-        else None,
+        "optimum_is_switch_curve": is_a_curve,
+        "least_loaded_is_optimal": least_loaded_wins,
         "round_robin_is_best": _round_robin_wins(tables["symmetric"]),
         "round_robin_is_best_on_yours": _round_robin_wins(tables["yours"]),
         "symmetric_optimal_blocking": least,
@@ -109,9 +112,8 @@ def solve(given: OpenProblems) -> Outcome:
 def _seconds(given: OpenProblems) -> float:
     one_pattern = 1.5e-3 + 2e-6 * sum(given.channels) * given.longest_pattern
     count = 4 * 2**given.longest_pattern / given.longest_pattern
-    return count * one_pattern + sum(
-        evaluation_seconds(c, "optimal") for c in (given.cells, symmetric_twin(given.cells))
-    )
+    cases = given.cells, symmetric_twin(given.cells)
+    return count * one_pattern + sum(evaluation_seconds(cells, "optimal") for cells in cases)
 
 
 STUDY = single_part_study(

@@ -55,10 +55,8 @@ class Traffic(Parameters):
             raise refusal(
                 "flexible", "There is no traffic at all. Make at least one arrival rate positive."
             )
-        for name, rate in (
-            *(("dedicated", each) for each in self.dedicated),
-            ("flexible", self.flexible),
-        ):
+        rates = [*(("dedicated", rate) for rate in self.dedicated), ("flexible", self.flexible)]
+        for name, rate in rates:
             if rate and not 1e-12 <= rate / self.service_rate <= 1e9:
                 raise refusal(name, "Must be 0, or between 1e-12 and 1e9 times the service rate.")
         return self

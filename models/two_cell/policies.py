@@ -27,7 +27,7 @@ from models.two_cell.routing import (
     switch_curve,
 )
 
-MOST_GRID_ROWS = 130**2
+MOST_GRID_SIDE = 130
 """A larger grid is tabulated at every second, third, ... occupancy."""
 
 
@@ -82,9 +82,10 @@ def iterate(cells: Cells, start: CurvePolicy) -> dict[str, Any]:
     found = optimum(grid, start)
     blocking, law = grid.evaluate(1.0 * found.policy[0])
     to_first = optimal_decisions(cells, found)
-    stride = int(np.ceil(np.sqrt(cells.states / MOST_GRID_ROWS)))
+    stride = int(np.ceil(np.sqrt(cells.states / MOST_GRID_SIDE**2)))
     first, second = (
-        np.append(np.arange(0, size, stride if size > 130 else 1), size) for size in cells.channels
+        np.append(np.arange(0, size, stride if size > MOST_GRID_SIDE else 1), size)
+        for size in cells.channels
     )
     first, second = (axis.ravel() for axis in np.meshgrid(first, second, indexing="ij"))
     at_stake = np.pad(stakes(cells, found), (0, 1), constant_values=np.nan)
@@ -112,7 +113,7 @@ def iterate(cells: Cells, start: CurvePolicy) -> dict[str, Any]:
 def plan(given: Policies) -> list[Part]:
     cells = given.cells
     one = cells.seconds()
-    memory = 2e-6 * cells.states
+    memory = cells.gigabytes
     return [
         Part(evaluate_all, (cells,), 0.005 + 7 * one, memory),
         Part(iterate, (cells, given.start), evaluation_seconds(cells, "optimal"), memory),
@@ -151,9 +152,12 @@ def _iteration_tables(best: dict[str, Any]) -> dict[str, Table]:
 def combine(given: Policies, results: Sequence[Any]) -> Outcome | None:
     if not all(results):
         return None
-    (others, best, own), cells, notes = results, given.cells, []
+    others, best, own = results
+    cells = given.cells
+    notes = []
     found = {
-        policy: Blocking(*each) for policy, each in (others | {"optimal": best["blocking"]}).items()
+        policy: Blocking(*stored)
+        for policy, stored in (others | {"optimal": best["blocking"]}).items()
     }
     least = found["optimal"].overall
     curves = {str(policy): switch_curve(cells, policy) for policy in CURVE_POLICIES}
@@ -176,7 +180,7 @@ def combine(given: Policies, results: Sequence[Any]) -> Outcome | None:
             )
     if (given.fraction, given.split) != (1, None):
         curves["own-one-step"] = np.array(own["curve"])
-    rows = [policy_row(policy, each, least) for policy, each in found.items()]
+    rows = [policy_row(policy, blocking, least) for policy, blocking in found.items()]
     return Outcome(
         values={
             "best_split": cached_split(cells),
@@ -189,7 +193,7 @@ def combine(given: Policies, results: Sequence[Any]) -> Outcome | None:
         notes=notes,
         method="elimination, policy iteration",
         states=cells.states,
-        error=max(each.error for each in found.values()),
+        error=max(blocking.error for blocking in found.values()),
     )
 
 

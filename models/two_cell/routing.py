@@ -57,7 +57,7 @@ def switch_curve(cells: Cells, policy: CurvePolicy) -> Integers:
 
 
 def rule(cells: Cells, policy: Any) -> Floats:
-    """On the grid, the chance that a flexible call goes to cell 1 while both cells have room."""
+    """Give each state the chance that a flexible call goes to cell 1 while both cells have room."""
     if policy in CURVE_POLICIES:
         return 1.0 * switch_curves.decisions(cells, switch_curve(cells, policy))
     share = 0.5 if policy == "overflow" else cached_split(cells)
@@ -75,7 +75,7 @@ def optimum(grid: Grid, start: CurvePolicy = "one-step-dedicated") -> Optimum:
 
 
 def _costs_of_a_call(cells: Cells, found: Optimum) -> tuple[Floats, Floats]:
-    """The calls lost in future for one more in each cell, wherever both have room."""
+    """Return the calls lost in future for one more in each cell, wherever both have room."""
     high, low = (part.reshape(np.add(cells.channels, 1)) for part in found.relative_costs)
     here = np.s_[:-1, :-1]
     first, second = (
@@ -86,12 +86,12 @@ def _costs_of_a_call(cells: Cells, found: Optimum) -> tuple[Floats, Floats]:
 
 
 def stakes(cells: Cells, found: Optimum) -> Floats:
-    """The calls lost in future by one wrong decision, wherever both cells have room."""
+    """Return the calls lost in future by one wrong decision, wherever both cells have room."""
     return np.abs(np.subtract(*_costs_of_a_call(cells, found)))
 
 
 def optimal_decisions(cells: Cells, found: Optimum) -> Booleans:
-    """The optimal rule, with ties settled as for every other policy.
+    """Find the optimal rule, with ties settled as for every other policy.
 
     In some states the choice moves the blocking by less than the iteration resolves. If the other
     states allow a switch curve, these follow it, so that noise is never drawn as a decision.

@@ -13,7 +13,7 @@ from solvers.long_run import long_run_means
 
 
 def _log_marginal_loss(channels: int, load: float) -> float:
-    """The log of the slope of load * B, which is B (1 + the mean number of idle channels)."""
+    """Return the log of the slope of load * B, which is B (1 + the mean number of idle channels)."""
     if load <= 0:
         return -1e300
     logs = log_erlang_b(channels, load)
@@ -23,7 +23,7 @@ def _log_marginal_loss(channels: int, load: float) -> float:
 
 
 def best_split(cells: Cells) -> float:
-    """The share p* of flexible calls for cell 1 that minimises equation 1.
+    """Find the share p* of flexible calls for cell 1 that minimises equation 1.
 
     The loss is convex in p, so p* is where the cells' marginal losses meet. They are compared as
     logs, which works however small the blocking is. Without flexible calls p* is the limit.
@@ -53,13 +53,14 @@ def random_blocking(cells: Cells, split: float) -> Blocking:
 def _one_cell(
     channels: int, dedicated: float, flexible: float, own_turns: Sequence[bool]
 ) -> tuple[float, float, float]:
-    """The chance that the cell is full, that it is full on its own turn, and the error.
+    """Return the chance that the cell is full, that it is full on its own turn, and the error.
 
     The state is its occupancy and the place in the pattern, which each flexible call moves on.
     """
     period = len(own_turns) if flexible else 1
     busy, place = np.divmod(np.arange((channels + 1) * period), period)
-    own_turn, has_room = np.array(own_turns)[place], busy < channels
+    own_turn = np.array(own_turns)[place]
+    has_room = busy < channels
     after_flexible = (busy + (own_turn & has_room)) * period + (place + 1) % period
     own = np.arange(len(busy))
     targets = np.column_stack((own + period * has_room, own - period * (busy > 0), after_flexible))
@@ -72,17 +73,21 @@ def _one_cell(
 
 def pattern_blocking(cells: Cells, pattern: Sequence[int]) -> Blocking:
     """Flexible calls go to the cells 1 and 2 in the order of `pattern`, again and again."""
-    (first, lost_first, error), (second, lost_second, more_error) = (
-        _one_cell(channels, dedicated, cells.flexible, [turn == cell for turn in pattern])
-        if dedicated or (cells.flexible and cell in pattern)
-        else (0.0, 0.0, 0.0)
-        for cell, channels, dedicated in zip((1, 2), cells.channels, cells.dedicated, strict=True)
-    )
+
+    def solve_cell(cell: int) -> tuple[float, float, float]:
+        dedicated = cells.dedicated[cell - 1]
+        own_turns = [turn == cell for turn in pattern]
+        if not (dedicated or (cells.flexible and any(own_turns))):
+            return 0.0, 0.0, 0.0
+        return _one_cell(cells.channels[cell - 1], dedicated, cells.flexible, own_turns)
+
+    first, lost_first, error = solve_cell(1)
+    second, lost_second, more_error = solve_cell(2)
     return Blocking.of(cells, first, second, lost_first + lost_second, error + more_error)
 
 
 def patterns(longest: int) -> Iterator[tuple[int, ...]]:
-    """Each periodic pattern once: those that come strictly before all their own rotations."""
+    """Yield each periodic pattern once: those that come strictly before all their own rotations."""
     for length in range(1, longest + 1):
         for pattern in product((1, 2), repeat=length):
             if all(pattern < pattern[k:] + pattern[:k] for k in range(1, length)):

@@ -28,7 +28,7 @@ def evaluate_row(cells: Cells, fraction: float, splits: list[float]) -> list[tup
     """Neighbouring splits often give the same curve, which is then factored only once."""
     grid = Grid(cells)
     found = [grid.evaluate(1.0 * decisions(cells, one_step(cells, p, fraction)))[0] for p in splits]
-    return [(each.overall, each.error) for each in found]
+    return [(blocking.overall, blocking.error) for blocking in found]
 
 
 def landmarks(cells: Cells) -> dict[str, float]:
@@ -40,7 +40,8 @@ def landmarks(cells: Cells) -> dict[str, float]:
 
 
 def plan(given: Surface) -> list[Part]:
-    cells, memory = given.cells, 2e-6 * given.cells.states
+    cells = given.cells
+    memory = cells.gigabytes
     rows = [
         Part(evaluate_row, (cells, f, given.axis), given.points * cells.seconds(), memory)
         for f in given.axis

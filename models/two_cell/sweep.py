@@ -63,7 +63,8 @@ def evaluate_point(cells: Cells, policies: list[Policy]) -> dict[str, Any]:
 
 def plan(given: Sweep) -> list[Part]:
     seconds = sum(evaluation_seconds(given.cells, policy) for policy in given.policies)
-    policies, memory = list(dict.fromkeys(given.policies)), 2e-6 * given.cells.states
+    policies = list(dict.fromkeys(given.policies))
+    memory = given.cells.gigabytes
     return [
         Part(evaluate_point, (given.cells_at(rate), policies), seconds, memory)
         for rate in given.rates
@@ -80,10 +81,12 @@ def combine(given: Sweep, points: Sequence[Any]) -> Outcome | None:
     if not rows:
         return None
     table = Table.from_rows(rows)
-    too_light = "optimal" in given.policies and any(row["ratio"] is None for row in rows)
+    notes = []
+    if "optimal" in given.policies and any(row["ratio"] is None for row in rows):
+        notes.append("Where the least blocking is below 1e-12, no ratio is given.")
     return Outcome(
         tables={"sweep": table},
-        notes=["Where the least blocking is below 1e-12, no ratio is given."] * too_light,
+        notes=notes,
         method="elimination, policy iteration",
         states=given.cells.states,
         error=float(table["error"].max()),

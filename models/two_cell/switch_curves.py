@@ -32,7 +32,7 @@ def least_ratio(cells: Cells) -> Integers:
 
 
 def log_relative_costs(channels: int, load: float) -> Floats:
-    """The log of B(c) / B(k), the calls lost in future for one more call now (equation 3).
+    """Return the log of B(c) / B(k), the calls lost in future for one more call now (equation 3).
 
     A cell without traffic loses nothing.
     """
@@ -41,19 +41,19 @@ def log_relative_costs(channels: int, load: float) -> Floats:
 
 
 def one_step(cells: Cells, split: float, fraction: float = 1.0) -> Integers:
-    """The random split improved once, counting only `fraction` of the flexible traffic."""
+    """Improve the random split once, counting only `fraction` of the flexible traffic."""
     first, second = map(log_relative_costs, cells.channels, cells.loads(split, fraction))
     return _from_scores(cells, first, second, TIE)
 
 
 def decisions(cells: Cells, curve: Integers) -> Booleans:
-    """On the whole grid, whether a flexible call goes to cell 1."""
+    """Tell, on the whole grid, whether a flexible call goes to cell 1."""
     thresholds = np.append(curve, cells.channels[1] + 1)
     return np.arange(cells.channels[1] + 1) >= thresholds[:, None]
 
 
 def curve_of(to_first: Booleans) -> Integers:
-    """The switch curve that sends as many states of each column to cell 1."""
+    """Return the switch curve that sends as many states of each column to cell 1."""
     return (~to_first[:-1, :-1]).sum(axis=1)
 
 

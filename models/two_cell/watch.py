@@ -24,6 +24,8 @@ from models.watching import Frames, frames_parameter, running_estimate
 from solvers.arrays import Integers
 
 EVENTS = ("call in cell 1", "call in cell 2", "flexible call", "end in cell 1", "end in cell 2")
+FLEXIBLE_CALL = EVENTS.index("flexible call")
+FIRST_END = EVENTS.index("end in cell 1")
 
 
 class Watch(TwoCells):
@@ -40,14 +42,20 @@ class Watch(TwoCells):
 
 
 def simulate(cells: Cells, curve: Integers, events: int, seed: int) -> Table:
-    """Gillespie's jump chain, from empty cells."""
-    busy, rows, to_first = [0, 0], [], decisions(cells, curve)
+    """Run Gillespie's jump chain, from empty cells."""
+    busy = [0, 0]
+    rows = []
+    to_first = decisions(cells, curve)
     for chance in np.random.default_rng(seed).random(events):
         limits = np.cumsum([*cells.dedicated, cells.flexible, *busy])
         event = int(limits.searchsorted(chance * limits[-1], side="right"))
-        cell = int(not to_first[busy[0], busy[1]]) if event == 2 else event % 3
-        lost = event < 3 and busy[cell] == cells.channels[cell]
-        busy[cell] += -1 if event > 2 else not lost
+        cell = event % FIRST_END
+        if event == FLEXIBLE_CALL:
+            cell = 0 if to_first[busy[0], busy[1]] else 1
+        is_call = event < FIRST_END
+        lost = is_call and busy[cell] == cells.channels[cell]
+        if not lost:
+            busy[cell] += 1 if is_call else -1
         rows.append(
             {
                 "event": EVENTS[event],
@@ -61,17 +69,15 @@ def simulate(cells: Cells, curve: Integers, events: int, seed: int) -> Table:
 
 
 def solve(given: Watch) -> Outcome:
-    cells, grid = given.cells, Grid(given.cells)
-    curve = (
-        curve_of(optimal_decisions(cells, optimum(grid)))
-        if given.policy == "optimal"
-        else switch_curve(cells, given.policy)
-    )
-    path, solved = (
-        simulate(cells, curve, given.frames, given.seed),
-        grid.evaluate(1.0 * decisions(cells, curve))[0].overall,
-    )
-    calls = np.isin(path["event"], EVENTS[:3]).cumsum()
+    cells = given.cells
+    grid = Grid(given.cells)
+    if given.policy == "optimal":
+        curve = curve_of(optimal_decisions(cells, optimum(grid)))
+    else:
+        curve = switch_curve(cells, given.policy)
+    path = simulate(cells, curve, given.frames, given.seed)
+    solved = grid.evaluate(1.0 * decisions(cells, curve))[0].overall
+    calls = np.isin(path["event"], EVENTS[:FIRST_END]).cumsum()
     estimates = running_estimate(
         given.policy, path["lost"].astype(int).cumsum(), calls, solved, solved
     )

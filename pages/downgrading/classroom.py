@@ -59,7 +59,7 @@ LESSON = [
         "comparison",
         _VIDEO,
         "",
-        lambda o: f"{chance(1 - o.values['w_loss'])}. The others get their full rate.",
+        lambda outcome: f"{chance(1 - outcome.values['w_loss'])}. The others get their full rate.",
     ),
     Step(
         "Instead, halve the rate of new streams from 90% occupancy on. Nobody is lost. How many "
@@ -67,9 +67,9 @@ LESSON = [
         "limit",
         _VIDEO,
         "invariant",
-        lambda o: (
-            f"{chance(o.values['own_rate_share'])}. The link hovers at the threshold, with a "
-            f"standard deviation of only {number(o.values['variance'] ** 0.5)} units."
+        lambda outcome: (
+            f"{chance(outcome.values['own_rate_share'])}. The link hovers at the threshold, with a "
+            f"standard deviation of only {number(outcome.values['variance'] ** 0.5)} units."
         ),
     ),
     Step(
@@ -77,8 +77,8 @@ LESSON = [
         "finite",
         _SMALL,
         "",
-        lambda o: (
-            f"{chance(o.values['rejected'])} are: the excess does not shrink with the link, and "
+        lambda outcome: (
+            f"{chance(outcome.values['rejected'])} are: the excess does not shrink with the link, and "
             "10 units of headroom do not hold it."
         ),
     ),
@@ -87,8 +87,8 @@ LESSON = [
         "finite",
         {"arrivals": [0, 280], "threshold": 360, "capacity": 400},
         "occupancy:Log",
-        lambda o: (
-            f"Far more, to {chance(o.values['rejected'])}. The tail is geometric, so each unit of "
+        lambda outcome: (
+            f"Far more, to {chance(outcome.values['rejected'])}. The tail is geometric, so each unit of "
             "headroom divides the loss by the same factor."
         ),
     ),
@@ -97,9 +97,9 @@ LESSON = [
         "threshold",
         {},
         "target",
-        lambda o: (
-            f"{chance(o.values['threshold_share'])} of the capacity, which lifts the own-rate "
-            f"share to {chance(o.values['own_rate_share'])}."
+        lambda outcome: (
+            f"{chance(outcome.values['threshold_share'])} of the capacity, which lifts the own-rate "
+            f"share to {chance(outcome.values['own_rate_share'])}."
         ),
     ),
 ]

@@ -28,7 +28,8 @@ def figures(given: Comparison, outcome: Outcome) -> list[Figure]:
 
 def answer(_: Comparison, outcome: Outcome) -> Answer:
     values = outcome.values
-    accepted, own = chance(values["pure_loss_accepted"]), chance(values["own_rate_share"])
+    accepted = chance(values["pure_loss_accepted"])
+    own = chance(values["own_rate_share"])
     served = "load served at full rate, for each request"
     return Answer(
         f"Your traffic asks for {chance(values['demand'])} of the capacity. Under pure loss {accepted} of "

@@ -14,7 +14,8 @@ def figures(given: Finite, outcome: Outcome) -> list[Figure]:
     table = outcome.tables["occupancy"]
 
     def draw(log: bool) -> Plot:
-        plot, shown = excess_histogram(table, log), visible_part(table, log)
+        plot = excess_histogram(table, log)
+        shown = visible_part(table, log)
         if np.isfinite(shown["limit"]).any():
             plot.line("The large-link limit", shown["excess"], shown["limit"], INK.but(width=1.6))
         if shown["occupancy"][-1] == given.capacity:

@@ -24,7 +24,8 @@ def figures(given: Fluid, outcome: Outcome) -> list[Figure]:
     overview.line("Fluid share", path["time"], path["full_rate_share"], ORANGE, panel=1)
     by_class = Plot(TIME, Axis("Bandwidth in use", from_zero=True))
     for j, rate in enumerate(given.bit_rates):
-        rows, style = outcome.tables["jobs"].where(bit_rate=rate), nth_style(j)
+        rows = outcome.tables["jobs"].where(bit_rate=rate)
+        style = nth_style(j)
         by_class.line(f"Bit rate {rate}", rows["time"], rate * rows["jobs"], style)
         by_class.line(
             f"Bit rate {rate}",
@@ -51,7 +52,8 @@ def figures(given: Fluid, outcome: Outcome) -> list[Figure]:
 
 
 def answer(given: Fluid, outcome: Outcome) -> Answer:
-    values, reached = outcome.values, outcome.values["reaches_threshold"]
+    values = outcome.values
+    reached = outcome.values["reaches_threshold"]
     share = chance(values["own_rate_share"])
     arrival = (
         "does not settle at the threshold in this time"

@@ -16,9 +16,8 @@ from ui.plot import BLUE, GREY, LOG_FLOOR, ORANGE, RED, RULE, Axis, Plot, linear
 
 def visible_part(table: Table, log: bool) -> Table:
     floor = LOG_FLOOR if log else 2e-3 * table["probability"].max()
-    first, last = np.flatnonzero(table["probability"] >= min(floor, table["probability"].max()))[
-        [0, -1]
-    ]
+    is_visible = table["probability"] >= min(floor, table["probability"].max())
+    first, last = np.flatnonzero(is_visible)[[0, -1]]
     return table.take(slice(first, last + 1))
 
 
@@ -34,7 +33,7 @@ def excess_histogram(table: Table, log: bool) -> Plot:
 
 
 def finite_link(link: Link, units: int) -> tuple[str, Scenario] | None:
-    """The same link at a real size."""
+    """Offer the same link at a real size."""
     scale = units / link.capacity
     parameters = {
         "bit_rates": link.bit_rates,
@@ -44,11 +43,10 @@ def finite_link(link: Link, units: int) -> tuple[str, Scenario] | None:
         "capacity": units,
     }
     try:
-        return f"Solve it as a finite link of {units:,} units", Scenario.of(
-            find_study("downgrading", "finite"), parameters
-        )
+        scenario = Scenario.of(find_study("downgrading", "finite"), parameters)
     except InputError:
         return None
+    return f"Solve it as a finite link of {units:,} units", scenario
 
 
 def _zeros(table: Table) -> Plot:
@@ -113,7 +111,8 @@ def figures(given: ScaledLink, outcome: Outcome) -> list[Figure]:
 
 
 def answer(given: ScaledLink, outcome: Outcome) -> Answer:
-    values, offer = outcome.values, finite_link(given.link, 1000)
+    values = outcome.values
+    offer = finite_link(given.link, 1000)
     share = Number("Own-rate share", chance(values["own_rate_share"]), "of all requests")
     if values["regime"] != "downgrading":
         sentence = {

@@ -12,10 +12,13 @@ from ui.result.inverse_view import CHECKS
 
 
 def _by_target(given: Video, outcome: Outcome, prefix: str) -> Plot:
-    table, values, column = outcome.tables["by_target"], outcome.values, f"{prefix}threshold_share"
+    table = outcome.tables["by_target"]
+    values = outcome.values
+    column = f"{prefix}threshold_share"
     plot = Plot(Axis("Loss target", log=True), Axis("Highest threshold over capacity"))
     for index, demand in enumerate(table.distinct("demand")):
-        rows, own = table.where(demand=demand), " (yours)" * (index == 0)
+        rows = table.where(demand=demand)
+        own = " (yours)" if index == 0 else ""
         plot.line(f"Demand {chance(demand)}{own}", rows["target"], rows[column], nth_style(index))
     plot.rule("Your target", x=given.target)
     if values[column]:
@@ -28,7 +31,8 @@ def _by_demand(_: Video, outcome: Outcome, prefix: str) -> Plot:
     table = outcome.tables["by_demand"]
     plot = Plot(Axis("Demand over capacity"), Axis("Own-rate share", from_zero=True))
     for index, target in enumerate(table.distinct("target")):
-        rows, name = table.where(target=target), f"Downgrading, loss {number(target)}"
+        rows = table.where(target=target)
+        name = f"Downgrading, loss {number(target)}"
         plot.line(name, rows["demand"], rows[f"{prefix}own_rate_share"], nth_style(index))
     plot.line("Pure loss: the rest are rejected", rows["demand"], rows["pure_loss_accepted"], INK)
     return plot
@@ -73,7 +77,8 @@ def _rounding(outcome: Outcome) -> str:
 
 
 def answer(given: Video, outcome: Outcome) -> Answer:
-    values, link = outcome.values, given.link
+    values = outcome.values
+    link = given.link
     lost = Number(
         "Rejected under pure loss", chance(1 - values["pure_loss_accepted"]), "on a very large link"
     )

@@ -22,7 +22,7 @@ SHORT_NAMES = {
     "exact": "exact",
     "simulation": "simulated",
 }
-"""In the order of drawing."""
+"""The methods are drawn in this order."""
 BLOCKING = "Blocking probability"
 _AGAINST_LOAD = {
     ("bounds", "limit-bounds"): "Bands are guaranteed bounds on blocking.",
@@ -34,9 +34,7 @@ _AT_ONE_LOAD = {
     ("approximate", "exact"): "Each square or circle comes from one chain.",
     ("simulation",): "Diamonds are simulated, each with its confidence interval.",
 }
-_PACKING = (
-    " Packing narrow flows together helps wide flows, which then leave narrow ones less room."
-)
+_PACKING = "Packing narrow flows together helps wide flows, which then leave narrow ones less room."
 
 
 def _how_to_read(given: Blocking, sentences: dict[Any, str]) -> list[str]:
@@ -44,18 +42,22 @@ def _how_to_read(given: Blocking, sentences: dict[Any, str]) -> list[str]:
 
 
 def _series(table: Table, methods: Sequence[str]) -> Iterator[tuple[str, str, str, Table]]:
-    """(name, policy, method, rows). The reduced chain gives two policies one series."""
-    for method in (each for each in SHORT_NAMES if each in methods):
+    """Yield the name, policy, method and rows of each series.
+
+    The reduced chain does not tell the two packing policies apart, so there they share a series.
+    """
+    for method in SHORT_NAMES:
+        if method not in methods:
+            continue
         rows = table.where(method=method)
-        policies = rows.distinct("policy")
-        merged = method not in ("exact", "simulation") and {"least-filled", "most-filled"} <= {
-            *policies
-        }
+        names = {policy: POLICY_NAMES[policy] for policy in rows.distinct("policy")}
+        is_reduced = method not in ("exact", "simulation")
+        if is_reduced and {"least-filled", "most-filled"} <= names.keys():
+            del names["least-filled"]
+            names["most-filled"] = "Least- or most-filled"
         for policy in ("any", "random", "least-filled", "most-filled"):
-            if policy in policies and not (merged and policy == "least-filled"):
-                both = merged and policy == "most-filled"
-                name = "Least- or most-filled" if both else POLICY_NAMES[policy]
-                name += f": {SHORT_NAMES[method]}"
+            if policy in names:
+                name = f"{names[policy]}: {SHORT_NAMES[method]}"
                 yield name, policy, method, rows.where(policy=policy).sorted_by("load")
 
 
@@ -85,7 +87,8 @@ def _against_load(given: Blocking, table: Table, methods: Sequence[str], log: bo
 
 
 def _at_one_load(table: Table, log: bool) -> Plot:
-    policies, methods = table.distinct("policy"), table.distinct("method")
+    policies = table.distinct("policy")
+    methods = table.distinct("method")
     names = [POLICY_NAMES[policy].replace("-", "-<br>") for policy in policies]
     plot = Plot(Axis("Allocation policy", names=names), Axis(BLOCKING, log, from_zero=True), PANELS)
     symbols = {"approximate": "square", "exact": "circle", "simulation": "diamond"}
@@ -115,8 +118,9 @@ def _headline_load(given: Blocking) -> float:
 
 
 def figures(given: Blocking, outcome: Outcome) -> list[Figure]:
-    table, load = outcome.tables["blocking"], _headline_load(given)
-    drawn, compares_packing = [], {"random", "most-filled"} <= {*given.policies}
+    table = outcome.tables["blocking"]
+    load = _headline_load(given)
+    drawn = []
     if len(given.solved_loads) > 1:
         drawn.append(
             Figure(
@@ -143,11 +147,14 @@ def figures(given: Blocking, outcome: Outcome) -> list[Figure]:
                 },
             )
         )
+    caption = _how_to_read(given, _AT_ONE_LOAD)
+    if {"random", "most-filled"} <= {*given.policies}:
+        caption.append(_PACKING)
     drawn.append(
         Figure(
             "policies",
             f"Policies at {number(load)} E",
-            " ".join(_how_to_read(given, _AT_ONE_LOAD)) + _PACKING * compares_packing,
+            " ".join(caption),
             "blocking",
             linear_and_log(lambda log: _at_one_load(table.where(load=load), log), True),
         )

@@ -73,9 +73,9 @@ LESSON = [
         "blocking",
         _SMALL | {"policies": ["random"]},
         "",
-        lambda o: (
-            f"Far more. Blocking is {_exact(o, 'random', 'wide')} for wide flows and "
-            f"{_exact(o, 'random', 'narrow')} for narrow flows: one narrow flow spoils a whole "
+        lambda outcome: (
+            f"Far more. Blocking is {_exact(outcome, 'random', 'wide')} for wide flows and "
+            f"{_exact(outcome, 'random', 'narrow')} for narrow flows: one narrow flow spoils a whole "
             "superchannel."
         ),
     ),
@@ -84,10 +84,10 @@ LESSON = [
         "blocking",
         _SMALL | {"policies": ["random", "most-filled"]},
         "",
-        lambda o: (
-            f"No. Wide blocking falls to {_exact(o, 'most-filled', 'wide')}, but the wide flows "
-            f"that get in push narrow blocking from {_exact(o, 'random', 'narrow')} up to "
-            f"{_exact(o, 'most-filled', 'narrow')}."
+        lambda outcome: (
+            f"No. Wide blocking falls to {_exact(outcome, 'most-filled', 'wide')}, but the wide flows "
+            f"that get in push narrow blocking from {_exact(outcome, 'random', 'narrow')} up to "
+            f"{_exact(outcome, 'most-filled', 'narrow')}."
         ),
     ),
     Step(
@@ -95,9 +95,9 @@ LESSON = [
         "states",
         {"most_channels": 320, "superchannel_sizes": [4]},
         "",
-        lambda o: (
-            f"{number(o.tables['states']['detailed'][-1])}. The reduced chain has "
-            f"{number(o.tables['states']['reduced'][-1])}, but it no longer fixes every rate."
+        lambda outcome: (
+            f"{number(outcome.tables['states']['detailed'][-1])}. The reduced chain has "
+            f"{number(outcome.tables['states']['reduced'][-1])}, but it no longer fixes every rate."
         ),
     ),
     Step(
@@ -105,9 +105,9 @@ LESSON = [
         "blocking",
         _SMALL | {"policies": ["most-filled", "any"], "methods": ["bounds", "exact"]},
         "",
-        lambda o: (
-            f"Yes: guaranteed bounds. It is {_bounds(o, 'most-filled')} under most-filled "
-            f"allocation, and {_bounds(o, 'any')} under any policy at all."
+        lambda outcome: (
+            f"Yes: guaranteed bounds. It is {_bounds(outcome, 'most-filled')} under most-filled "
+            f"allocation, and {_bounds(outcome, 'any')} under any policy at all."
         ),
     ),
 ]

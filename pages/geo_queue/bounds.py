@@ -130,8 +130,8 @@ def figures(given: Bounds, outcome: Outcome) -> list[Figure]:
             "instant better than at a time average. A precise queue has one limit for both.",
             "transient",
             {
-                SHORT[m]: _instant_and_average(given, outcome, m)
-                for m in ("probability", "switch-on")
+                SHORT[measure]: _instant_and_average(given, outcome, measure)
+                for measure in ("probability", "switch-on")
             },
         ),
         Figure(
@@ -148,8 +148,8 @@ def figures(given: Bounds, outcome: Outcome) -> list[Figure]:
             "need not lie at a corner.",
             "box",
             {
-                SHORT[m]: _box(given, outcome, m)
-                for m in ("probability", "length", "switch-on", "loss")
+                SHORT[measure]: _box(given, outcome, measure)
+                for measure in ("probability", "length", "switch-on", "loss")
             },
         ),
         Figure(
@@ -159,8 +159,8 @@ def figures(given: Bounds, outcome: Outcome) -> list[Figure]:
             "which changes with the queue's length.",
             "worst_case",
             {
-                SHORT[m]: _worst_case(outcome, m)
-                for m in ("probability", "length", "switch-on", "loss")
+                SHORT[measure]: _worst_case(outcome, measure)
+                for measure in ("probability", "length", "switch-on", "loss")
             },
         ),
     ]

@@ -66,8 +66,8 @@ LESSON = [
         "bounds",
         {"arrival": [0.55, 0.55], "departure": [0.75, 0.75], "start": "empty"},
         "time:Length",
-        lambda o: (
-            f"{_lengths(o, 'fixed')} jobs. With precise rates there is one answer, and the bands are lines."
+        lambda outcome: (
+            f"{_lengths(outcome, 'fixed')} jobs. With precise rates there is one answer, and the bands are lines."
         ),
     ),
     Step(
@@ -75,9 +75,9 @@ LESSON = [
         "bounds",
         {},
         "time:Length",
-        lambda o: (
-            f"No. In time it tends to {_lengths(o, 'fixed')} with fixed rates and {_lengths(o, 'varying')} with "
-            "varying rates: the worst plan is to push one way all the time."
+        lambda outcome: (
+            f"No. In time it tends to {_lengths(outcome, 'fixed')} with fixed rates and "
+            f"{_lengths(outcome, 'varying')} with varying rates: the worst plan is to push one way all the time."
         ),
     ),
     Step(
@@ -92,9 +92,9 @@ LESSON = [
         "bounds",
         {},
         "worst:Probability",
-        lambda o: (
+        lambda outcome: (
             "Yes. Filling an empty queue and draining a long one raises the time average from "
-            f"{_most(o, 'fixed')} to {_most(o, 'varying')}."
+            f"{_most(outcome, 'fixed')} to {_most(outcome, 'varying')}."
         ),
     ),
     Step(
@@ -102,9 +102,9 @@ LESSON = [
         "bounds",
         {"slots": 1000},
         "views:Probability",
-        lambda o: (
-            f"No. Aiming at one instant reaches {_most(o, 'varying', 'instant')}, but no plan "
-            f"keeps the time average above {_most(o, 'varying')}."
+        lambda outcome: (
+            f"No. Aiming at one instant reaches {_most(outcome, 'varying', 'instant')}, but no plan "
+            f"keeps the time average above {_most(outcome, 'varying')}."
         ),
     ),
 ]

@@ -11,7 +11,7 @@ BLOCKING = "Blocking probability"
 
 
 def _kind(given: erlang.Erlang) -> tuple[str, str]:
-    """The name of the formula, and the words that follow the load."""
+    """Return the name of the formula, and the words that follow the load."""
     if given.retry_share:
         return (
             "With retries",
@@ -26,9 +26,11 @@ def _kind(given: erlang.Erlang) -> tuple[str, str]:
 
 
 def _erlang_figures(given: erlang.Erlang, outcome: Outcome) -> list[Figure]:
-    values, figures = outcome.values, []
+    values = outcome.values
+    figures = []
     for column, axis in (("channels", Axis("Channels", whole=True)), ("load", Axis("Load (E)"))):
-        table, plot = outcome.tables[f"by_{column}"], Plot(axis, Axis(BLOCKING, log=True))
+        table = outcome.tables[f"by_{column}"]
+        plot = Plot(axis, Axis(BLOCKING, log=True))
         plot.line(_kind(given)[0], table[column], table["blocking"], BLUE)
         if "erlang_blocking" in table.columns:
             plot.line("Erlang B", table[column], table["erlang_blocking"], GREY)
@@ -56,12 +58,11 @@ def _erlang_figures(given: erlang.Erlang, outcome: Outcome) -> list[Figure]:
 
 def _erlang_answer(given: erlang.Erlang, outcome: Outcome) -> Answer:
     values = outcome.values
-    channels, load, blocking = (
-        counted(values["channels"], "channel"),
-        number(values["load"], 4),
-        chance(values["blocking"]),
-    )
-    kind, target = _kind(given)[1], chance(given.blocking or 0)
+    channels = counted(values["channels"], "channel")
+    load = number(values["load"], 4)
+    blocking = chance(values["blocking"])
+    kind = _kind(given)[1]
+    target = chance(given.blocking or 0)
     sentence = f"With {load} E{kind} on {channels}, blocking is {blocking}."
     if not given.channels:
         sentence = (
@@ -85,13 +86,13 @@ def _erlang_answer(given: erlang.Erlang, outcome: Outcome) -> Answer:
 
 
 def _multirate_figures(given: multirate.Multirate, outcome: Outcome) -> list[Figure]:
-    law, classes = outcome.tables["occupancy"], outcome.tables["classes"]
+    law = outcome.tables["occupancy"]
+    classes = outcome.tables["classes"]
 
     def histogram(log: bool) -> Plot:
         plot = Plot(Axis("Units in use", whole=True), Axis("Probability", log))
-        visible = law["occupancy"][
-            law["probability"] > (1e-13 if log else 1e-6 * law["probability"].max())
-        ]
+        floor = 1e-13 if log else 1e-6 * law["probability"].max()
+        visible = law["occupancy"][law["probability"] > floor]
         shown = law.take(slice(visible.min(), visible.max() + 1))
         blocks = shown["occupancy"] > given.capacity - max(given.sizes)
         for name, style, rows in (
@@ -129,14 +130,12 @@ def _multirate_figures(given: multirate.Multirate, outcome: Outcome) -> list[Fig
 
 def _multirate_answer(given: multirate.Multirate, outcome: Outcome) -> Answer:
     rows = outcome.tables["classes"].sorted_by("size").rows()
+    shown = rows if len(rows) <= 3 else [*rows[:2], rows[-1]]
     return Answer(
         f"On {counted(given.capacity, 'unit')}, blocking is {chance(rows[0]['blocking'])} for the smallest calls "
         f"and {chance(rows[-1]['blocking'])} for the largest.",
         [
-            *(
-                Number(f"Size {row['size']:,} blocked", chance(row["blocking"]))
-                for row in rows[:2] + rows[2:][-1:]
-            ),
+            *(Number(f"Size {row['size']:,} blocked", chance(row["blocking"])) for row in shown),
             Number("Link in use", chance(outcome.values["utilisation"]), "on average"),
         ],
     )

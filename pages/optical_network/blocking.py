@@ -26,13 +26,12 @@ def spoken(row: Mapping[str, Any], value: str = "value") -> str:
 def _against(table: Table, column: str, axis: Axis, log: bool) -> Plot:
     plot = Plot(axis, Axis(BLOCKED, log, from_zero=True))
     for policy in table.distinct("policy"):
-        rows, name, style = (
-            table.where(policy=policy).sorted_by(column),
-            POLICY_NAMES[policy],
-            STYLES[policy],
-        )
+        rows = table.where(policy=policy).sorted_by(column)
+        name = POLICY_NAMES[policy]
+        style = STYLES[policy]
         is_drawn = (rows["value"] > 0) | (not log)
-        drawn, unseen = rows.take(is_drawn), rows.take(~is_drawn)
+        drawn = rows.take(is_drawn)
+        unseen = rows.take(~is_drawn)
         if len(drawn) > 1:
             plot.line(name, drawn[column], drawn["value"], style)
             plot.band(name, drawn[column], drawn["lower"], drawn["upper"], style.but(dash="dot"))
@@ -53,11 +52,12 @@ def _against(table: Table, column: str, axis: Axis, log: bool) -> Plot:
 
 def _matrix(nodes: list[str], pairs: Table) -> Plot:
     nodes = sorted(nodes, key=lambda name: name.rjust(12) if name.isdecimal() else name.casefold())
-    names, place = [plain(name[:14]) for name in nodes], {name: k for k, name in enumerate(nodes)}
+    names = [plain(name[:14]) for name in nodes]
+    place = {name: k for k, name in enumerate(nodes)}
     cells = np.full((len(nodes), len(nodes)), np.nan)
-    cells[[place[name] for name in pairs["to"]], [place[name] for name in pairs["from"]]] = pairs[
-        "value"
-    ]
+    destinations = [place[name] for name in pairs["to"]]
+    origins = [place[name] for name in pairs["from"]]
+    cells[destinations, origins] = pairs["value"]
     shown = names if len(nodes) <= 20 else [""] * len(nodes)
     plot = Plot(Axis("To", names=shown), Axis("From", names=shown), height=480)
     hovers = [[f"{start} to {end}" for end in names] for start in names]
@@ -75,9 +75,11 @@ def _matrix(nodes: list[str], pairs: Table) -> Plot:
 
 
 def _figures(given: Blocking, outcome: Outcome) -> list[Figure]:
-    tables, nodes = outcome.tables, given.chosen.nodes
+    tables = outcome.tables
+    nodes = given.chosen.nodes
     load = float(tables["blocking"]["load"].max())
-    at, links = f"At {number(load, 5)} E.", tables["links"].where(load=load)
+    at = f"At {number(load, 5)} E."
+    links = tables["links"].where(load=load)
     policies = {POLICY_NAMES[policy]: policy for policy in links.distinct("policy")}
     figures = [
         Figure(
@@ -127,7 +129,8 @@ def _figures(given: Blocking, outcome: Outcome) -> list[Figure]:
 def _answer(given: Blocking, outcome: Outcome) -> Answer:
     load = max(given.loads)
     rows = outcome.tables["blocking"].where(load=load).rows()
-    first, others = rows[0], sorted(rows[1:], key=lambda row: row["value"])
+    first = rows[0]
+    others = sorted(rows[1:], key=lambda row: row["value"])
     sentence = (
         f"At {number(load, 5)} E on {counted(outcome.values['nodes'], 'node')} with {counted(given.slots, 'slot')}, "
         f"{POLICY_NAMES[first['policy']].lower()} blocks {spoken(first)} of the requests"
@@ -135,7 +138,8 @@ def _answer(given: Blocking, outcome: Outcome) -> Answer:
     if others:
         gap = outcome.tables["differences"].row(load=load, policy=others[0]["policy"])
         sentence += f", and {POLICY_NAMES[others[0]['policy']].lower()} {spoken(others[0])}"
-        sentence += ". Chance could explain the difference" * (gap["lower"] <= 0 <= gap["upper"])
+        if gap["lower"] <= 0 <= gap["upper"]:
+            sentence += ". Chance could explain the difference"
     numbers = [
         Number(
             POLICY_NAMES[row["policy"]],

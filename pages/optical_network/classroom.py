@@ -73,8 +73,8 @@ LESSON = [
         "blocking",
         {"policies": ["first-fit", "random-fit"]},
         "blocking",
-        lambda o: (
-            f"No: {_blocking(o, 'random-fit')} against {_blocking(o, 'first-fit')}. Packing keeps "
+        lambda outcome: (
+            f"No: {_blocking(outcome, 'random-fit')} against {_blocking(outcome, 'first-fit')}. Packing keeps "
             "the same slots free on all fibres."
         ),
     ),
@@ -84,8 +84,8 @@ LESSON = [
         "blocking",
         {"paths": 20, "requests": 300_000},
         "blocking",
-        lambda o: (
-            f"Blocking falls from {_blocking(o, 'first-fit')} to {_blocking(o, 'priced')}, with "
+        lambda outcome: (
+            f"Blocking falls from {_blocking(outcome, 'first-fit')} to {_blocking(outcome, 'priced')}, with "
             "no new fibre. The two-cell model routes by the same idea."
         ),
     ),
@@ -94,11 +94,11 @@ LESSON = [
         "upgrades",
         {},
         "ranking",
-        lambda o: (
-            f"{'Yes' if o.values['best_blocking'] <= o.values['blocking'] / 2 else 'No'}. The "
-            f"best, from {o.values['best_from']} to "
-            f"{o.values['best_to']}, takes it from {chance(o.values['blocking'])} to "
-            f"{chance(o.values['best_blocking'])}."
+        lambda outcome: (
+            f"{'Yes' if outcome.values['best_blocking'] <= outcome.values['blocking'] / 2 else 'No'}. The "
+            f"best, from {outcome.values['best_from']} to "
+            f"{outcome.values['best_to']}, takes it from {chance(outcome.values['blocking'])} to "
+            f"{chance(outcome.values['best_blocking'])}."
         ),
     ),
 ]

@@ -31,7 +31,8 @@ def plain(name: object) -> str:
 def _laid_out(links: tuple[Line, ...]) -> dict[str, complex]:
     import networkx as nx
 
-    graph, usual = nx.Graph(), float(np.median([km for *_, km in links]))
+    graph = nx.Graph()
+    usual = float(np.median([km for *_, km in links]))
     graph.add_weighted_edges_from((start, end, (km / usual) ** 0.5) for start, end, km in links)
     layout = nx.kamada_kawai_layout if nx.is_connected(graph) else nx.circular_layout
     return {name: complex(*place) for name, place in layout(graph).items()}
@@ -46,7 +47,8 @@ def _places(topology: Topology) -> dict[str, complex]:
 
 
 def network_map(topology: Topology, links: Table) -> Plot:
-    places, plot = _places(topology), Plot(Axis(""), Axis(""), height=480)
+    places = _places(topology)
+    plot = Plot(Axis(""), Axis(""), height=480)
     plot.layout |= {"xaxis": {"visible": False}, "yaxis": {"visible": False, "scaleanchor": "x"}}
     starts, ends = (np.array([places[name] for name in links[column]]) for column in ("from", "to"))
     levels = np.searchsorted([level[0] for level in _LEVELS], links["use"], "right")
@@ -68,7 +70,8 @@ def network_map(topology: Topology, links: Table) -> Plot:
         f"<b>{plain(row['from'])} – {plain(row['to'])}</b><br>{number(row['km'], 4)} km, {chance(row['use'])} in use"
         for row in links.rows()
     ]
-    middles, nodes = (starts + ends) / 2, np.array(list(places.values()))
+    middles = (starts + ends) / 2
+    nodes = np.array(list(places.values()))
     hover: dict[str, Any] = {"hovertemplate": "%{text}<extra></extra>"}
     plot.add(
         "",

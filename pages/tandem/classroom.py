@@ -11,7 +11,8 @@ from ui.page import Preset, Step
 
 
 def _scene(given: Watch, outcome: Outcome) -> dict[str, Any]:
-    frames, columns = outcome.tables["frames"], ("jobs_1", "jobs_2", "in", "across", "out")
+    frames = outcome.tables["frames"]
+    columns = "jobs_1", "jobs_2", "in", "across", "out"
     return {
         "buffers": given.buffers,
         "lines": [{column: frames[f"{line}_{column}"] for column in columns} for line in LINES],
@@ -42,8 +43,9 @@ LESSON = [
         "throughput",
         {},
         "nodes",
-        lambda o: (
-            f"No, {chance(o.values['loss'])} are lost. Chance fills node 2, which halts node 1, which then fills too."
+        lambda outcome: (
+            f"No, {chance(outcome.values['loss'])} are lost. Chance fills node 2, which halts node 1, "
+            "which then fills too."
         ),
     ),
     Step(
@@ -51,9 +53,9 @@ LESSON = [
         "throughput",
         {},
         "diagram",
-        lambda o: (
-            f"Lower: {number(o.values['balanced_throughput'])} against "
-            f"{number(o.values['throughput'])}. That seems obvious, but by blocking more it also "
+        lambda outcome: (
+            f"Lower: {number(outcome.values['balanced_throughput'])} against "
+            f"{number(outcome.values['throughput'])}. That seems obvious, but by blocking more it also "
             "holds fewer jobs."
         ),
     ),
@@ -62,9 +64,9 @@ LESSON = [
         "relation",
         {},
         "pairs",
-        lambda o: (
-            f"No. Of {o.values['initial_pairs']} such pairs of states, "
-            f"{o.values['preserved_pairs']} are left after {o.values['rounds']} rounds."
+        lambda outcome: (
+            f"No. Of {outcome.values['initial_pairs']} such pairs of states, "
+            f"{outcome.values['preserved_pairs']} are left after {outcome.values['rounds']} rounds."
         ),
     ),
     Step(
@@ -72,10 +74,10 @@ LESSON = [
         "coupling",
         {},
         "path",
-        lambda o: (
+        lambda outcome: (
             "Never. It could only overtake from a tie, and at a tie its rate is no higher. On "
-            f"this path {o.tables['path']['balanced_out'][-1]} jobs leave it, against "
-            f"{o.tables['path']['original_out'][-1]}."
+            f"this path {outcome.tables['path']['balanced_out'][-1]} jobs leave it, against "
+            f"{outcome.tables['path']['original_out'][-1]}."
         ),
     ),
     Step(
@@ -83,9 +85,9 @@ LESSON = [
         "coupling",
         {"arrival": 2, "buffers": [3, 3], "service_table_2": [2, 0.8, 0.2]},
         "condition",
-        lambda o: (
+        lambda outcome: (
             "No. Turning jobs away can now help node 2, so the proof's margin falls to "
-            f"{number(o.tables['condition']['least_margin'].min())}. The bound may still hold, but nothing "
+            f"{number(outcome.tables['condition']['least_margin'].min())}. The bound may still hold, but nothing "
             "guarantees it."
         ),
     ),

@@ -37,6 +37,9 @@ def figures(given: Coupling, outcome: Outcome) -> list[Figure]:
         "Least margin", condition["step"], condition["least_margin"], GREEN.but(dash="solid")
     )
     margin.rule("Must stay at or above", y=0)
+    about_means = "The slopes approach the two throughputs."
+    if outcome.values["van_dijk_holds"]:
+        about_means = f"The Markov reward comparison orders the means at every time. {about_means}"
     return [
         Figure(
             "path",
@@ -57,15 +60,7 @@ def figures(given: Coupling, outcome: Outcome) -> list[Figure]:
             "departures",
             spread,
         ),
-        Figure(
-            "means",
-            "Mean departures",
-            "The Markov reward comparison orders the means at every time. "
-            * outcome.values["van_dijk_holds"]
-            + "The slopes approach the two throughputs.",
-            "means",
-            mean,
-        ),
+        Figure("means", "Mean departures", about_means, "means", mean),
         Figure(
             "condition",
             "Van Dijk's condition",

@@ -8,9 +8,14 @@ from models.tandem.network import Link, Network
 from ui.numbers import number
 from ui.plot import BLUE, INK, RED, Axis, Plot, axis_suffix
 
+_LANE_OFFSET = 0.035
+"""The two arrows of a link that runs both ways lie this far to each side."""
+_NODE_CLEARANCE = 19
+"""An arrow stops this many pixels short of a node's centre."""
+
 
 def _places(groups: Sequence[tuple[int, ...]], is_cycle: bool) -> dict[int, complex]:
-    """Within a square of side 1. The outside is on the left as 0, and on the right as -1."""
+    """Place the nodes within a square of side 1. The outside is on the left as 0, and on the right as -1."""
     if is_cycle:
         return {
             group[0]: 0.5 + 0.5j + 0.38j * np.exp(-2j * np.pi * k / len(groups))
@@ -26,18 +31,30 @@ def _places(groups: Sequence[tuple[int, ...]], is_cycle: bool) -> dict[int, comp
 
 def _label(link: Link) -> str:
     rates = [rate for rate in link.rates if rate]
-    text = number(rates[0]) + (f"…{number(rates[-1])}" if len(set(rates)) > 1 else "")
-    return text + (
-        f",<br>or 0 if<br>{', '.join(map(str, link.halts))} is full" if link.halts else ""
-    )
+    text = number(rates[0])
+    if len(set(rates)) > 1:
+        text += f"…{number(rates[-1])}"
+    if link.halts:
+        text += f",<br>or 0 if<br>{', '.join(map(str, link.halts))} is full"
+    return text
+
+
+def _anchor(offset: float, if_positive: str, if_negative: str, if_small: str) -> str:
+    """Choose the edge of a label that faces its arrow."""
+    if abs(offset) <= 0.25:
+        return if_small
+    return if_positive if offset > 0 else if_negative
 
 
 def _draw_link(
     plot: Plot, panel: int, link: Link, start: complex, end: complex, differs: bool, two_way: bool
 ) -> None:
-    colour, suffix = (RED if differs else INK).colour, axis_suffix(panel)
+    colour = (RED if differs else INK).colour
+    suffix = axis_suffix(panel)
     side = 1j * (end - start) / abs(end - start)
-    start, end = (point + 0.035 * side * two_way for point in (start, end))
+    if two_way:
+        start += _LANE_OFFSET * side
+        end += _LANE_OFFSET * side
     axes = {"xref": f"x{suffix}", "yref": f"y{suffix}"}
     middle = (start + end) / 2
     plot.layout["annotations"] += [
@@ -53,8 +70,8 @@ def _draw_link(
             "arrowwidth": 2.6 if differs else 1.4,
             "arrowhead": 2,
             "text": "",
-            "standoff": 19 * bool(link.target),
-            "startstandoff": 19 * bool(link.source),
+            "standoff": _NODE_CLEARANCE if link.target else 0,
+            "startstandoff": _NODE_CLEARANCE if link.source else 0,
         },
         axes
         | {
@@ -65,8 +82,8 @@ def _draw_link(
             "xshift": 4 * side.real,
             "yshift": 4 * side.imag,
             "font": {"color": colour},
-            "xanchor": "left" if side.real > 0.25 else "right" if side.real < -0.25 else "center",
-            "yanchor": "bottom" if side.imag > 0.25 else "top" if side.imag < -0.25 else "middle",
+            "xanchor": _anchor(side.real, "left", "right", "center"),
+            "yanchor": _anchor(side.imag, "bottom", "top", "middle"),
         },
     ]
 
@@ -77,16 +94,17 @@ def diagram(
     groups: Sequence[tuple[int, ...]],
     is_cycle: bool = False,
 ) -> Plot:
-    axis, places = Axis("", span=(-0.02, 1.02)), _places(groups, is_cycle)
+    axis = Axis("", span=(-0.02, 1.02))
+    places = _places(groups, is_cycle)
     is_flat = not is_cycle and max(map(len, groups)) == 1
     plot = Plot(axis, axis, titles, height=220 if is_flat else 360)
     for panel, (network, other) in enumerate(zip(networks, networks[::-1], strict=True)):
         for name in ("xaxis", "yaxis"):
-            plot.layout[name + str(panel + 1) * panel] = {"visible": False, "fixedrange": True}
+            plot.layout[name + axis_suffix(panel)] = {"visible": False, "fixedrange": True}
         for link in network.links:
             outside = 0 if max(link.ends) in groups[0] else -1
             start, end = (places[node or outside] for node in link.ends)
-            two_way = any(each.ends == link.ends[::-1] for each in network.links)
+            two_way = any(back.ends == link.ends[::-1] for back in network.links)
             _draw_link(plot, panel, link, start, end, link not in other.links, two_way)
         nodes = np.array([places[node + 1] for node in range(len(network.buffers))])
         plot.add(

@@ -70,7 +70,8 @@ def figures(given: Networks, outcome: Outcome) -> list[Figure]:
 
 
 def answer(_: Networks, outcome: Outcome) -> Answer:
-    values, means = outcome.values, outcome.tables["means"].rows()[-2:]
+    values = outcome.values
+    means = outcome.tables["means"].rows()[-2:]
     sentence = "Ordered: the first network has the smaller net flow on every link, at every time."
     if not values["ordered"]:
         sentence = (

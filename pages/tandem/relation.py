@@ -1,5 +1,7 @@
 """The relation between the two lines' states, shrinking round by round."""
 
+import math
+
 import numpy as np
 
 from models.study import Outcome
@@ -9,19 +11,21 @@ from ui.numbers import counted, number
 from ui.page import Answer, Figure, Number, Preset, View
 from ui.plot import BLUE, Axis, Plot
 
+MOST_ROUNDS_SHOWN = 24
+MOST_TICKS = 7
+
 
 def _by_round(pairs: Table, rounds: Table) -> dict[str, Plot]:
     first, second = pairs.distinct("original_state"), pairs.distinct("balanced_state")
-    dropped = np.array(
-        [np.inf if each is None else each for each in pairs.lists()["dropped_in_round"]]
-    ).reshape(len(first), -1)
+    last_rounds = [np.inf if last is None else last for last in pairs.lists()["dropped_in_round"]]
+    dropped = np.reshape(last_rounds, (len(first), -1))
     plots = {}
-    for row in rounds.rows()[:24]:
+    for row in rounds.rows()[:MOST_ROUNDS_SHOWN]:
         plot = Plot(
             Axis("State of the original line"), Axis("State of the balanced line"), height=440
         )
         for axis, names in (("xaxis", first), ("yaxis", second)):
-            places = list(range(0, len(names), -(-len(names) // 7)))
+            places = list(range(0, len(names), math.ceil(len(names) / MOST_TICKS)))
             plot.layout[axis] = {
                 "tickvals": places,
                 "ticktext": [names[k] for k in places],

@@ -15,7 +15,8 @@ TITLES = [name for name, _ in LINES.values()]
 
 
 def figures(given: TwoNodes, outcome: Outcome) -> list[Figure]:
-    table, (x, y) = outcome.tables["law"], (np.arange(size + 1) for size in given.buffers)
+    table = outcome.tables["law"]
+    x, y = (np.arange(size + 1) for size in given.buffers)
     laws = Plot(Axis("Jobs at node 1", whole=True), Axis("Jobs at node 2", whole=True), TITLES)
     nodes = Plot(
         Axis("Jobs at the node", whole=True),
@@ -58,7 +59,8 @@ def figures(given: TwoNodes, outcome: Outcome) -> list[Figure]:
 
 def answer(_: TwoNodes, outcome: Outcome) -> Answer:
     values = outcome.values
-    exact, bound = number(values["throughput"], 4), number(values["balanced_throughput"], 4)
+    exact = number(values["throughput"], 4)
+    bound = number(values["balanced_throughput"], 4)
     claim = "is a safe bound" if values["guaranteed"] else "is not guaranteed to be a bound here"
     return Answer(
         f"The throughput is {exact} jobs per unit of time. The balanced line gives {bound}, which {claim}.",

@@ -47,10 +47,10 @@ LESSON = [
         "policies",
         {"channels": [15, 15], "dedicated": [2, 2], "flexible": 16},
         "ranking",
-        lambda o: (
-            f"Taking turns (round-robin) blocks {_blocking(o, 'round-robin')}, and the coin (random split) "
-            f"{_blocking(o, 'random')}: regular arrivals help. Looking at the cells gives "
-            f"{_blocking(o, 'least-loaded')}."
+        lambda outcome: (
+            f"Taking turns (round-robin) blocks {_blocking(outcome, 'round-robin')}, and the coin (random split) "
+            f"{_blocking(outcome, 'random')}: regular arrivals help. Looking at the cells gives "
+            f"{_blocking(outcome, 'least-loaded')}."
         ),
     ),
     Step(
@@ -59,10 +59,10 @@ LESSON = [
         "policies",
         {"shown": ["least-loaded"]},
         "curves:Decisions",
-        lambda o: (
-            f"No. That blocks {_blocking(o, 'least-loaded')}, against {_blocking(o, 'optimal')}. "
+        lambda outcome: (
+            f"No. That blocks {_blocking(outcome, 'least-loaded')}, against {_blocking(outcome, 'optimal')}. "
             "Even an empty cell 1 gets a call only once cell 2 holds "
-            f"{o.tables['switch_curves']['optimal'][0]}."
+            f"{outcome.tables['switch_curves']['optimal'][0]}."
         ),
     ),
     Step(
@@ -71,9 +71,9 @@ LESSON = [
         "policies",
         {},
         "convergence",
-        lambda o: (
-            f"{len(o.tables['iteration'])}. The first alone, which needs only Erlang B, takes "
-            f"blocking from {_blocking(o, 'random')} to {_blocking(o, 'one-step')}."
+        lambda outcome: (
+            f"{len(outcome.tables['iteration'])}. The first alone, which needs only Erlang B, takes "
+            f"blocking from {_blocking(outcome, 'random')} to {_blocking(outcome, 'one-step')}."
         ),
     ),
     Step(
@@ -81,9 +81,9 @@ LESSON = [
         "policies",
         {},
         "curves:Decisions",
-        lambda o: (
-            f"It is better: {_blocking(o, 'one-step-dedicated')}, only "
-            f"{number(o.tables['policies'].row(policy='one-step-dedicated')['ratio'])} times the "
+        lambda outcome: (
+            f"It is better: {_blocking(outcome, 'one-step-dedicated')}, only "
+            f"{number(outcome.tables['policies'].row(policy='one-step-dedicated')['ratio'])} times the "
             "optimum. Channels should be kept for dedicated traffic, which has no choice."
         ),
     ),
@@ -92,9 +92,10 @@ LESSON = [
         "dimension",
         {},
         "",
-        lambda o: (
-            f"{o.values['saved']}: it needs {o.values['channels']}, where a random split needs "
-            f"{o.values['random_channels']}. Merged into one cell, they would need {o.values['pooled_channels']}."
+        lambda outcome: (
+            f"{outcome.values['saved']}: it needs {outcome.values['channels']}, where a random split needs "
+            f"{outcome.values['random_channels']}. Merged into one cell, they would need "
+            f"{outcome.values['pooled_channels']}."
         ),
     ),
 ]

@@ -34,8 +34,9 @@ def grid_plot(channels: tuple[int, int]) -> Plot:
 
 
 def draw_curve(plot: Plot, name: str, curve: Any, style: Style) -> None:
-    """A staircase along the edges of the squares, whose hover gives the rule itself."""
-    busy, curve = np.arange(len(curve)), np.asarray(curve)
+    """Draw a staircase along the edges of the squares, whose hover gives the rule itself."""
+    busy = np.arange(len(curve))
+    curve = np.asarray(curve)
     if len(curve) > 400:
         plot.line(name, busy, curve, style)
         return

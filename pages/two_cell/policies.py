@@ -10,11 +10,14 @@ from ui.numbers import chance, number
 from ui.page import Answer, Figure, Number, Preset, View
 from ui.plot import BLUE, GREY, INK, ORANGE, RED, Axis, Plot
 
-TO_FIRST, TO_SECOND = "@blue/0.25", "@orange/0.25"
+TO_FIRST = "@blue/0.25"
+TO_SECOND = "@orange/0.25"
 
 
 def _layer(given: Policies, grid: Table, layer: str) -> Plot:
-    plot, x, y = grid_plot(given.channels), grid.distinct("busy_1"), grid.distinct("busy_2")
+    plot = grid_plot(given.channels)
+    x = grid.distinct("busy_1")
+    y = grid.distinct("busy_2")
     if layer == "Decisions":
         cells = np.where(grid["cell"] == 0, np.nan, grid["cell"]).reshape(len(x), len(y))
         scale = [[0, TO_FIRST], [1, TO_SECOND]]
@@ -34,12 +37,11 @@ def _layer(given: Policies, grid: Table, layer: str) -> Plot:
         plot.key("To cell 1", TO_FIRST)
         plot.key("To cell 2", TO_SECOND)
         return plot
-    values, title = grid["probability"], "Probability of the state"
+    values = grid["probability"]
+    title = "Probability of the state"
     if layer == "Stakes":
-        values, title = (
-            values * given.flexible * grid["calls_at_stake"],
-            "Loss rate if routed wrongly",
-        )
+        values = values * given.flexible * grid["calls_at_stake"]
+        title = "Loss rate if routed wrongly"
     plot.heatmap(
         title, x, y, values.reshape(len(x), len(y)), colorscale=[[0, "@pale"], [1, "@line"]]
     )
@@ -47,7 +49,8 @@ def _layer(given: Policies, grid: Table, layer: str) -> Plot:
 
 
 def _decisions(given: Policies, outcome: Outcome) -> Figure:
-    grid, shown = outcome.tables.get("optimal_grid"), ["optimal", *given.shown, "own-one-step"]
+    grid = outcome.tables.get("optimal_grid")
+    shown = ["optimal", *given.shown, "own-one-step"]
     layers = ("Decisions", "Time spent", "Stakes")
     plots = (
         {name: _layer(given, grid, name) for name in layers}
@@ -68,7 +71,8 @@ def _decisions(given: Policies, outcome: Outcome) -> Figure:
 
 
 def _steps(given: Policies, outcome: Outcome) -> list[Figure]:
-    steps, plots = outcome.tables["iteration"], {}
+    steps = outcome.tables["iteration"]
+    plots = {}
     for row in steps.rows():
         plot = draw_curves(grid_plot(given.channels), outcome.tables["switch_curves"], ["optimal"])
         curve = outcome.tables["iteration_curves"].where(step=row["step"])["threshold"]
@@ -103,13 +107,13 @@ def _steps(given: Policies, outcome: Outcome) -> list[Figure]:
 def _ranking(table: Table) -> Figure:
     ranked = table.sorted_by("blocking")
     places = np.arange(len(ranked))[::-1]
-    spoken = [chance(each) for each in ranked["blocking"]]
-    names = [
-        NAMES[policy]
-        + f" (tie for no. {spoken.index(blocking) + 1})" * (spoken.count(blocking) > 1)
-        for policy, blocking in zip(ranked["policy"], spoken, strict=True)
-    ][::-1]
-    plot = Plot(Axis("Blocking probability", log=True), Axis("", names=names))
+    spoken = [chance(blocking) for blocking in ranked["blocking"]]
+    names = []
+    for policy, blocking in zip(ranked["policy"], spoken, strict=True):
+        is_tied = spoken.count(blocking) > 1
+        tie = f" (tie for no. {spoken.index(blocking) + 1})" if is_tied else ""
+        names.append(NAMES[policy] + tie)
+    plot = Plot(Axis("Blocking probability", log=True), Axis("", names=names[::-1]))
     streams = (
         ("blocking_1", "Calls of cell 1", BLUE.but(symbol="triangle-up")),
         ("blocking_2", "Calls of cell 2", ORANGE),
@@ -122,7 +126,7 @@ def _ranking(table: Table) -> Figure:
             x=ranked[column],
             y=places,
             mode="markers",
-            text=names[::-1],
+            text=names,
             marker={
                 "color": style.colour,
                 "symbol": style.symbol,
@@ -130,12 +134,10 @@ def _ranking(table: Table) -> Figure:
             },
             hovertemplate="<b>%{text}</b><br>%{fullData.name}: %{x:.4~g}<extra></extra>",
         )
-    caption = (
-        "The best policy is at the top."
-        + " Those that tie for a place block the same, to three digits."
-        * (len(set(spoken)) < len(spoken))
-        + " Triangles and squares show what each cell's own calls pay for it."
-    )
+    caption = "The best policy is at the top."
+    if len(set(spoken)) < len(spoken):
+        caption += " Those that tie for a place block the same, to three digits."
+    caption += " Triangles and squares show what each cell's own calls pay for it."
     return Figure("ranking", "Ranking", caption, "policies", plot)
 
 

@@ -25,9 +25,9 @@ def _surface_figures(given: surface.Surface, outcome: Outcome) -> list[Figure]:
 
 def _surface_answer(_: surface.Surface, outcome: Outcome) -> Answer:
     best = outcome.tables["surface"].sorted_by("blocking").take(slice(1)).rows()[0]
-    place = f"f = {number(best['fraction'])}" + (
-        f", p = {number(best['split'])}" if best["fraction"] else ""
-    )
+    place = f"f = {number(best['fraction'])}"
+    if best["fraction"]:
+        place += f", p = {number(best['split'])}"
     return Answer(
         f"The best one-step policy on this grid has {place}, and its blocking is {chance(best['blocking'])}.",
         [
@@ -45,10 +45,8 @@ def _curves_figures(given: TwoCells, outcome: Outcome) -> list[Figure]:
 
 
 def _curves_answer(_: TwoCells, outcome: Outcome) -> Answer:
-    split, blocking = (
-        chance(outcome.values["best_split"]),
-        chance(outcome.values["random_blocking"]),
-    )
+    split = chance(outcome.values["best_split"])
+    blocking = chance(outcome.values["random_blocking"])
     return Answer(
         f"The best random split sends {split} of flexible calls to cell 1. Its blocking is {blocking}, "
         "and the one-step policy is sure to do no worse.",
@@ -60,7 +58,8 @@ def _problems_figures(_: open_problems.OpenProblems, outcome: Outcome) -> list[F
     plots = {}
     for label, case in (("Symmetric case", "symmetric"), ("Your case", "yours")):
         rows = outcome.tables["patterns"].where(case=case)
-        shares = np.array([each.count("1") / len(each.split("–")) for each in rows["pattern"]])
+        patterns = [text.split("–") for text in rows["pattern"]]
+        shares = np.array([turns.count("1") / len(turns) for turns in patterns])
         plots[label] = plot = Plot(
             Axis("Share of flexible calls sent to cell 1"), Axis("Blocking probability", log=True)
         )

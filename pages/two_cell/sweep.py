@@ -46,10 +46,11 @@ def answer(given: Sweep, outcome: Outcome) -> Answer:
     rate = sorted(given.rates)[len(given.rates) // 2]
     rows = outcome.tables["sweep"].where(rate=rate).sorted_by("blocking").rows()
     best, worst = rows[0], rows[-1]
+    shown = rows if len(rows) <= 4 else [*rows[:3], worst]
     return Answer(
         f"With the {SWEPT[given.swept].lower()} at {number(rate)}, blocking runs from "
         f"{chance(best['blocking'])} under the best of these policies to {chance(worst['blocking'])} under the worst.",
-        [Number(NAMES[row["policy"]], chance(row["blocking"])) for row in rows[:3] + rows[3:][-1:]],
+        [Number(NAMES[row["policy"]], chance(row["blocking"])) for row in shown],
     )
 
 

@@ -10,12 +10,17 @@ import numpy as np
 from solvers.arrays import Words, inlined
 from solvers.instructions import trailing_zeros
 
-ONE, ALL = np.uint64(1), np.uint64(2**64 - 1)
+ONE = np.uint64(1)
+ALL = np.uint64(2**64 - 1)
+
+
+def word_count(slots: int) -> int:
+    return (slots + 63) // 64
 
 
 @inlined
 def span(word: Any, first: int, stop: int) -> Any:
-    """The bits of this word that lie in the slots from `first` up to `stop`. They must overlap it."""
+    """Return the bits of this word that lie in the slots from `first` up to `stop`. They must overlap it."""
     low, high = max(first - 64 * word, 0), min(stop - 64 * word, 64)
     return (ALL << np.uint64(low)) & (ALL >> np.uint64(64 - high))
 
@@ -23,7 +28,8 @@ def span(word: Any, first: int, stop: int) -> Any:
 @inlined
 def keep_starts(row: Words, size: int) -> None:
     """Keep the slots at which `size` adjacent free ones begin. Each pass doubles the run that is known."""
-    known, last = 1, len(row) - 1
+    known = 1
+    last = len(row) - 1
     while known < size:
         step = min(known, size - known, 63)
         down, up = np.uint64(step), np.uint64(64 - step)
@@ -35,7 +41,7 @@ def keep_starts(row: Words, size: int) -> None:
 
 @inlined
 def next_bit(row: Words, slot: int, is_set: bool) -> int:
-    """The first slot from this one on whose bit is as wanted, or else the end of the row."""
+    """Find the first slot from this one on whose bit is as wanted, or else the end of the row."""
     for word in range(slot >> 6, len(row)):
         bits = (row[word] if is_set else ~row[word]) & span(word, slot, 64 * word + 64)
         if bits:
@@ -45,7 +51,7 @@ def next_bit(row: Words, slot: int, is_set: bool) -> int:
 
 @inlined
 def random_word(state: Any) -> tuple[Any, Any]:
-    """The next state, and its output: SplitMix64, by Steele, Lea and Flood (2014)."""
+    """Return the next state, and its output: SplitMix64, by Steele, Lea and Flood (2014)."""
     state += np.uint64(0x9E3779B97F4A7C15)
     mixed = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -54,6 +60,6 @@ def random_word(state: Any) -> tuple[Any, Any]:
 
 @inlined
 def random_share(state: Any) -> tuple[Any, float]:
-    """The next state, and a number that is uniform from 0 up to 1."""
+    """Return the next state, and a number that is uniform from 0 up to 1."""
     state, word = random_word(state)
     return state, float(np.int64(word >> np.uint64(11)) * 2.0**-53)

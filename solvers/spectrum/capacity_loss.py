@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Integers, Words, kernel
 from solvers.instructions import trailing_zeros
-from solvers.spectrum.bits import ONE, keep_starts, next_bit
+from solvers.spectrum.bits import ONE, keep_starts, next_bit, word_count
 from solvers.spectrum.fits import gap_ends
 from solvers.spectrum.routes import Routes, Traffic, common_slots, offsets, paths_of
 
@@ -31,7 +31,8 @@ class Capacities(NamedTuple):
 
 
 def capacities(traffic: Traffic) -> Capacities:
-    routes, slots = traffic.routes, traffic.slots
+    routes = traffic.routes
+    slots = traffic.slots
     users: list[list[int]] = [[] for _ in range(traffic.fibre_count)]
     for pair, path in enumerate(routes.first_path[:-1].tolist()):
         for fibre in traffic.hops(path):
@@ -46,14 +47,15 @@ def capacities(traffic: Traffic) -> Capacities:
         np.zeros(len(traffic.pair_shares), np.int64),
         np.zeros(slots, np.int64),
         np.zeros(slots),
-        np.zeros((2, -(-slots // 64)), np.uint64),
+        np.zeros((2, word_count(slots)), np.uint64),
     )
 
 
 @kernel
 def _add_losses(own: Capacities, ways: Floats, share: float, count: int, size: int) -> None:
-    """What each of the first `count` starts takes from the route whose spectrum is in `own.rows[1]`."""
-    row, first = own.rows[1], 0
+    """Add what each of the first `count` starts takes from the route whose spectrum is in `own.rows[1]`."""
+    row = own.rows[1]
+    first = 0
     low = next_bit(row, 0, True)
     while low < 64 * len(row) and first < count:
         high = next_bit(row, low, False)
@@ -73,26 +75,36 @@ def least_capacity_loss(
     routes: Routes, own: Capacities, free: Words, pair: int, rate: int, serial: int
 ) -> tuple[int, int]:
     """`serial` numbers the request, and marks the routes that have been counted for it."""
-    best, found, row = np.inf, (-1, 0), own.rows[0]
+    best = np.inf
+    found = -1, 0
+    row = own.rows[0]
     for path in paths_of(routes, pair):
-        size, count, mark = routes.sizes[routes.formats[path], rate], 0, serial << 20 | path
+        size = routes.sizes[routes.formats[path], rate]
+        count = 0
+        mark = serial << 20 | path
         common_slots(routes, free, path, row)
         keep_starts(row, size)
         for word in range(len(row)):
             ends = gap_ends(row, word)
             while ends:
-                own.starts[count], own.losses[count] = 64 * word + trailing_zeros(ends), 0.0
-                count, ends = count + 1, ends & (ends - ONE)
-        for hop in range(routes.first_hop[path], routes.first_hop[path + 1] if count else 0):
+                own.starts[count] = 64 * word + trailing_zeros(ends)
+                own.losses[count] = 0.0
+                count += 1
+                ends &= ends - ONE
+        if not count:
+            continue
+        for hop in range(routes.first_hop[path], routes.first_hop[path + 1]):
             fibre = routes.fibres[hop]
             for other in own.users[own.first_user[fibre] : own.first_user[fibre + 1]]:
                 if own.seen[other] != mark:
-                    own.seen[other], route = mark, routes.first_path[other]
+                    own.seen[other] = mark
+                    route = routes.first_path[other]
                     common_slots(routes, free, route, own.rows[1])
                     _add_losses(
                         own, own.ways[routes.formats[route]], own.shares[other], count, size
                     )
         for place in range(count):
             if own.losses[place] < best - 1e-12:
-                best, found = own.losses[place], (path, own.starts[place])
+                best = own.losses[place]
+                found = path, own.starts[place]
     return found

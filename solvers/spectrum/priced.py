@@ -15,7 +15,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Integers, Words, inlined, kernel
 from solvers.instructions import count_ones, trailing_zeros
-from solvers.spectrum.bits import ONE, keep_starts, span
+from solvers.spectrum.bits import ONE, keep_starts, span, word_count
 from solvers.spectrum.fits import gap_ends
 from solvers.spectrum.routes import Routes, Traffic, common_slots, offsets, paths_of
 
@@ -24,7 +24,7 @@ MOST_NEIGHBOURS = 8
 
 class Tuning(NamedTuple):
     width_quantile: float = 0.22
-    """Of the sizes of requests. It gives the width of a window."""
+    """A window is as wide as this quantile of the sizes of requests."""
     slot_decay: float = 0.14
     slot_power: float = 0.15
     """A slot's price falls exponentially with its fibre's free slots, and as a power of its windows."""
@@ -36,9 +36,9 @@ class Tuning(NamedTuple):
     """The weights of a window on a segment of one fibre, and of two."""
     fibre_power: float = 0.87
     pair_power: float = 1.4
-    """Of the traffic that a segment is expected to carry."""
+    """A segment's weight grows with these powers of the traffic that it is expected to carry."""
     pull: float = 0.25
-    """Towards slot 0."""
+    """This draws placements towards slot 0."""
     detour: float = 1.35
     """A path whose slots cost this many times the cheapest one's is not looked at."""
 
@@ -58,7 +58,7 @@ class Prices(NamedTuple):
     scarcity: Floats
     """(3, slots + 1). By a segment's windows, by a fibre's free slots, and by a fibre's windows."""
     quads: Integers
-    """As in `Routes`, but filled up with a further fibre that costs nothing."""
+    """They are as in `Routes`, but filled up with a further fibre that costs nothing."""
     windows: Words
     """(fibres, words). The slots at which a window begins."""
     slot_prices: Floats
@@ -69,12 +69,14 @@ class Prices(NamedTuple):
 
 
 def _expected_use(traffic: Traffic) -> tuple[Counter[tuple[int, int]], Floats]:
-    """The slots that each segment would carry if paths were chosen mostly for taking little, and
+    """Estimate the slots that each segment would carry if paths were chosen mostly for taking little, and
     the share of them that requests of each size would bring."""
-    routes, use = traffic.routes, Counter[tuple[int, int]]()
+    routes = traffic.routes
+    use = Counter[tuple[int, int]]()
     means = routes.sizes @ traffic.rate_shares
     taken = np.diff(routes.first_hop) * means[routes.formats]
-    firsts, counts = routes.first_path[:-1].astype(int), np.diff(routes.first_path).astype(int)
+    firsts = routes.first_path[:-1].astype(int)
+    counts = np.diff(routes.first_path).astype(int)
     odds = taken**-5.0
     shares = odds * (traffic.pair_shares / np.add.reduceat(odds, firsts)).repeat(counts)
     for path, slots in enumerate((shares * means[routes.formats]).tolist()):
@@ -87,7 +89,9 @@ def _expected_use(traffic: Traffic) -> tuple[Counter[tuple[int, int]], Floats]:
 
 
 def prices(traffic: Traffic, tuning: Tuning = TUNED) -> Prices:
-    slots, count, words = traffic.slots, traffic.fibre_count, -(-traffic.slots // 64)
+    slots = traffic.slots
+    count = traffic.fibre_count
+    words = word_count(slots)
     use, by_size = _expected_use(traffic)
     by_size /= by_size.sum()
     mean_size = float(by_size @ np.arange(len(by_size)))
@@ -96,13 +100,15 @@ def prices(traffic: Traffic, tuning: Tuning = TUNED) -> Prices:
     fibre_weights = np.maximum(own / usual, 0.01) ** tuning.fibre_power
     segments = [[(tuning.on_fibre * weight, fibre)] for fibre, weight in enumerate(fibre_weights)]
     for (first, second), carried in use.most_common():
-        for fibre, other in ((first, second), (second, first)) * (first != second):
+        if first == second:
+            continue
+        weight = tuning.on_pair * (carried / usual) ** tuning.pair_power
+        for fibre, other in ((first, second), (second, first)):
             if len(segments[fibre]) <= MOST_NEIGHBOURS:
-                segments[fibre].append(
-                    (tuning.on_pair * (carried / usual) ** tuning.pair_power, other)
-                )
+                segments[fibre].append((weight, other))
     # Counts are in requests, and a link's occupancy varies by about the root of what it holds.
-    room, spread = np.arange(slots + 1) / mean_size, np.sqrt(slots / mean_size)
+    room = np.arange(slots + 1) / mean_size
+    spread = np.sqrt(slots / mean_size)
     scarcity = [
         np.exp(-tuning.window_decay * room / spread) * (1 + room) ** -tuning.window_power,
         np.exp(-tuning.slot_decay * room / spread),
@@ -116,8 +122,8 @@ def prices(traffic: Traffic, tuning: Tuning = TUNED) -> Prices:
         tuning.pull / slots,
         tuning.detour,
         offsets(segments),
-        np.array([other for each in segments for _, other in each], np.uint32),
-        np.array([weight for each in segments for weight, _ in each]),
+        np.array([other for of_fibre in segments for _, other in of_fibre], np.uint32),
+        np.array([weight for of_fibre in segments for weight, _ in of_fibre]),
         fibre_weights,
         np.array(scarcity),
         quads,
@@ -131,8 +137,10 @@ def prices(traffic: Traffic, tuning: Tuning = TUNED) -> Prices:
 
 @inlined
 def reprice(own: Prices, free: Words, fibre: int) -> None:
-    """After the fibre's spectrum has changed."""
-    row, slots, windows = own.windows[fibre], 0, 0
+    """Bring a fibre's windows and price up to date, after its spectrum has changed."""
+    row = own.windows[fibre]
+    slots = 0
+    windows = 0
     for word in range(len(row)):
         row[word] = free[fibre, word]
         slots += count_ones(row[word])
@@ -146,12 +154,15 @@ def reprice(own: Prices, free: Words, fibre: int) -> None:
 
 @inlined
 def _touch_segments(routes: Routes, own: Prices, path: int) -> int:
-    """List the windows of the segments that the path touches, with their prices. Returns how many."""
-    count, before = 0, -1
+    """List the windows of the segments that the path touches, with their prices, and count them."""
+    count = 0
+    before = -1
     for hop in range(routes.first_hop[path], routes.first_hop[path + 1]):
         fibre = routes.fibres[hop]
         for segment in range(own.first_segment[fibre], own.first_segment[fibre + np.uint32(1)]):
-            partner, place, windows = own.partners[segment], np.uint32(count), 0
+            partner = own.partners[segment]
+            place = np.uint32(count)
+            windows = 0
             for word in range(len(own.row)):
                 own.touched[word, place] = bits = (
                     own.windows[fibre, word] & own.windows[partner, word]
@@ -167,9 +178,11 @@ def _touch_segments(routes: Routes, own: Prices, path: int) -> int:
 
 @inlined
 def _window_cost(own: Prices, count: int, start: int, stop: int) -> float:
-    first, cost = max(start - own.width + 1, 0), 0.0
+    first = max(start - own.width + 1, 0)
+    cost = 0.0
     for word in range(first >> 6, (stop + 63) >> 6):
-        destroyed, windows = span(word, first, stop), own.touched[word]
+        destroyed = span(word, first, stop)
+        windows = own.touched[word]
         for place in range(count):
             cost += own.touched_prices[place] * count_ones(windows[place] & destroyed)
     return cost
@@ -177,10 +190,14 @@ def _window_cost(own: Prices, count: int, start: int, stop: int) -> float:
 
 @kernel
 def cheapest(routes: Routes, own: Prices, free: Words, pair: int, rate: int) -> tuple[int, int]:
-    """Of both ends of every gap on every path."""
-    best, limit, found, row = np.inf, np.inf, (-1, 0), own.row
+    """Take the cheapest of both ends of every gap on every path."""
+    best = np.inf
+    limit = np.inf
+    found = -1, 0
+    row = own.row
     for path in paths_of(routes, pair):
-        size, base = routes.sizes[routes.formats[path], rate], 0.0
+        size = routes.sizes[routes.formats[path], rate]
+        base = 0.0
         for quad in range(routes.first_quad[path], routes.first_quad[path + 1]):
             for place in range(4):
                 base += own.slot_prices[own.quads[quad, place]]
@@ -193,10 +210,13 @@ def cheapest(routes: Routes, own: Prices, free: Words, pair: int, rate: int) -> 
         for word in range(len(row)):
             ends = gap_ends(row, word)
             if ends and not count:
-                count, limit = _touch_segments(routes, own, path), min(limit, own.detour * base)
+                count = _touch_segments(routes, own, path)
+                limit = min(limit, own.detour * base)
             while ends:
-                start, ends = 64 * word + trailing_zeros(ends), ends & (ends - ONE)
+                start = 64 * word + trailing_zeros(ends)
+                ends &= ends - ONE
                 cost = base * (1 + own.pull * start) + _window_cost(own, count, start, start + size)
                 if cost < best:
-                    best, found = cost, (path, start)
+                    best = cost
+                    found = path, start
     return found

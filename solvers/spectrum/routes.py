@@ -38,7 +38,7 @@ class Traffic(NamedTuple):
 
 
 def offsets(lists: Sequence[Sequence[object]]) -> Integers:
-    """Where each list begins when they are joined, and where the last one ends."""
+    """Tell where each list begins when they are joined, and where the last one ends."""
     return np.cumsum([0, *map(len, lists)], dtype=np.uint32)
 
 
@@ -64,8 +64,9 @@ def paths_of(routes: Routes, pair: int) -> range:
 
 @inlined
 def common_word(routes: Routes, free: Words, path: int, word: int) -> Any:
-    """The slots of this word that are free on every fibre of the path."""
-    bits, own = ALL, np.uint32(path)
+    """Return the slots of this word that are free on every fibre of the path."""
+    bits = ALL
+    own = np.uint32(path)
     for quad in range(routes.first_quad[own], routes.first_quad[own + np.uint32(1)]):
         for place in range(4):
             bits &= free[routes.quads[quad, place], word]

@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Integers, Words, inlined, kernel
 from solvers.instructions import count_ones
-from solvers.spectrum.bits import random_share, span
+from solvers.spectrum.bits import random_share, span, word_count
 from solvers.spectrum.capacity_loss import Capacities, capacities, least_capacity_loss
 from solvers.spectrum.fits import first_fit, gap_fit, random_fit
 from solvers.spectrum.priced import Prices, cheapest, prices, reprice
@@ -42,11 +42,13 @@ class Tally(NamedTuple):
 
 
 def _alias_table(shares: Floats) -> Floats:
-    """Walker's method: a uniform row k gives k with the chance in its first column, and else its second."""
+    """Build Walker's table: a uniform row k gives k with the chance in its first column, and else its second."""
     table = np.column_stack((shares * len(shares) / shares.sum(), np.arange(len(shares))))
-    small, large = (np.flatnonzero(each).tolist() for each in (table[:, 0] < 1, table[:, 0] >= 1))
+    small = np.flatnonzero(table[:, 0] < 1).tolist()
+    large = np.flatnonzero(table[:, 0] >= 1).tolist()
     while small and large:
-        low, high = small.pop(), large[-1]
+        low = small.pop()
+        high = large[-1]
         table[low, 1] = high
         table[high, 0] -= 1 - table[low, 0]
         if table[high, 0] < 1:
@@ -93,11 +95,16 @@ def _run(
     load: float,
     requests: int,
 ) -> None:
-    free, active, random = state.free, state.active, state.random[0]
-    count, serial = state.counts[0], state.counts[1]
-    stop, next_look = serial + requests, serial
-    for fibre in range(len(free) if policy == PRICED else 0):
-        reprice(priced, free, fibre)
+    free = state.free
+    active = state.active
+    random = state.random[0]
+    count = state.counts[0]
+    serial = state.counts[1]
+    stop = serial + requests
+    next_look = serial
+    if policy == PRICED:
+        for fibre in range(len(free)):
+            reprice(priced, free, fibre)
     while serial < stop:
         random, share = random_share(random)
         event = share * (load + count)
@@ -136,23 +143,26 @@ def _run(
             )
         else:
             chosen, start = gap_fit(routes, free, state.row, pair, rate, policy == BEST_FIT)
-        size = routes.sizes[
-            routes.formats[chosen if chosen >= 0 else routes.first_path[pair]], rate
-        ]
+        sized_path = chosen if chosen >= 0 else routes.first_path[pair]
+        size = routes.sizes[routes.formats[sized_path], rate]
         if chosen >= 0:
             _mark(routes, free, np.uint32(chosen), start, size, False)
             if policy == PRICED:
                 _reprice_path(routes, priced, free, chosen)
         tally.by_pair[pair, int(chosen < 0)] += 1
         tally.by_rate[rate, int(chosen < 0)] += 1
-        active[count, PATH], active[count, START] = chosen, start
-        active[count, SIZE], active[count, SERIAL] = size, serial
+        active[count, PATH] = chosen
+        active[count, START] = start
+        active[count, SIZE] = size
+        active[count, SERIAL] = serial
         count += 1
-    state.random[0], state.counts[0], state.counts[1] = random, count, serial
+    state.random[0] = random
+    state.counts[0] = count
+    state.counts[1] = serial
 
 
 def _lone_request(traffic: Traffic) -> Traffic:
-    """Stands in for the network in the tables of a policy that is not used, and is quick to prepare."""
+    """Make a trivial network, for which the tables of a policy that is not used are quick to prepare."""
     routes = routes_of([[([0], 0)]], traffic.routes.sizes)
     return Traffic(routes, np.ones(1), traffic.rate_shares, 1, 1)
 
@@ -161,14 +171,16 @@ class Simulation:
     """One run from an empty network. The same seed gives the same requests under every policy."""
 
     def __init__(self, traffic: Traffic, policy: str, load: float, seed: tuple[int, ...]) -> None:
-        self.traffic, self._policy, self._load = traffic, POLICIES.index(policy), float(load)
+        self.traffic = traffic
+        self._policy = POLICIES.index(policy)
+        self._load = float(load)
         self._tables = (
             _alias_table(traffic.pair_shares),
             _alias_table(traffic.rate_shares),
             capacities(traffic if self._policy == CAPACITY_LOSS else _lone_request(traffic)),
             prices(traffic if self._policy == PRICED else _lone_request(traffic)),
         )
-        bits = np.arange(-(-traffic.slots // 64) * 64) < traffic.slots
+        bits = np.arange(word_count(traffic.slots) * 64) < traffic.slots
         band = np.packbits(bits, bitorder="little").view("<u8").astype(np.uint64)
         self.state = State(
             np.tile(band, (traffic.fibre_count, 1)),
