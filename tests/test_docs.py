@@ -2,8 +2,12 @@
 
 import doctest
 import json
+import os
 import re
 import shlex
+import shutil
+import subprocess
+import sys
 
 import pytest
 from typer.testing import CliRunner
@@ -18,6 +22,16 @@ from tests.ui.test_pages import opened
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 OWN = [page for page in PAGES if page.name not in ("hosting.md", "traffic-files.md")]
+SAY_THE_EXAMPLE = """
+from models import catalogue, single_server
+catalogue.STUDIES["single-server"] = {study.name: study for study in single_server.STUDIES}
+from pages.single_server import PAGE
+from service.solve import solve
+for view in PAGE.views:
+    result = solve(view.opening)
+    assert view.figures(result.scenario.parameters, result.outcome)[0].plots.figure()["data"]
+    print(view.answer(result.scenario.parameters, result.outcome).sentence)
+"""
 
 
 def blocks(language, pages=OWN):
@@ -56,16 +70,29 @@ def test_an_address_opens(block):
     assert solve(opened(block.strip())).outcome.tables
 
 
-def test_the_example_model_works():
-    names = {"__name__": "example"}
-    exec("\n".join(blocks("python", [ROOT / "docs" / "architecture.md"])), names)
-    (view,) = names["PAGE"].views
-    result = solve(Scenario.of(view.declared, {"load": 0.5}))
-    assert (
-        view.answer(result.scenario.parameters, result.outcome).sentence
-        == "The queue holds 1 jobs on average."
+def test_the_example_model_works(tmp_path):
+    """Its files are added to a copy of the source, as the manual says."""
+    for folder in ("models", "pages"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.pyc"))
+    manual = ROOT / "docs" / "architecture.md"
+    for block in blocks("python", [manual]):
+        path = tmp_path / block.splitlines()[0].removeprefix("# ")
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(block)
+    run = subprocess.run(
+        [sys.executable, "-c", SAY_THE_EXAMPLE],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(ROOT)},
+        capture_output=True,
+        text=True,
     )
-    assert view.figures(result.scenario.parameters, result.outcome)[0].plots.figure()["data"]
+    assert run.returncode == 0, run.stderr
+    law, places, load = run.stdout.splitlines()
+    # The loss is (1 - ρ) ρ^K / (1 - ρ^(K + 1)). With 10 places it reaches 1% at ρ = 0.71312.
+    assert law == "The queue loses 2.35% of its jobs."
+    assert places.startswith("You need a buffer of 14. With 13, the loss would be 1.15%.")
+    assert places in " ".join(manual.read_text().split())
+    assert load.startswith("The queue takes up to 0.7131 E.")
 
 
 def test_the_reference_is_current():
