@@ -1,5 +1,6 @@
 """Builds the Dash app. `python app.py` serves it, and so does `gunicorn app:server`."""
 
+import mimetypes
 import os
 import sys
 from contextlib import redirect_stdout
@@ -39,8 +40,24 @@ INDEX = """<!DOCTYPE html>
 {%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
 
+MEDIA_TYPES = {
+    ".css": "text/css",
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".json": "application/json",
+    ".map": "application/json",
+    ".mjs": "text/javascript",
+    ".png": "image/png",
+    ".svg": "image/svg+xml",
+    ".woff": "font/woff",
+    ".woff2": "font/woff2",
+}
+"""Python takes these from the system. Windows often has wrong ones, which a browser then refuses."""
+
 
 def create_app(runtime: Runtime) -> dash.Dash:
+    for extension, media_type in MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, extension)
     site = Site(PAGES, runtime.settings.path_prefix.rstrip("/"))
     app = dash.Dash(
         "teletraffic",

@@ -18,6 +18,7 @@ from service import PREFIX
 from service.encoding import to_json
 from service.settings import Settings
 from service.store import DiskStore, Store, StoreError
+from solvers.compiling import compiling_seconds
 from solvers.machine_code import source_version
 
 log = logging.getLogger("teletraffic")
@@ -26,6 +27,11 @@ FALLBACK_SECONDS = 300
 FAILURE_SECONDS = 30
 SHARED_SECONDS = 30 * 86_400
 """Results in Redis expire, which lets its `volatile-lru` policy evict them and spare Celery's queues."""
+_WARNING_SECONDS = 60
+_PROBE_SECONDS = 60
+_PROBE_BYTES = 8192
+"""This is more than a page of the database, so that a full disk shows."""
+_CHECKSUM_BYTES = 4
 
 
 @cache
@@ -35,18 +41,22 @@ def solver_version() -> str:
 
 
 def part_key(part: Part) -> str:
-    """The same in a clone and in an installed copy, which may serve one cluster."""
+    """The key is the same in a clone and in an installed copy, which may serve one cluster."""
     module = part.function.__module__.removeprefix(PREFIX)
     name = f"{solver_version()} {module}.{part.function.__name__} "
     return hashlib.sha256(name.encode() + to_json(part.arguments)).hexdigest()[:32]
 
 
 def solve_part(part: Part) -> bytes:
-    """Solve it here and now. The answer is one line of JSON, ready for the cache."""
-    started = time.perf_counter()
+    """Solve it here and now. The answer is one line of JSON, ready for the cache.
+
+    Its time is that of solving alone, without the compiling that a first call may need.
+    """
+    started = time.perf_counter() - compiling_seconds()
     value = part.function(*part.arguments)
+    seconds = time.perf_counter() - compiling_seconds() - started
     failed = isinstance(value, dict) and "failure" in value
-    return to_json({"failed": failed, "seconds": time.perf_counter() - started, "value": value})
+    return to_json({"failed": failed, "seconds": seconds, "value": value})
 
 
 def is_failure(entry: bytes) -> bool:
@@ -64,7 +74,7 @@ class Solved(NamedTuple):
 
 
 def _checksum(key: str, entry: bytes) -> bytes:
-    return zlib.crc32(entry, zlib.crc32(key.encode())).to_bytes(4)
+    return zlib.crc32(entry, zlib.crc32(key.encode())).to_bytes(_CHECKSUM_BYTES)
 
 
 class Cache:
@@ -73,7 +83,9 @@ class Cache:
     def __init__(
         self, store: Store, fallback: Store | None = None, seconds: float | None = None
     ) -> None:
-        self._store, self._fallback, self._seconds = store, fallback, seconds
+        self._store = store
+        self._fallback = fallback
+        self._seconds = seconds
         self._last_warning = -float("inf")
 
     @classmethod
@@ -81,7 +93,7 @@ class Cache:
         return cls(DiskStore(settings.cache_dir / "results", settings.cache_megabytes), fallback)
 
     def _warn(self, error: StoreError) -> None:
-        if time.monotonic() > self._last_warning + 60:
+        if time.monotonic() > self._last_warning + _WARNING_SECONDS:
             self._last_warning = time.monotonic()
             log.warning("%s Results are not being kept.", error)
 
@@ -95,13 +107,15 @@ class Cache:
                 self._warn(error)
                 continue
             for key, value in zip(missing, values, strict=True):
-                if value and value[:4] == _checksum(key, value[4:]):
-                    found[key] = value[4:]
+                entry = value and value[_CHECKSUM_BYTES:]
+                if value and entry and value.startswith(_checksum(key, entry)):
+                    found[key] = entry
         return found
 
     def put(self, key: str, entry: bytes) -> bool:
-        """Whether it was stored anywhere."""
-        value, failed = _checksum(key, entry) + entry, is_failure(entry)
+        """Say whether it was stored anywhere. A failure is kept only briefly."""
+        value = _checksum(key, entry) + entry
+        failed = is_failure(entry)
         if not failed:
             try:
                 self._store.set(key, value, self._seconds)
@@ -115,10 +129,15 @@ class Cache:
                 return True
         return False
 
+    def close(self) -> None:
+        for store in filter(None, (self._store, self._fallback)):
+            store.close()
+
     def check(self) -> None:
         """Raise `StoreError` unless the main store can be written and read."""
-        key, value = f"probe:{secrets.token_hex(8)}", secrets.token_bytes(8192)
-        self._store.set(key, value, 60)
+        key = f"probe:{secrets.token_hex(8)}"
+        value = secrets.token_bytes(_PROBE_BYTES)
+        self._store.set(key, value, _PROBE_SECONDS)
         found = self._store.get([key])
         self._store.delete(key)
         if found != [value]:

@@ -305,6 +305,7 @@ def worker() -> None:
 @app.command(name="compile")
 def compile_command() -> None:
     """Compile the solvers now, so that the first start is quick."""
-    from service.warm_up import compile_solvers
+    from service.warm_up import Compilation
 
-    compile_solvers()
+    with _exit_statuses():
+        Compilation(Settings.from_environment()).run()

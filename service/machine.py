@@ -1,7 +1,8 @@
-"""The cores and the memory that this process may use, within a container's limits too."""
+"""The cores, the memory and the open files that this process may use, within a container's limits too."""
 
 import math
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -9,29 +10,50 @@ from pathlib import Path
 SYSTEM = Path("/")
 
 
-def _limits(controller: str, *files: str) -> Iterator[list[float]]:
-    """The numbers in these files, for the process's control group and those above it."""
-    groups = [""]
+def _groups(controller: str) -> list[Path]:
+    """Return the process's control groups and those above them, relative to their root."""
+    groups = [Path()]
     with suppress(OSError):
-        lines = (
-            line.split(":", 2) for line in (SYSTEM / "proc/self/cgroup").read_text().splitlines()
-        )
-        groups += [path for _, names, path in lines if not names or controller in names.split(",")]
+        for line in (SYSTEM / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, name = line.split(":", 2)
+            if not controllers or controller in controllers.split(","):
+                group = Path(name.lstrip("/"))
+                groups += [group, *group.parents]
+    return groups
+
+
+def _limits(controller: str, *files: str) -> Iterator[list[float]]:
+    """Yield the numbers in these files, for each control group that has them."""
     for root in (SYSTEM / "sys/fs/cgroup", SYSTEM / "sys/fs/cgroup" / controller):
-        for group in (Path(each.lstrip("/")) for each in groups):
-            for folder in (group, *group.parents):
-                # "max" means no limit, and is no number.
-                with suppress(OSError, ValueError):
-                    texts = " ".join((root / folder / name).read_text() for name in files)
-                    yield list(map(float, texts.split()))
+        for group in _groups(controller):
+            # "max" means no limit, and is no number.
+            with suppress(OSError, ValueError):
+                texts = " ".join((root / group / name).read_text() for name in files)
+                yield list(map(float, texts.split()))
 
 
 def cores() -> int:
-    count = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
+    has_affinity = hasattr(os, "sched_getaffinity")
+    count = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count()
     quotas = (*_limits("cpu", "cpu.max"), *_limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us"))
-    return min([count, *(math.ceil(quota / period) for quota, period in quotas if quota > 0)])
+    return min([count or 1, *(math.ceil(quota / period) for quota, period in quotas if quota > 0)])
+
+
+def allow_open_files(wanted: int) -> int:
+    """Raise this process's limit on open files towards `wanted`, and return what it then is."""
+    if sys.platform == "win32":
+        return wanted
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft == resource.RLIM_INFINITY or soft >= wanted:
+        return wanted
+    allowed = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+    try:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, hard))
+    except (OSError, ValueError):
+        return soft
+    return allowed
 
 
 def memory_limit_megabytes() -> float:

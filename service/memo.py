@@ -1,21 +1,23 @@
 """Remembering what one process has just worked out, for the requests that ask the same."""
 
 import threading
-import time
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
 from typing import Generic, TypeVar
 
-from service.settings import Settings
+from cachetools import TTLCache
+
+from service.settings import MEGABYTE, Settings
 
 T = TypeVar("T")
 REPLY_SECONDS = 3600
+_MOST_REPLY_MEGABYTES = 48
+_REPLY_SHARE_OF_CACHE = 1 / 16
 
 
 def reply_room(settings: Settings) -> float:
-    """The bytes of finished replies that a web process keeps ready."""
-    return min(settings.cache_megabytes / 16, 48) * 2**20
+    """Return how many bytes of finished replies a web process keeps ready."""
+    return min(settings.cache_megabytes * _REPLY_SHARE_OF_CACHE, _MOST_REPLY_MEGABYTES) * MEGABYTE
 
 
 class Memo(Generic[T]):
@@ -24,40 +26,34 @@ class Memo(Generic[T]):
     def __init__(
         self, room: float, seconds: float, size: Callable[[T], float] = lambda _: 1
     ) -> None:
-        self._room, self._seconds, self._size, self._used = room, seconds, size, 0.0
-        self._values: OrderedDict[Hashable, tuple[T, float]] = OrderedDict()
+        self._values: TTLCache[Hashable, T] = TTLCache(room, seconds, getsizeof=size)
         self._coming: dict[Hashable, Future[T]] = {}
         self._lock = threading.RLock()
 
     def find(self, key: Hashable) -> T | None:
-        value, until = self._values.get(key, (None, 0.0))
-        return value if time.monotonic() < until else None
+        with self._lock:
+            return self._values.get(key)
 
     def keep(self, key: Hashable, value: T) -> None:
         with self._lock:
-            self.forget(key)
-            now = time.monotonic()
-            self._values[key] = value, now + self._seconds
-            self._used += self._size(value)
-            while self._values and (
-                self._used > self._room or next(iter(self._values.values()))[1] < now
-            ):
-                self.forget(next(iter(self._values)))
+            if self._values.getsizeof(value) <= self._values.maxsize:
+                self._values[key] = value
 
     def forget(self, key: Hashable) -> None:
         with self._lock:
-            if key in self._values:
-                self._used -= self._size(self._values.pop(key)[0])
+            self._values.pop(key, None)
 
     def get(self, key: Hashable, make: Callable[[], T]) -> T:
         """Threads that ask at once wait for the first one's value, or get its error."""
         with self._lock:
             if (value := self.find(key)) is not None:
                 return value
-            is_first, future = key not in self._coming, self._coming.setdefault(key, Future())
+            is_first = key not in self._coming
+            future = self._coming.setdefault(key, Future())
         if is_first:
             try:
-                self.keep(key, value := make())
+                value = make()
+                self.keep(key, value)
                 future.set_result(value)
             except BaseException as error:
                 future.set_exception(error)

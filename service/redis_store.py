@@ -40,6 +40,9 @@ class RedisStore:
         except redis.RedisError as error:
             raise StoreError("The job broker does not answer, or is full.") from error
 
+    def close(self) -> None:
+        self._redis.close()
+
     def get(self, keys: Sequence[str]) -> list[bytes | None]:
         with self._using() as client:
             return list(client.mget([self._prefix + key for key in keys])) if keys else []

@@ -13,28 +13,36 @@ from service.machine import cores, memory_limit_megabytes
 from solvers.machine_code import private_folder
 
 PREFIX = "TELETRAFFIC_"
-
+MEGABYTE = 2**20
 
 WEB_MEGABYTES = 700
-"""What the web process and its live solvers take."""
+"""The web process and its live solvers take about this much."""
+_USUAL_SOLVER_MEGABYTES = 500
+_SOLVERS = (2, 8)
+"""There are two even on one core, so that one long job does not hold up everybody."""
+_SOLVE_MEGABYTES = (400, 4096)
+
+
+def _within(value: float, ends: tuple[int, int]) -> float:
+    least, most = ends
+    return max(least, min(value, most))
 
 
 def _solvers() -> int:
-    """Two even on one core, so that one long job does not hold up everybody."""
-    affordable = (min(memory_limit_megabytes(), 1e6) - WEB_MEGABYTES) // 500
-    return int(max(min(max(cores(), 2), 8, affordable), 1))
+    affordable = (memory_limit_megabytes() - WEB_MEGABYTES) / _USUAL_SOLVER_MEGABYTES
+    return int(max(min(_within(cores(), _SOLVERS), affordable), 1))
 
 
 def _solve_megabytes(others: dict[str, Any]) -> int:
     share = (memory_limit_megabytes() - WEB_MEGABYTES) / others.get("solvers", 1)
-    return int(max(min(share, 4096), 400))
+    return int(_within(share, _SOLVE_MEGABYTES))
 
 
 def _cache_dir() -> Path:
     """A user id with no home has no cache folder of its own."""
     with suppress(RuntimeError, KeyError):
         folder = platformdirs.user_cache_path("teletraffic-lab")
-        existing = next(each for each in (folder, *folder.parents) if os.path.exists(each))
+        existing = next(path for path in (folder, *folder.parents) if os.path.exists(path))
         if folder.is_absolute() and os.access(existing, os.W_OK):
             return folder
     with suppress(OSError):
@@ -74,17 +82,16 @@ class Settings(BaseModel):
         try:
             return cls.model_validate(given)
         except ValidationError as error:
-            raise InputError(
-                *(
-                    Problem(PREFIX + str(each["loc"][0]).upper(), each["msg"] + ".")
-                    for each in error.errors()
-                    if each["type"] != "default_factory_not_called"
-                )
-            ) from None
+            problems = [
+                Problem(PREFIX + str(fault["loc"][0]).upper(), fault["msg"] + ".")
+                for fault in error.errors()
+                if fault["type"] != "default_factory_not_called"
+            ]
+            raise InputError(*problems) from None
 
 
 def misspelt_settings() -> list[str]:
-    """A warning for each variable that looks like a setting and is none."""
+    """Return a warning for each variable that looks like a setting and is none."""
     known = [PREFIX + name.upper() for name in Settings.model_fields]
     strays = [name for name in os.environ if name.startswith(PREFIX) and name not in known]
     return [unknown_name(name, known, "setting") for name in strays]

@@ -1,8 +1,8 @@
 """Putting a result together from its parts, and solving those in this process."""
 
 import threading
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import nullcontext
 
 from models.study import Part, listening
@@ -10,10 +10,11 @@ from service.cache import Cache, Solved, is_failure, part_key, solve_part
 from service.scenario import Result, Scenario
 
 HEAVY_GIGABYTES = 1.0
+_LOOK_SECONDS = 0.2
 
 
 class Plan:
-    """The parts of a scenario with their cache keys. Equal parts are solved once."""
+    """It holds the parts of a scenario with their cache keys. Equal parts are solved once."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -25,11 +26,11 @@ class Plan:
         return {key: part for key, part in self.parts.items() if key not in entries}
 
     def result(self, entries: Mapping[str, bytes], cached: bool) -> Result | None:
-        """What the entries give so far. With all of them there is always a result."""
+        """Return what the entries give so far. With all of them there is always a result."""
         solved = {key: Solved.read(entries[key]) for key in self.parts if key in entries}
         values = [solved[key].value if key in solved else None for key in self.keys]
         outcome = self.scenario.study.combine(self.scenario.parameters, values)
-        seconds = sum(each.seconds for each in solved.values())
+        seconds = sum(part.seconds for part in solved.values())
         is_final = not any(is_failure(entries[key]) for key in solved)
         return Result(self.scenario, outcome, seconds, cached, is_final) if outcome else None
 
@@ -43,6 +44,22 @@ def _in_this_process(plan: Plan, key: str) -> bytes:
     return solve_part(plan.parts[key])
 
 
+def _run_all(work: Callable[[str], None], keys: Iterable[str], threads: int) -> None:
+    if threads == 1:
+        for key in keys:
+            work(key)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for future in [pool.submit(work, key) for key in keys]:
+            # On Windows, Ctrl-C does not end a wait that has no time limit.
+            while not future.done():
+                wait([future], timeout=_LOOK_SECONDS)
+            future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
 def solve_plans(
     plans: Sequence[Plan],
     cache: Cache | None = None,
@@ -54,32 +71,30 @@ def solve_plans(
     entries = cache.get([key for plan in plans for key in plan.parts]) if cache else {}
     were_cached = [not plan.missing(entries) for plan in plans]
     missing = {key: plan for plan in plans for key in plan.missing(entries)}
-    total = sum(plan.parts[key].seconds for key, plan in missing.items())
-    done, one_at_a_time = 0.0, threading.Lock()
+    all_seconds = sum(plan.parts[key].seconds for key, plan in missing.items())
+    done_seconds = 0.0
+    one_heavy_at_a_time = threading.Lock()
 
     def work(key: str) -> None:
-        part, counted = missing[key].parts[key], 0.0
+        part = missing[key].parts[key]
+        counted_share = 0.0
 
         def report(share: float) -> None:
-            nonlocal done, counted
-            done, counted = done + (share - counted) * part.seconds, share
-            on_progress(done / total)
+            nonlocal done_seconds, counted_share
+            done_seconds += (share - counted_share) * part.seconds
+            counted_share = share
+            on_progress(done_seconds / all_seconds)
 
-        with (
-            one_at_a_time if part.gigabytes > HEAVY_GIGABYTES else nullcontext(),
-            listening(report),
-        ):
+        turn = one_heavy_at_a_time if part.gigabytes > HEAVY_GIGABYTES else nullcontext()
+        with turn, listening(report):
             entries[key] = run(missing[key], key)
         if cache:
             cache.put(key, entries[key])
         report(1.0)
 
-    pool = ThreadPoolExecutor(threads)
-    try:
-        list((pool.map if threads > 1 else map)(work, missing))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-    return [plan.whole_result(entries, was) for plan, was in zip(plans, were_cached, strict=True)]
+    _run_all(work, missing, threads)
+    pairs = zip(plans, were_cached, strict=True)
+    return [plan.whole_result(entries, was_cached) for plan, was_cached in pairs]
 
 
 def solve(

@@ -5,13 +5,22 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Protocol
 
 import diskcache
 import orjson
 from diskcache.core import MODE_BINARY, MODE_RAW
+
+from service.settings import MEGABYTE
+
+MOST_CONNECTIONS = 6
+"""A store on disk has at most so many in one process. Each holds two open files."""
+_DATABASE = "cache.db"
+_BUSY_SECONDS = 5
+_LARGE_BYTES = 2**15
+"""diskcache evicts a few entries at each write, which may not make up for a value this large."""
 
 
 class StoreError(Exception):
@@ -30,11 +39,14 @@ class Store(Protocol):
         """Say whether it was there."""
 
     def members(self, group: str) -> dict[str, float]:
-        """A group's members expire one by one. These have not, and have so many seconds left."""
+        """A group's members expire one by one. Return those that have not, with their seconds left."""
 
     def renew(self, group: str, members: Sequence[str], seconds: float) -> None: ...
 
     def drop(self, group: str, members: Sequence[str]) -> None: ...
+
+    def close(self) -> None:
+        """Close its files or sockets. A later use opens them again."""
 
 
 class _BytesOnly(diskcache.Disk):
@@ -59,48 +71,102 @@ class _BytesOnly(diskcache.Disk):
 
 
 def _is_damage(error: BaseException | None) -> bool:
-    """Looks through the whole chain, since diskcache reports many errors as a timeout."""
+    """Look through the whole chain, since diskcache reports many errors as a timeout."""
     if error is None:
         return False
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
     damage = sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_IOERR
-    return code in damage or "no such table" in str(error) or _is_damage(error.__context__)
+    return primary_code in damage or "no such table" in str(error) or _is_damage(error.__context__)
+
+
+def _seconds_left(group: bytes | None) -> dict[str, float]:
+    now = time.time()
+    ends = orjson.loads(group or b"{}")
+    return {member: end - now for member, end in ends.items() if end > now}
+
+
+class _Connection(diskcache.Cache):
+    """A cache with one connection to its database, which any thread may use in its turn.
+
+    diskcache's own opens one for each thread. With a web server's threads, that is more files than
+    macOS lets a process have open.
+    """
+
+    def __init__(self, folder: Path, megabytes: int) -> None:
+        self._database = sqlite3.connect(
+            folder / _DATABASE, _BUSY_SECONDS, isolation_level=None, check_same_thread=False
+        )
+        try:
+            # diskcache retries a failing database for a minute, so it is tried here first.
+            self._database.execute("PRAGMA user_version = 1")
+            # A mapped file that is cut short would end the process with SIGBUS.
+            super().__init__(
+                folder,
+                timeout=_BUSY_SECONDS,
+                disk=_BytesOnly,
+                size_limit=megabytes * MEGABYTE,
+                sqlite_mmap_size=0,
+            )
+        except BaseException:
+            self.disconnect()
+            raise
+
+    @property
+    def _con(self) -> sqlite3.Connection:
+        return self._database
+
+    def disconnect(self) -> None:
+        with suppress(sqlite3.Error):
+            self._database.close()
 
 
 class DiskStore:
     def __init__(self, folder: Path, megabytes: int) -> None:
-        self._folder, self._megabytes = folder, megabytes
-        self._cache: diskcache.Cache | None = None
-        self._opening, self._updating = threading.Lock(), threading.Lock()
+        self._folder = folder.expanduser()
+        self._megabytes = megabytes
+        self._turns = threading.Semaphore(MOST_CONNECTIONS)
+        self._lock = threading.RLock()
+        self._updating = threading.Lock()
+        self._idle: list[_Connection] = []
+        self._generation = 0
+        """It rises when the connections are closed, so that those in use are not kept either."""
 
-    def _open(self) -> diskcache.Cache:
-        with self._opening:
-            if self._cache is None or not (self._folder / "cache.db").exists():
-                self._folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-                self._folder.mkdir(mode=0o700, exist_ok=True)
-                self._folder.chmod(0o700)
-                # diskcache retries a failing database for a minute, so it is tried here first.
-                probe = sqlite3.connect(self._folder / "cache.db", timeout=5)
-                try:
-                    probe.execute("PRAGMA user_version = 1")
-                finally:
-                    probe.close()
-                # A mapped file that is cut short would end the process with SIGBUS.
-                self._cache = diskcache.Cache(
-                    self._folder,
-                    timeout=5,
-                    disk=_BytesOnly,
-                    size_limit=self._megabytes * 2**20,
-                    sqlite_mmap_size=0,
-                )
-            return self._cache
+    def close(self) -> None:
+        with self._lock:
+            self._generation += 1
+            while self._idle:
+                self._idle.pop().disconnect()
+
+    def _take(self) -> tuple[_Connection, int]:
+        is_there = (self._folder / _DATABASE).exists()
+        with self._lock:
+            if not is_there:
+                self.close()
+            if self._idle:
+                return self._idle.pop(), self._generation
+            self._folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._folder.mkdir(mode=0o700, exist_ok=True)
+            self._folder.chmod(0o700)
+            return _Connection(self._folder, self._megabytes), self._generation
+
+    def _give_back(self, connection: _Connection, generation: int) -> None:
+        with self._lock:
+            if generation == self._generation:
+                self._idle.append(connection)
+            else:
+                connection.disconnect()
 
     @contextmanager
     def _using(self) -> Iterator[diskcache.Cache]:
         try:
-            yield self._open()
+            with self._turns:
+                connection, generation = self._take()
+                try:
+                    yield connection
+                finally:
+                    self._give_back(connection, generation)
         except (OSError, sqlite3.Error, diskcache.Timeout) as error:
-            self._cache = None
+            self.close()
             if _is_damage(error):
                 self._discard()
             cause = error.strerror if isinstance(error, OSError) else str(error)
@@ -108,11 +174,10 @@ class DiskStore:
 
     def _discard(self) -> None:
         """Remove a corrupt database, so that the next use starts a new one."""
-        for path in (*self._folder.glob("cache.db*"), *self._folder.glob("??/??/*.val")):
-            try:
-                path.unlink()
-            except OSError:
-                continue
+        with suppress(OSError):
+            for path in (*self._folder.glob(f"{_DATABASE}*"), *self._folder.glob("??/??/*.val")):
+                with suppress(OSError):
+                    path.unlink()
 
     def get(self, keys: Sequence[str]) -> list[bytes | None]:
         with self._using() as cache:
@@ -121,7 +186,7 @@ class DiskStore:
     def set(self, key: str, value: bytes, seconds: float | None = None) -> None:
         with self._using() as cache:
             cache.set(key, value, expire=seconds)
-            if len(value) > 2**15 and cache.volume() > cache.size_limit:
+            if len(value) > _LARGE_BYTES and cache.volume() > cache.size_limit:
                 cache.cull()
 
     def add(self, key: str, value: bytes, seconds: float | None = None) -> bool:
@@ -133,15 +198,17 @@ class DiskStore:
             return bool(cache.delete(key))
 
     def members(self, group: str) -> dict[str, float]:
-        now, ends = time.time(), orjson.loads(self.get([group])[0] or b"{}")
-        return {member: end - now for member, end in ends.items() if end > now}
+        return _seconds_left(self.get([group])[0])
 
     def renew(self, group: str, members: Sequence[str], seconds: float) -> None:
-        if members:
-            with self._updating, self._using() as cache, cache.transact():
-                now, left = time.time(), self.members(group) | dict.fromkeys(members, seconds)
-                ends = {member: now + each for member, each in left.items() if each > 0}
-                cache.set(group, orjson.dumps(ends), expire=max(*left.values(), 1))
+        """A group is kept as one JSON object, of the times at which its members expire."""
+        if not members:
+            return
+        with self._updating, self._using() as cache, cache.transact():
+            now = time.time()
+            left = _seconds_left(cache.get(group)) | dict.fromkeys(members, seconds)
+            ends = {member: now + own for member, own in left.items() if own > 0}
+            cache.set(group, orjson.dumps(ends), expire=max(*left.values(), 1))
 
     def drop(self, group: str, members: Sequence[str]) -> None:
         self.renew(group, members, 0)

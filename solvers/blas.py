@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import Deferred, Floats, Integers, kernel
+from solvers.arrays import Floats, Integers, kernel
+from solvers.compiling import Deferred
 
 
 def _bind(name: str, arguments: int) -> Any:

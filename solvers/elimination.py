@@ -22,7 +22,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Integers, compiled, inlined, kernel
 from solvers.blas import workspace
-from solvers.chain import Chain, NotConverged, likely_state
+from solvers.chain import Chain, NotConverged, lattice_chain, likely_state
 from solvers.dissection import Fronts, dissect
 from solvers.front import MOST_BLOCK, copy_lanes, eliminate_front, padded, stride_of
 from solvers.lanes import LANES, aligned, lane_sum, less_product, load, spread, store
@@ -275,3 +275,30 @@ class Elimination:
 def stationary_law(chain: Chain) -> Floats:
     """Find the stationary law of a chain with one closed class."""
     return Elimination(chain).factor(chain.rates).law
+
+
+# The pieces below can be compiled side by side, each by a call that has nothing or little to do.
+
+
+def _no_fronts() -> Fronts:
+    return Fronts(*(np.zeros(0, np.int64) for _ in Fronts._fields))
+
+
+def compile_planning() -> None:
+    points = np.arange(2).reshape(2, 1)
+    chain = lattice_chain(points, np.array([[1], [-1]]), np.ones((2, 2)))
+    Elimination(chain)
+    likely_state(chain.targets, chain.rates, 0)
+
+
+def compile_factoring() -> None:
+    reals = np.zeros(0)
+    integers = np.zeros(0, np.int64)
+    places = np.zeros(0, np.uint64)
+    scratch = _Scratch(reals, reals, integers, integers, places, reals, *workspace())
+    _factor(_no_fronts(), reals, reals, reals, scratch)
+
+
+def compile_substitution() -> None:
+    reals = np.zeros(0)
+    _substitute(_no_fronts(), reals, reals, reals, True)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from solvers.arrays import Deferred
+from solvers.compiling import Deferred
 
 
 def _fused_multiply_add() -> Any:

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import Deferred, Floats
+from solvers.arrays import Floats
+from solvers.compiling import Deferred
 
 LANES = 4
 

@@ -8,31 +8,36 @@ import hashlib
 import os
 import shutil
 import stat
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
 import platformdirs
 
 ROOT = Path(__file__).resolve().parent.parent
 _STALE_SECONDS = 7 * 86_400
+_LONGEST_WINDOWS_PLACE = 100
+"""Windows allows 260 characters in a path, and the names below this place take up to 160."""
 
 
 @cache
 def source_version() -> str:
-    """The prefix that the imports of an installed copy have does not count."""
-    digest, prefix = hashlib.sha256(), __name__.removesuffix("solvers.machine_code").encode()
+    """Neither Windows's line ends count, nor the prefix that the imports of an installed copy have."""
+    digest = hashlib.sha256()
+    prefix = __name__.removesuffix("solvers.machine_code").encode()
     for folder in ("models", "solvers"):
         for path in sorted((ROOT / folder).rglob("*.py")):
-            digest.update(path.read_bytes().replace(prefix, b""))
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n").replace(prefix, b""))
     return digest.hexdigest()[:12]
 
 
 def private_folder(name: str) -> Path:
-    """In the temporary folder, under a name that other processes of this user can find.
+    """Return a temporary folder, under a name that other processes of this user can find.
 
     Raises `OSError` if somebody else has put something there.
     """
@@ -48,7 +53,9 @@ def private_folder(name: str) -> Path:
 def _places() -> Iterator[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen)
-    yield ROOT / "solvers" / "__pycache__"
+    beside_source = ROOT / "solvers" / "__pycache__"
+    if sys.platform != "win32" or len(str(beside_source)) <= _LONGEST_WINDOWS_PLACE:
+        yield beside_source
     with suppress(RuntimeError, KeyError):
         if (own := platformdirs.user_cache_path("teletraffic-lab")).is_absolute():
             yield own
@@ -65,7 +72,7 @@ def _remove_stale(place: Path) -> None:
 
 @cache
 def machine_code_folder() -> Path | None:
-    """None if nothing can be written. Code that was compiled into a read-only image is copied."""
+    """Return None if nothing can be written. Code that was compiled into a read-only image is copied."""
     read_only: list[Path] = []
     for place in _places():
         folder = place / f"machine-code-{source_version()}"
@@ -76,19 +83,37 @@ def machine_code_folder() -> Path | None:
             os.utime(folder)
             if is_new:
                 _remove_stale(place)
-                for compiled in read_only[:1]:
-                    _copy(compiled, folder)
+                if read_only:
+                    _copy(read_only[0], folder)
         except OSError:
-            read_only += [folder] * os.path.isdir(folder)
+            if os.path.isdir(folder):
+                read_only.append(folder)
         else:
             return folder
     return None
 
 
 def _copy(source: Path, target: Path) -> None:
-    """Without the permissions, and each file at once, since another process may be reading."""
+    """Copy without the permissions. Each file appears at once, since another process may be reading."""
     with suppress(OSError):
-        for path in source.glob("*/*.nb?"):
+        for path in (*source.glob("*/*.nb?"), *source.glob("*.done")):
             copy = target / path.relative_to(source)
             copy.parent.mkdir(exist_ok=True)
             Path(shutil.copyfile(path, f"{copy}.{os.getpid()}")).replace(copy)
+
+
+def _done_file() -> Path | None:
+    folder = machine_code_folder()
+    return folder and folder / f"{sys.implementation.cache_tag}-numba-{version('numba')}.done"
+
+
+def is_all_compiled() -> bool:
+    """Where nothing can be kept, compiling ahead is of no use, and it counts as done."""
+    done = _done_file()
+    return done is None or os.path.exists(done)
+
+
+def note_all_compiled() -> None:
+    if done := _done_file():
+        with suppress(OSError):
+            done.touch()

@@ -77,7 +77,9 @@ class Process:
         return found
 
     def web_processes(self):
-        helpers = [each for role in ("jobs", "live", "files") for each in self.solvers(role)]
+        helpers = [
+            each for role in ("jobs", "live", "files", "compiling") for each in self.solvers(role)
+        ]
         return set(self.family()) - set(helpers)
 
     def stop(self):

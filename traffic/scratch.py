@@ -11,13 +11,13 @@ import os
 import shutil
 import signal
 import stat
-import sys
 import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import IO
+
+from solvers.file_locks import lock
 
 PREFIX = "teletraffic-"
 UPLOAD_PREFIX = "upload-"
@@ -42,18 +42,6 @@ def is_full_disk(error: BaseException) -> bool:
     return isinstance(error, OSError) and error.errno in _NO_ROOM
 
 
-def _lock(file: IO[bytes]) -> None:
-    """Raise `OSError` if another process has the lock, or another opening of the file in this one."""
-    if sys.platform == "win32":
-        import msvcrt
-
-        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-    else:
-        import fcntl
-
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-
-
 def _is_own_folder(path: Path) -> bool:
     found = path.lstat()
     is_own = not hasattr(os, "getuid") or found.st_uid == os.getuid()
@@ -66,7 +54,7 @@ def _is_abandoned(folder: Path) -> bool:
         with (folder / _LOCK_FILE).open("r+b") as file:
             if not os.fstat(file.fileno()).st_size:
                 return False
-            _lock(file)
+            lock(file)
     except OSError:
         return False
     return True
@@ -131,11 +119,11 @@ def scratch_folder(place: Path | None = None, prefix: str = PREFIX) -> Iterator[
         folder = Path(tempfile.mkdtemp(prefix=prefix, dir=place))
         _in_use[folder] = os.getpid()
         held.callback(_release, folder)
-        lock = held.enter_context((folder / _LOCK_FILE).open("wb", buffering=0))
+        file = held.enter_context((folder / _LOCK_FILE).open("wb", buffering=0))
         # Some network drives have no locks. The file then stays empty, and nobody else removes it.
         with suppress(OSError):
-            _lock(lock)
-            lock.write(b"\n")
+            lock(file)
+            file.write(b"\n")
         yield folder
 
 

@@ -11,7 +11,7 @@ from celery import Celery, signals
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
-from service.jobs.registry import Task
+from service.jobs.registry import LAST_PRIORITY, Task
 from service.jobs.worker import Worker
 from service.store import StoreError
 
@@ -37,7 +37,7 @@ class CeleryQueue:
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,
             broker_transport_options={
-                "priority_steps": list(range(10)),
+                "priority_steps": list(range(LAST_PRIORITY + 1)),
                 # A request must not wait for the broker. A worker reconnects by the settings above.
                 "socket_connect_timeout": 2,
                 "socket_timeout": 5,
@@ -70,8 +70,7 @@ class CeleryQueue:
         signals.worker_shutting_down.connect(on_shutdown)
         options = ["--pool=threads", f"--concurrency={len(worker.processes)}", "--loglevel=WARNING"]
         quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-        for process in worker.processes:
-            process.start()
+        worker.start_processes()
         try:
             self._celery.worker_main(["--quiet", "worker", *options, *quiet])
         finally:

@@ -19,9 +19,9 @@ class Failure(Exception):
     message: str
     field: str = ""
     choices: dict[str, str] | None = None
-    """Set when the user must choose the field's value. Empty if it has to be typed."""
+    """These are set when the user must choose the field's value, and empty if it has to be typed."""
     is_passing: bool = False
-    """Whether it may be over in a moment, so that a page should keep trying."""
+    """It may be over in a moment, so a page should keep trying."""
 
     def __str__(self) -> str:
         return self.message
@@ -44,6 +44,10 @@ class Failure(Exception):
         if is_full_disk(error):
             return cls("unavailable", "There is no room for the file in the temporary folder.")
         if is_shortage(error):
-            message = "The machine has run out of open files or processes. Try again in a moment."
-            return cls("unavailable", message, is_passing=True)
+            return shortage()
         return cls("crashed", "The solver met an internal error, which has been logged.")
+
+
+def shortage() -> Failure:
+    message = "The machine has run out of open files, processes or memory. Try again in a moment."
+    return Failure("unavailable", message, is_passing=True)

@@ -1,5 +1,6 @@
 """The queue of one machine. It lies in the registry's store, so all web processes draw from it."""
 
+import itertools
 import logging
 import threading
 import time
@@ -12,18 +13,22 @@ from service.store import Store, StoreError
 log = logging.getLogger("teletraffic")
 
 LOOK_SECONDS = 0.1
-"""How soon a task that another web process submitted is noticed."""
+"""A task that another web process submitted is noticed within this time."""
 KEPT_SECONDS = 120
 """A task that is still wanted has been submitted again long before."""
 
 
 class LocalPool:
     def __init__(self, worker: Worker, store: Store) -> None:
-        self._worker, self._store, self._arrived = worker, store, threading.Event()
+        self._worker = worker
+        self._store = store
+        self._arrived = threading.Event()
         self._taking = threading.Lock()
+        self._serials = itertools.count()
 
     def submit(self, task: Task, priority: int) -> None:
-        entry = f"{priority} {time.time_ns()} {task.job} {task.place} {task.key}"
+        """Entries sort by priority, then by age. Windows's clock is too coarse to tell all apart."""
+        entry = f"{priority} {time.time_ns()}.{next(self._serials):012} {task.job} {task.place} {task.key}"
         self._store.renew("queue", [entry], KEPT_SECONDS)
         self._arrived.set()
 
@@ -34,15 +39,14 @@ class LocalPool:
 
     def _take(self) -> Task | None:
         """Two processes may take the same task. Its lease then goes to one of them."""
-        with self._taking, suppress(StoreError):
+        with self._taking:
             self._arrived.clear()
-            if entry := min(self._store.members("queue"), default=None):
-                self._store.drop("queue", [entry])
-                job, place, key = entry.split()[2:]
-                return Task(job, int(place), key)
+            with suppress(StoreError):
+                if entry := min(self._store.members("queue"), default=None):
+                    self._store.drop("queue", [entry])
+                    _priority, _time, job, place, key = entry.split()
+                    return Task(job, int(place), key)
             self._arrived.wait(LOOK_SECONDS)
-            return None
-        time.sleep(LOOK_SECONDS)
         return None
 
     def _work(self) -> None:

@@ -5,13 +5,13 @@ import queue
 import secrets
 import threading
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
 from service.cache import Cache
-from service.encoding import to_json
 from service.jobs.failure import Failure
-from service.jobs.registry import KEPT_SECONDS, LEASE_SECONDS, JobRegistry, Task
+from service.jobs.registry import KEPT_SECONDS, JobRegistry, Lease, Task
 from service.jobs.solver_process import SolverProcess
 from service.settings import Settings
 from service.store import StoreError
@@ -22,35 +22,46 @@ RENEW_SECONDS = 0.4
 GRACE_SECONDS = 1.5
 """An unwanted task may run this much longer, which is cheaper than a new process."""
 MOST_ATTEMPTS = 4
+_ATTEMPTS_KEPT_SECONDS = 3600
+"""The count of attempts outlasts the longest solve by this much."""
+_ANNOUNCE_SECONDS = 1.0
 
 
 class Worker:
     def __init__(
         self, settings: Settings, registry: JobRegistry, cache: Cache, solvers: int
     ) -> None:
-        self._settings, self._registry, self._cache = settings, registry, cache
-        self._store = registry.store
-        self._name = f"{secrets.token_hex(6)} {solvers}"
+        self._settings = settings
+        self._registry = registry
+        self._cache = cache
+        self._name = secrets.token_hex(6)
         self.processes = [SolverProcess(settings) for _ in range(solvers)]
         self._idle: queue.LifoQueue[SolverProcess] = queue.LifoQueue()
         for process in self.processes:
             self._idle.put(process)
         self.stopping = threading.Event()
 
+    def start_processes(self) -> None:
+        for process in self.processes:
+            if not self.stopping.is_set():
+                process.keep_ready()
+
     def announce(self) -> None:
         """Tell the web processes, from now on, that these solvers are there."""
 
         def renew() -> None:
             with suppress(StoreError):
-                self._store.renew("workers", [self._name], LEASE_SECONDS)
-                self._store.set("worker-seen", b"yes", 2 * LEASE_SECONDS)
+                self._registry.announce_worker(self._name, len(self.processes))
                 self._registry.close_abandoned()
 
         def keep_renewing() -> None:
-            while not self.stopping.wait(1.0):
-                renew()
-                for process in self.processes:
-                    process.revive()
+            while not self.stopping.wait(_ANNOUNCE_SECONDS):
+                try:
+                    renew()
+                    for process in self.processes:
+                        process.revive()
+                except Exception:
+                    log.exception("A worker failed to look after its solvers.")
 
         renew()
         threading.Thread(target=keep_renewing, daemon=True).start()
@@ -60,79 +71,84 @@ class Worker:
         for process in self.processes:
             process.stop()
         with suppress(StoreError):
-            self._store.drop("workers", [self._name])
+            self._registry.withdraw_worker(self._name, len(self.processes))
 
     def run(self, task: Task) -> None:
         """A task may come twice, or after its job has ended. It then does nothing."""
-        lease = f"lease:{task.key}"
         with suppress(StoreError):
-            if not self._store.add(lease, to_json([task.job, 0, 0]), LEASE_SECONDS):
+            if not self._registry.take_lease(task.key, Lease(task.job, 0, 0)):
                 return
             try:
-                self._store.delete(f"queued:{task.key}")
+                self._registry.unmark_queued(task.key)
                 job = self._registry.job(task.job)
                 if job and self._watched_jobs(task) and not self._cache.get([task.key]):
                     self._count_attempt(task, job)
                     self._solve(task, job)
             except Failure as failure:
-                for each in () if self.stopping.is_set() else self._watched_jobs(task):
-                    self._registry.close(each, "failed", failure)
+                # A solver that was killed by a shutdown is no failure. Another worker takes over.
+                if not self.stopping.is_set():
+                    for watched in self._watched_jobs(task):
+                        self._registry.close(watched, "failed", failure)
             finally:
-                self._store.delete(lease)
+                self._registry.end_lease(task.key)
 
     def _watched_jobs(self, task: Task) -> list[str]:
         """Other jobs may need the same part."""
-        jobs = [task.job, *self._store.members(f"shared:{task.key}")]
+        jobs = [task.job, *self._registry.jobs_sharing(task.key)]
         watched = [job for job in jobs if self._registry.watchers(job)]
         if task.job not in watched:
             self._registry.close(task.job, "abandoned")
         return watched
 
     def _count_attempt(self, task: Task, job: dict[str, Any]) -> None:
+        store = self._registry.store
         name = f"attempts:{task.key}:{job['since']}"
-        attempts = int(self._store.get([name])[0] or 0) + 1
+        attempts = int(store.get([name])[0] or 0) + 1
         if attempts > MOST_ATTEMPTS:
             raise Failure(
                 "unavailable",
                 "A part of this job keeps getting lost. The workers stop on it, or the cache cannot "
                 "hold its result.",
             )
-        self._store.set(
-            name, b"%d" % attempts, min(3600 + self._settings.solve_seconds, KEPT_SECONDS)
-        )
+        seconds = min(self._settings.solve_seconds + _ATTEMPTS_KEPT_SECONDS, KEPT_SECONDS)
+        store.set(name, b"%d" % attempts, seconds)
 
     def _renew(self, task: Task, seconds: float, share: float) -> float:
-        """For how many more seconds the task should go on."""
-        lease, entry = f"lease:{task.key}", to_json([task.job, seconds, share])
-        if self._store.add(lease, entry, LEASE_SECONDS):
+        """Renew the lease, and return for how many more seconds the task should go on."""
+        lease = Lease(task.job, seconds, share)
+        if self._registry.take_lease(task.key, lease):
             # The store has lost its entries, as in a restart. The watchers need time to come back.
             return self._settings.abandon_seconds
-        self._store.set(lease, entry, LEASE_SECONDS)
-        return GRACE_SECONDS * bool(self._watched_jobs(task))
+        self._registry.renew_lease(task.key, lease)
+        return GRACE_SECONDS if self._watched_jobs(task) else 0.0
 
     def _solve(self, task: Task, job: dict[str, Any]) -> None:
         process = self._idle.get()
-        started = renewed = answered = time.monotonic()
-        until = started + GRACE_SECONDS
         try:
             with process.solve(job["scenario"], task.place, task.key) as events:
-                for event in events:
-                    now = time.monotonic()
-                    if isinstance(event, bytes):
-                        self._keep(task, event)
-                    elif now > renewed + RENEW_SECONDS:
-                        try:
-                            until = max(until, now + self._renew(task, now - started, event))
-                            answered = renewed = now
-                        except StoreError:
-                            renewed = now
-                            until = max(until, answered + self._settings.abandon_seconds)
-                    if now > until or self.stopping.is_set():
-                        break
+                self._follow(task, events)
         finally:
-            if not self.stopping.is_set():
-                process.start()
             self._idle.put(process)
+            if not self.stopping.is_set():
+                process.keep_ready()
+
+    def _follow(self, task: Task, events: Iterator[float | bytes]) -> None:
+        """Keep the lease alive and store the answer. Return early once nobody wants it."""
+        started = last_try = last_renewal = time.monotonic()
+        wanted_until = started + GRACE_SECONDS
+        for event in events:
+            now = time.monotonic()
+            if isinstance(event, bytes):
+                self._keep(task, event)
+            elif now > last_try + RENEW_SECONDS:
+                last_try = now
+                try:
+                    wanted_until = max(wanted_until, now + self._renew(task, now - started, event))
+                    last_renewal = now
+                except StoreError:
+                    wanted_until = max(wanted_until, last_renewal + self._settings.abandon_seconds)
+            if now > wanted_until or self.stopping.is_set():
+                return
 
     def _keep(self, task: Task, entry: bytes) -> None:
         """A result is worth waiting out a short outage for."""

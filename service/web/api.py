@@ -8,8 +8,8 @@ from werkzeug.exceptions import MethodNotAllowed, NotFound
 
 from models.declaration import InputError, refusal, unknown_name
 from service.encoding import to_json
+from service.jobs.estimating import Pending
 from service.jobs.failure import Failure, Kind
-from service.jobs.jobs import Pending
 from service.memo import REPLY_SECONDS, Memo, reply_room
 from service.runtime import Runtime
 from service.scenario import Scenario, read_json
@@ -36,7 +36,8 @@ def api_routes(runtime: Runtime, uploads: Uploads) -> Blueprint:
 
     @api.post("/api/v1/solve")
     def solve() -> Response:
-        client, scenario = current_client(), Scenario.from_document(read_json(request.get_data()))
+        client = current_client()
+        scenario = Scenario.from_document(read_json(request.get_data()))
         if known := replies.find(scenario.id):
             return json_reply(orjson.Fragment(known))
         answer = jobs.ask(scenario, client, client.id)
@@ -94,9 +95,13 @@ def api_routes(runtime: Runtime, uploads: Uploads) -> Blueprint:
             solvers = jobs.registry.solvers()
         except StoreError as error:
             return error_reply(503, str(error))
-        return json_reply(
-            {"status": "ok", "solvers": solvers, "compiled": jobs.live.compiled.is_set()}
-        )
+        state = {
+            "status": "ok",
+            "solvers": solvers,
+            "quick_solvers": jobs.live.running,
+            "compiled": jobs.live.compiled.is_set(),
+        }
+        return json_reply(state)
 
     @api.app_errorhandler(InputError)
     def refuse(error: InputError) -> Response:

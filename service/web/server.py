@@ -15,6 +15,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from service.machine import allow_open_files
 from service.settings import Settings
 from solvers.machine_code import private_folder
 from traffic.scratch import clear_abandoned, scratch_folder
@@ -27,6 +28,14 @@ log = logging.getLogger("teletraffic")
 THREADS = 64
 """Uploads that wait for their turn may hold three quarters of them."""
 MOST_URL_BYTES = 8190
+_MOST_CONNECTIONS = 1000
+_MOST_WAITRESS_CONNECTIONS = 480
+"""Windows watches at most 512 sockets at once. Waitress's own limit of 100 is less than a class needs."""
+_WANTED_OPEN_FILES = 4096
+_OTHER_OPEN_FILES = 128
+"""This many are kept for the stores, the solvers' pipes, uploads and the files that are served."""
+_MALLOC_ARENA_OPTION = -8
+_MOST_ARENAS = 2
 _FORK_SAFETY = "OBJC_DISABLE_INITIALIZE_FORK_SAFETY"
 
 
@@ -35,11 +44,18 @@ def set_up_logging() -> None:
     log.setLevel(logging.INFO)
 
 
+def _most_connections() -> int:
+    """Raise the limit on open files. If it stays low, fewer connections are taken at once."""
+    allowed = allow_open_files(_WANTED_OPEN_FILES)
+    return max(min(allowed - _OTHER_OPEN_FILES, _MOST_CONNECTIONS), THREADS + 1)
+
+
 def gunicorn_options(settings: Settings) -> dict[str, Any]:
     return {
         "workers": settings.web_workers,
         "worker_class": "gthread",
         "threads": THREADS,
+        "worker_connections": _most_connections(),
         "timeout": 120,
         "graceful_timeout": 5,
         "keepalive": 30,
@@ -49,10 +65,11 @@ def gunicorn_options(settings: Settings) -> dict[str, Any]:
 
 
 def runtime_for_another_server() -> "Runtime":
-    """For `gunicorn app:server` and the like. Its workers find their folder by their common parent."""
+    """Serve under `gunicorn app:server` or the like. Its workers find their folder by their common parent."""
     from service.runtime import Runtime
 
     set_up_logging()
+    allow_open_files(_WANTED_OPEN_FILES)
     clear_abandoned(Path(tempfile.gettempdir()))
     runtime = Runtime(Settings.from_environment(), private_folder(f"run-{os.getppid()}"))
     atexit.register(runtime.remove_folder)
@@ -62,9 +79,8 @@ def runtime_for_another_server() -> "Runtime":
 
 def _share_heaps() -> None:
     """glibc gives threads heaps of their own, and each keeps the most that it has ever held."""
-    most_arenas = -8
     with suppress(AttributeError, OSError, TypeError):
-        ctypes.CDLL(None).mallopt(most_arenas, 2)
+        ctypes.CDLL(None).mallopt(_MALLOC_ARENA_OPTION, _MOST_ARENAS)
 
 
 def _check_port(host: str, port: int) -> None:
@@ -72,7 +88,8 @@ def _check_port(host: str, port: int) -> None:
     try:
         socket.create_server((host, port), family=family).close()
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown host"
+        reason = (error.strerror or "").partition(" (while")[0].rstrip(".")
+        cause = "unknown host" if isinstance(error, socket.gaierror) or not reason else reason
         sys.exit(f"Cannot listen on {host}, port {port}: {cause}. Choose another with --port.")
 
 
@@ -104,13 +121,19 @@ def run_server(factory: str, settings: Settings, host: str, port: int) -> None:
 
     def load() -> Any:
         gc.disable()  # Importing makes many objects that last, and searching them only takes time.
+        from service.warm_up import Compilation
+
+        # Loading the rest takes seconds, in which the other cores can compile.
+        compilation = Compilation(settings)
+        compilation.start_if_needed()
         from service.runtime import Runtime
 
-        runtimes.append(Runtime(settings, run_folder))
-        server = pkgutil.resolve_name(factory)(runtimes[-1])
+        runtime = Runtime(settings, run_folder, compilation)
+        runtimes.append(runtime)
+        server = pkgutil.resolve_name(factory)(runtime)
         gc.freeze()
         gc.enable()
-        runtimes[-1].start()
+        runtime.start()
         return server
 
     def stop() -> None:
@@ -127,14 +150,29 @@ def run_server(factory: str, settings: Settings, host: str, port: int) -> None:
         if hasattr(os, "fork"):
             _run_gunicorn(load, stop, address, settings)
         else:
-            import waitress
-
-            # The app decides which forwarded headers to trust, so waitress must leave them.
-            options = {"threads": THREADS, "ident": None, "clear_untrusted_proxy_headers": False}
-            waitress.serve(load(), host=host, port=port, **options)
+            _run_waitress(load(), host, port)
     finally:
         stop()
         held.close()
+
+
+def _run_waitress(server: Any, host: str, port: int) -> None:
+    import waitress
+
+    # Ctrl-Break then ends it in good order, as Ctrl-C does.
+    for name in ("SIGTERM", "SIGBREAK"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+    waitress.serve(
+        server,
+        host=host,
+        port=port,
+        threads=THREADS,
+        connection_limit=min(_most_connections(), _MOST_WAITRESS_CONNECTIONS),
+        ident=None,
+        # The app decides which forwarded headers to trust, so waitress must leave them.
+        clear_untrusted_proxy_headers=False,
+    )
 
 
 def _run_gunicorn(

@@ -7,8 +7,9 @@ from dash.exceptions import PreventUpdate
 from pydantic import Field
 
 from models.declaration import InputError
+from service.jobs.estimating import Pending
 from service.jobs.failure import Failure
-from service.jobs.jobs import Jobs, Pending
+from service.jobs.jobs import Jobs
 from service.scenario import Result, Scenario
 from service.web.guards import current_client
 from ui.files.measured_traffic import Source

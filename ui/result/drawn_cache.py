@@ -5,7 +5,7 @@ from typing import Any
 import orjson
 
 from service.encoding import to_json
-from service.jobs.jobs import Pending
+from service.jobs.estimating import Pending
 from service.memo import REPLY_SECONDS, Memo, reply_room
 from service.scenario import Result, Scenario
 from service.settings import Settings

@@ -11,8 +11,9 @@ from dash import Dash, Input, Output
 from flask import Response, request
 
 from models.declaration import InputError
+from service.jobs.estimating import Pending
 from service.jobs.failure import Failure
-from service.jobs.jobs import Jobs, Pending
+from service.jobs.jobs import Jobs
 from service.scenario import Scenario, find_study
 from service.settings import Settings
 from service.web.guards import current_client
@@ -26,6 +27,8 @@ from ui.wiring import Message, listen, read, relay
 
 POLL_MILLISECONDS = 150
 _LONGEST_WATCHER = 64
+_COMPILING = "First start: compiling the solvers, this page's first. Later starts skip this."
+_STILL_COMPILING = "The first start is still compiling, which may add a few seconds."
 
 
 class Request(Form, Message):
@@ -42,7 +45,7 @@ def _failed(error: Failure | InputError) -> dict[str, Any]:
     return {"problems": problems} if problems else {"failure": str(error), "isPassing": is_passing}
 
 
-def _waiting(pending: Pending) -> dict[str, Any]:
+def _waiting(pending: Pending, jobs: Jobs) -> dict[str, Any]:
     done = len(pending.entries)
     total = len(pending.plan.parts)
     if pending.ahead is not None:
@@ -51,6 +54,9 @@ def _waiting(pending: Pending) -> dict[str, Any]:
     else:
         points = f" {done} of {total} points done," if done else ""
         text = f"Solving:{points} {duration(pending.seconds_left)} to go."
+    if jobs.compilation.is_under_way:
+        has_begun = done > 0 or pending.ahead is not None
+        text = f"{text} {_STILL_COMPILING}" if has_begun else _COMPILING
     return {"text": text, "share": pending.share}
 
 
@@ -72,10 +78,7 @@ def _answer(replies: Replies, jobs: Jobs, asked: Request) -> dict[str, Any]:
         return reply | _failed(error)
     if not isinstance(answer, Pending):
         return reply | replies.whole(answer)
-    waiting = _waiting(answer)
-    if not jobs.live.compiled.is_set():
-        waiting["text"] += " The solvers are still being prepared, which may add a little."
-    return reply | {"waiting": waiting, "scenario": scenario.document}
+    return reply | {"waiting": _waiting(answer, jobs), "scenario": scenario.document}
 
 
 def _follow(replies: Replies, jobs: Jobs, poll: Poll, asked: AboutResult) -> dict[str, Any] | None:
@@ -93,7 +96,7 @@ def _follow(replies: Replies, jobs: Jobs, poll: Poll, asked: AboutResult) -> dic
     poll.progress = {
         "request_id": asked.request_id,
         "watcher": poll.watcher,
-        "waiting": _waiting(answer),
+        "waiting": _waiting(answer, jobs),
         "pause": round(1000 * answer.pause),
     }
     already_drawn = poll.memory.get("drawn", 0)
