@@ -7,7 +7,7 @@ BIOME := 2.6.11
 # Where tests/prerequisites.py puts the programs that it obtains.
 export PATH := $(PATH):$(CURDIR)/.venv/tools/bin
 
-.PHONY: run test quick check bench docs screenshots
+.PHONY: run test test-windows quick check bench docs screenshots
 
 run: .venv/runtime
 	$(BIN)/python app.py $(OPTIONS)
@@ -16,6 +16,12 @@ test: check
 	$(BIN)/python -m tests.prerequisites
 	$(BIN)/python -m teletraffic_lab compile
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(OPTIONS)
+
+# Python for Windows under Wine. The first run fetches about a gigabyte.
+test-windows: .venv/windows-tools
+	$(BIN)/python -m tests.prerequisites Chromium
+	$(BIN)/python -m tests.windows.prepare
+	$(BIN)/python -m pytest tests/windows $(OPTIONS)
 
 # For daily work: no servers, no browser, and none of the tests that are marked slow.
 quick: check
@@ -47,6 +53,10 @@ $(BIN)/python:
 	touch $@
 
 .venv/dev: requirements-dev.txt requirements-cluster.txt .venv/runtime
+	$(BIN)/python -m pip install --quiet -r $<
+	touch $@
+
+.venv/windows-tools: tests/windows/requirements.txt .venv/dev
 	$(BIN)/python -m pip install --quiet -r $<
 	touch $@
 

@@ -3,6 +3,7 @@
 import inspect
 import os
 import shlex
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -159,6 +160,11 @@ def _flag(field: str) -> str:
     return "--" + field.replace("_", "-")
 
 
+def _for_the_shell(value: str) -> str:
+    """Windows's command prompt knows only double quotes."""
+    return subprocess.list2cmdline([value]) if sys.platform == "win32" else shlex.quote(value)
+
+
 def _with_flags(*declared: Input) -> Callable[[Command], Command]:
     """Give a command that takes `**flags` a flag for each of these inputs. Their values are texts."""
 
@@ -192,7 +198,7 @@ def _naming_flags() -> Iterator[None]:
         yield
     except NeedsChoice as error:
         flag = _flag(error.field)
-        message = error.with_choices(lambda value: f"{flag} {shlex.quote(value)}")
+        message = error.with_choices(lambda value: f"{flag} {_for_the_shell(value)}")
         raise refusal(flag, message) from None
     except InputError as error:
         problems = [

@@ -7,6 +7,9 @@ from playwright.sync_api import sync_playwright
 from service import ONE_BLAS_THREAD
 from tests.prerequisites import launch_browser
 
+# These need Wine. `make test-windows` names them.
+collect_ignore = ["windows"]
+
 os.environ.update(ONE_BLAS_THREAD)
 
 settings.register_profile(

@@ -75,13 +75,13 @@ def _succeeds(*command, seconds=900):
         return False
 
 
-def _apt(package):
+def apt_install(*packages):
     is_root = hasattr(os, "geteuid") and os.geteuid() == 0
     os.environ["DEBIAN_FRONTEND"] = "noninteractive"
     return (
         is_root
         and _succeeds("apt-get", "update", "-qq")
-        and _succeeds("apt-get", "install", "-y", "-qq", package)
+        and _succeeds("apt-get", "install", "-y", "-qq", *packages)
     )
 
 
@@ -94,16 +94,16 @@ def _chromium():
     with sync_playwright() as playwright:
         browser = find_chromium(playwright)
     download = sys.executable, "-m", "playwright", "install", "chromium"
-    return browser or _succeeds(*download, seconds=240) or _apt("chromium")
+    return browser or _succeeds(*download, seconds=240) or apt_install("chromium")
 
 
 WAYS = {
     "Chromium": _chromium,
-    "redis-server": lambda: _apt("redis-server"),
-    "nginx": lambda: _apt("nginx-light"),
-    "openssl": lambda: _apt("openssl"),
-    "docker-compose": lambda: _conda("docker-compose") or _apt("docker-compose"),
-    "npm": lambda: _conda("nodejs") or _apt("npm"),
+    "redis-server": lambda: apt_install("redis-server"),
+    "nginx": lambda: apt_install("nginx-light"),
+    "openssl": lambda: apt_install("openssl"),
+    "docker-compose": lambda: _conda("docker-compose") or apt_install("docker-compose"),
+    "npm": lambda: _conda("nodejs") or apt_install("npm"),
 }
 
 

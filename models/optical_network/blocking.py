@@ -24,6 +24,7 @@ from models.optical_network.topologies import great_circle_km
 from models.study import Outcome, Part, Study
 from models.table import Table
 from solvers.batch_means import mean_interval
+from solvers.spectrum.simulation import POLICIES
 
 METHOD = "simulation, with batch means"
 MOST_PAIR_ROWS = 20_000
@@ -166,5 +167,5 @@ STUDY = Study(
     Blocking,
     plan,
     combine,
-    warm_up={"loads": [150], "requests": 3000},
+    warm_up={"loads": [150], "requests": 3000, "policies": list(POLICIES)},
 )

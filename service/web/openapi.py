@@ -11,7 +11,9 @@ from service.web.upload import NDJSON, XLSX
 from traffic.options import PlanOptions, TrafficOptions
 
 Schema = dict[str, Any]
-_TEXT, _NUMBER, _WHOLE = {"type": "string"}, {"type": "number"}, {"type": "integer"}
+_TEXT = {"type": "string"}
+_NUMBER = {"type": "number"}
+_WHOLE = {"type": "integer"}
 _BINARY = _TEXT | {"format": "binary"}
 PLAN_FORMATS = ("json", "xlsx")
 _CELL = {"type": ["number", "string", "boolean", "null"]}
@@ -27,11 +29,11 @@ def _reference(name: str) -> Schema:
 
 
 def _reply(description: str, schema: str, retry: bool = False) -> Schema:
-    headers = {"Retry-After": {"description": "Seconds to wait.", "schema": _WHOLE}}
     content = {"application/json": {"schema": _reference(schema)}}
-    return {"description": description, "content": content} | (
-        {"headers": headers} if retry else {}
-    )
+    reply: Schema = {"description": description, "content": content}
+    if retry:
+        reply["headers"] = {"Retry-After": {"description": "Seconds to wait.", "schema": _WHOLE}}
+    return reply
 
 
 def _scenario(study: Study[Any]) -> Schema:
@@ -100,7 +102,8 @@ def _uploads(errors: Schema) -> Schema:
         "topology", "Turn a topology file into parameters of optical-network.", {}, errors
     )
     topology["responses"]["200"]["content"]["application/json"]["schema"] = _reference("Topology")
-    return {f"/api/v1/{each['operationId']}": {"post": each} for each in (traffic, plan, topology)}
+    routes = traffic, plan, topology
+    return {f"/api/v1/{route['operationId']}": {"post": route} for route in routes}
 
 
 def _schemas() -> Schema:
@@ -133,7 +136,12 @@ def _schemas() -> Schema:
             problems={"type": "array", "items": problem},
             choices={"type": "object", "additionalProperties": _TEXT},
         ),
-        "Health": _object(status={"const": "ok"}, solvers=_WHOLE, compiled={"type": "boolean"}),
+        "Health": _object(
+            status={"const": "ok"},
+            solvers=_WHOLE,
+            quick_solvers=_WHOLE,
+            compiled={"type": "boolean"},
+        ),
     }
 
 

@@ -15,7 +15,7 @@ from solvers.spectrum.bits import random_share, span, word_count
 from solvers.spectrum.capacity_loss import Capacities, capacities, least_capacity_loss
 from solvers.spectrum.fits import first_fit, gap_fit, random_fit
 from solvers.spectrum.priced import Prices, cheapest, prices, reprice
-from solvers.spectrum.routes import Routes, Traffic, routes_of
+from solvers.spectrum.routes import Routes, Traffic
 
 POLICIES = ("first-fit", "best-fit", "exact-fit", "random-fit", "capacity-loss", "priced")
 FIRST_FIT, BEST_FIT, EXACT_FIT, RANDOM_FIT, CAPACITY_LOSS, PRICED = range(len(POLICIES))
@@ -30,7 +30,6 @@ class State(NamedTuple):
     counts: Integers
     """The requests that are active, and those that have come."""
     random: Words
-    row: Words
 
 
 class Tally(NamedTuple):
@@ -87,14 +86,16 @@ def _run(
     routes: Routes,
     pairs: Floats,
     rates: Floats,
-    losses: Capacities,
-    priced: Prices,
+    losses: Capacities | None,
+    priced: Prices | None,
+    row: Words | None,
     state: State,
     tally: Tally,
     policy: int,
     load: float,
     requests: int,
 ) -> None:
+    """What a policy does not use is None. Numba then leaves out the policies that would use it."""
     free = state.free
     active = state.active
     random = state.random[0]
@@ -102,7 +103,7 @@ def _run(
     serial = state.counts[1]
     stop = serial + requests
     next_look = serial
-    if policy == PRICED:
+    if priced is not None:
         for fibre in range(len(free)):
             reprice(priced, free, fibre)
     while serial < stop:
@@ -116,7 +117,7 @@ def _run(
                 _mark(
                     routes, free, np.uint32(path), active[place, START], active[place, SIZE], True
                 )
-                if policy == PRICED:
+                if priced is not None:
                     _reprice_path(routes, priced, free, path)
             for column in range(4):
                 active[place, column] = active[count, column]
@@ -131,23 +132,21 @@ def _run(
         random, pair = _draw(pairs, random)
         random, rate = _draw(rates, random)
         serial += 1
-        if policy == FIRST_FIT:
-            chosen, start = first_fit(routes, free, pair, rate)
-        elif policy == PRICED:
+        if priced is not None:
             chosen, start = cheapest(routes, priced, free, pair, rate)
-        elif policy == CAPACITY_LOSS:
+        elif losses is not None:
             chosen, start = least_capacity_loss(routes, losses, free, pair, rate, serial)
+        elif row is None:
+            chosen, start = first_fit(routes, free, pair, rate)
         elif policy == RANDOM_FIT:
-            chosen, start = random_fit(
-                routes, free, state.row, pair, rate, random ^ state.random[1]
-            )
+            chosen, start = random_fit(routes, free, row, pair, rate, random ^ state.random[1])
         else:
-            chosen, start = gap_fit(routes, free, state.row, pair, rate, policy == BEST_FIT)
+            chosen, start = gap_fit(routes, free, row, pair, rate, policy == BEST_FIT)
         sized_path = chosen if chosen >= 0 else routes.first_path[pair]
         size = routes.sizes[routes.formats[sized_path], rate]
         if chosen >= 0:
             _mark(routes, free, np.uint32(chosen), start, size, False)
-            if policy == PRICED:
+            if priced is not None:
                 _reprice_path(routes, priced, free, chosen)
         tally.by_pair[pair, int(chosen < 0)] += 1
         tally.by_rate[rate, int(chosen < 0)] += 1
@@ -161,12 +160,6 @@ def _run(
     state.counts[1] = serial
 
 
-def _lone_request(traffic: Traffic) -> Traffic:
-    """Make a trivial network, for which the tables of a policy that is not used are quick to prepare."""
-    routes = routes_of([[([0], 0)]], traffic.routes.sizes)
-    return Traffic(routes, np.ones(1), traffic.rate_shares, 1, 1)
-
-
 class Simulation:
     """One run from an empty network. The same seed gives the same requests under every policy."""
 
@@ -177,18 +170,19 @@ class Simulation:
         self._tables = (
             _alias_table(traffic.pair_shares),
             _alias_table(traffic.rate_shares),
-            capacities(traffic if self._policy == CAPACITY_LOSS else _lone_request(traffic)),
-            prices(traffic if self._policy == PRICED else _lone_request(traffic)),
+            capacities(traffic) if self._policy == CAPACITY_LOSS else None,
+            prices(traffic) if self._policy == PRICED else None,
         )
         bits = np.arange(word_count(traffic.slots) * 64) < traffic.slots
         band = np.packbits(bits, bitorder="little").view("<u8").astype(np.uint64)
+        searches_a_row = self._policy in (BEST_FIT, EXACT_FIT, RANDOM_FIT)
+        self._row = np.zeros_like(band) if searches_a_row else None
         self.state = State(
             np.tile(band, (traffic.fibre_count, 1)),
             # The requests in progress are Poisson, and pass this with a chance below 1e-25.
             np.zeros((int(load + 11 * np.sqrt(load)) + 60, 4), np.int64),
             np.zeros(2, np.int64),
             np.random.SeedSequence(seed).generate_state(2, np.uint64).astype(np.uint64),
-            np.zeros_like(band),
         )
 
     def new_tally(self) -> Tally:
@@ -204,6 +198,7 @@ class Simulation:
         _run(
             self.traffic.routes,
             *self._tables,
+            self._row,
             self.state,
             tally,
             self._policy,

@@ -1,7 +1,10 @@
 import os
 import stat
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import diskcache
+import psutil
 import pytest
 
 from service import cache as cache_module
@@ -10,7 +13,7 @@ from service.cache import Cache
 from service.scenario import Scenario
 from service.settings import Settings
 from service.solve import Plan, solve
-from service.store import DiskStore
+from service.store import MOST_CONNECTIONS, DiskStore
 from solvers import machine_code
 from tests.support import scenario
 
@@ -90,3 +93,22 @@ def test_the_size_limit_holds(tmp_path):
     for number in range(60):
         store.set(str(number), os.urandom(200_000))
     assert sum(path.stat().st_size for path in tmp_path.rglob("*.val")) <= 2**20
+
+
+def test_many_threads_share_a_few_connections(tmp_path):
+    store, threads = DiskStore(tmp_path, megabytes=1), 40
+    together = threading.Barrier(threads)
+
+    def use(number):
+        store.renew("group", [str(number)], 60)
+        together.wait()
+
+    def open_files():
+        return [file for file in psutil.Process().open_files() if str(tmp_path) in file.path]
+
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(use, range(threads)))
+        assert len(store.members("group")) == threads
+        assert 0 < len(open_files()) <= 2 * MOST_CONNECTIONS + 1
+    store.close()
+    assert not open_files()
