@@ -89,7 +89,9 @@ def traffic(files: File | Sequence[File], **options: Any) -> Result:
         # Groups that have channels of their own must not be sized as one.
         address=partial(str, "/plan")
         if values.separate_groups
-        else partial(loss_link_address, values.load, values.load_peakedness, blocking=0.01),
+        else partial(
+            loss_link_address, values.offered_load, values.equivalent_peakedness, blocking=0.01
+        ),
     )
 
 

@@ -30,6 +30,9 @@ MOST_UNPACKED_BYTES = 250 * 2**20
 MOST_SHEET_CELLS = 8_000_000
 LONGEST_HOLDING_SECONDS = 7 * 86400
 
+NOTABLE_VARIATION = 0.05
+"""Days that differ by less are allowed for, but not remarked on."""
+
 NO_COLUMN = "none"
 DATE_ORDERS = {"day-first": "Day first", "month-first": "Month first", "year-first": "Year first"}
 DECIMAL_MARKS = {"point": "Point, as in 1,234.5", "comma": "Comma, as in 1.234,5"}
@@ -248,17 +251,40 @@ class TrafficOptions(Parameters):
         return NeedsChoice(field, message, {value: choices[value] for value in values or choices})
 
 
-class PlanOptions(TrafficOptions):
+class AdviceOptions(TrafficOptions):
+    """What a user may know of the traffic, where the file cannot show it."""
+
+    day_variation: Annotated[float, *real(ge=0, le=1)] | None = parameter(
+        None,
+        "Day variation",
+        "The standard deviation of the busy-hour load between days, as a share of its mean, such as 10%.",
+        blank="From the file",
+    )
+    burst_peakedness: Annotated[float, *real(ge=1, le=1000)] | None = parameter(
+        None,
+        "Peakedness of bursts",
+        "It is 1 if calls come one by one, and about 3 if they come in bursts of three.",
+        blank="From the file",
+    )
+
+
+class PlanOptions(AdviceOptions):
     target: Annotated[float, *real(ge=1e-9, lt=1)] = parameter(
         0.01,
         "Blocking target",
-        "The most that a group may lose in its busy hour, such as 1% or 0.01.",
+        "The share of its busy-hour calls that a group may lose over many days, such as 1% or 0.01.",
     )
     growth: Annotated[float, *real(ge=-90, le=1000)] | None = parameter(
         None,
         "Yearly growth",
         "How much the traffic grows in a year, such as 20%.",
         unit="%",
+        blank="None",
+    )
+    retry_share: Annotated[float, *real(ge=0, le=1)] = parameter(
+        0,
+        "Redials",
+        "The share of blocked calls that were dialled again, such as 50%. They then count once.",
         blank="None",
     )
     installed_column: Name | None = _column("Installed column", "each group's installed channels")
@@ -269,7 +295,7 @@ class PlanOptions(TrafficOptions):
     )
 
 
-class AgentOptions(TrafficOptions):
+class AgentOptions(AdviceOptions):
     service_level: Annotated[float, *real(gt=0, lt=1)] = parameter(
         0.8, "Service level", "The share of all calls to answer in time, such as 80%."
     )
@@ -277,5 +303,14 @@ class AgentOptions(TrafficOptions):
         20, "Answer time", "A call is in time if it is answered within this many seconds."
     )
     patience_seconds: Annotated[float, *real(gt=0)] | None = parameter(
-        None, "Mean patience", "How many seconds a caller waits before hanging up, on average."
+        None,
+        "Mean patience",
+        "How many seconds a caller waits before hanging up, on average.",
+        blank="From the file",
+    )
+    shrinkage: Annotated[float, *real(ge=0, le=0.99)] = parameter(
+        0, "Shrinkage", "The share of paid time that agents spend off the phones, such as 30%."
+    )
+    most_occupancy: Annotated[float, *real(ge=0.01, le=1)] = parameter(
+        1, "Most occupancy", "The most of their time that agents may be busy, such as 85%."
     )

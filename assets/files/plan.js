@@ -1,11 +1,18 @@
 // The page /plan. It opens on an example, and keeps its files for as long as the tab is open.
 {
   const TYPING_MS = 700;
-  const FIELDS = ["file", "installed", "target", "growth"];
+  const KNOWN = ["day_variation", "burst_peakedness", "retry_share"];
+  const NUMBERS = ["target", "growth", ...KNOWN];
+  const FIELDS = ["file", "installed", ...NUMBERS];
   const parts = { file: [], installed: [] };
   let [shown, isExample, delayed] = [null, true, null];
 
-  const typed = () => ({ target: lab.byId("plan-target").value.trim(), growth: lab.byId("plan-growth").value.trim() });
+  const typed = () => Object.fromEntries(NUMBERS.map((name) => [name, lab.byId(`plan-${name}`).value.trim()]));
+
+  const empty = (name) => {
+    lab.byId(`plan-${name}`).value = "";
+    lab.set(`plan-${name}`, { value: "" });
+  };
 
   const draw = () => {
     if (!shown || lab.page.name !== "plan") return;
@@ -23,7 +30,7 @@
       ...(name === "note" && { tooltipValueGetter: ({ value }) => value, minWidth: 520 }),
     });
     const spoken = (name) => (value) =>
-      name.endsWith("blocking") && value !== null ? lab.text.percent(value, 2) : lab.text.cell(value, 3);
+      /(blocking|variation)$/.test(name) && value !== null ? lab.text.percent(value, 2) : lab.text.cell(value, 3);
     const own = Object.keys(shown.headings).map((name) => [
       name,
       { headerName: shown.headings[name][0], spoken: spoken(name), options: options(name) },
@@ -45,6 +52,7 @@
     shown = reply.result;
     uploader.status("read", isExample ? "This is a generated example. Choose an export to plan your own." : "");
     uploader.suggest(shown.columns, shown.grid.columns[0].slice(0, 200));
+    if (shown.has_unseen) lab.byId("plan-known").open = true;
     lab.flag("planned", "yes");
     lab.update("plan-answer", { children: shown.answer });
     lab.update("plan-notes", { children: shown.notes });
@@ -54,12 +62,10 @@
   };
   const uploader = new lab.Uploader("plan", "_plan", plan);
 
-  // The example's growth must not pass for the user's.
+  // The example's growth must not pass for the user's, nor what was known of one file for the next.
   const take = (files) => {
-    if (isExample && typed().growth === "20") {
-      lab.byId("plan-growth").value = "";
-      lab.set("plan-growth", { value: "" });
-    }
+    if (isExample && typed().growth === "20") empty("growth");
+    KNOWN.forEach(empty);
     [parts.file, isExample] = [files, false];
     lab.flag("planned", null);
     uploader.clearOptions();
@@ -102,7 +108,7 @@
   };
 
   document.addEventListener("input", (event) => {
-    if (!event.target.matches("#plan-target, #plan-growth") || !parts.file.length) return;
+    if (!event.target.matches(".plan-number input") || !parts.file.length) return;
     clearTimeout(delayed);
     lab.flag("plan", "reading");
     delayed = setTimeout(plan, TYPING_MS);

@@ -1,154 +1,231 @@
 """The study `loss-link / waiting`: calls that queue for agents, by Erlang C and Erlang A."""
 
 import math
-from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import model_validator
 
-from models.declaration import Parameters, parameter, real, refusal, whole
+from models.declaration import refusal
 from models.loss_link.offered import MOST_CHANNELS
+from models.loss_link.staffing import staffed
+from models.loss_link.waiting_parameters import Waiting
 from models.search import first_true
 from models.study import Outcome, single_part_study
 from models.table import Row, Table
-from solvers.waiting import erlang_a, erlang_c
+from solvers.day_queue import DAY_MINUTES, DayQueue
+from solvers.waiting import in_real_traffic
 
-Seconds = Annotated[float, *real(ge=1e-3, le=1e7)]
 MEASURES = ("service_level", "waiting", "abandoned", "mean_wait_seconds", "occupancy")
-_BLANK = "to be found"
+MOST_SIMULATED_CALLS = 150_000
+"""A day with more is left to the formula, and so is a target above `HIGHEST_SIMULATED_TARGET`."""
+HIGHEST_SIMULATED_TARGET = 0.99
+_NO_LOAD = 1e-12
+_SHOWN_SIZES = 60
 
 
-class Waiting(Parameters):
-    load: Annotated[float, *real(ge=1e-9, le=1e6)] = parameter(
-        25,
-        "Load",
-        "Calls a second, times their mean holding time.",
-        symbol="ρ",
-        unit="E",
-        traffic=True,
-        quantity="load on the agents",
-    )
-    holding_seconds: Seconds = parameter(
-        180,
-        "Mean holding time",
-        "How long a call keeps an agent, wrap-up included.",
-        symbol="h",
-        unit="s",
-    )
-    service_level: Annotated[float, *real(gt=0, le=0.999999999)] | None = parameter(
-        None,
-        "Service level",
-        "The share of all calls to answer in time, such as 80%. Give this or the agents.",
-        blank=_BLANK,
-    )
-    answer_seconds: Annotated[float, *real(ge=0, le=1e7)] = parameter(
-        20, "Answer time", "A call is in time if it is answered within this.", symbol="T", unit="s"
-    )
-    agents: Annotated[int, *whole(1, MOST_CHANNELS)] | None = parameter(
-        None, "Agents", "How many take calls.", symbol="n", blank=_BLANK
-    )
-    patience_seconds: Seconds | None = parameter(
-        None,
-        "Mean patience",
-        "How long a caller waits before hanging up.",
-        symbol="τ",
-        unit="s",
-        blank="nobody leaves",
-    )
-    interval_loads: list[Annotated[float, *real(ge=0, le=1e6)]] | None = parameter(
-        None,
-        "Loads through the day",
-        "One for each equal interval from midnight, such as 48 half hours. Each is solved too.",
-        unit="E",
-        blank="none",
-        rare=True,
-        most=288,
-        follows_traffic=True,
-    )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _take_the_usual_target(cls, given: Any) -> Any:
-        is_open = isinstance(given, dict) and given.get("agents") is None
-        return {"service_level": 0.8} | given if is_open else given
-
-    @model_validator(mode="after")
-    def _check_question(self) -> Self:
-        if (self.agents is None) == (self.service_level is None):
-            raise refusal(
-                "service_level",
-                "Give either the service level or the agents, and the other is found.",
-            )
-        if self.agents and self.patience_seconds is None and self.load >= self.agents:
-            raise refusal(
-                "agents",
-                f"This queue is overloaded: {self.agents:,} cannot keep up with {self.load:.6g} E, and "
-                "nobody leaves, so the wait grows without end. Give at least "
-                f"{math.floor(self.load) + 1:,} agents, or the callers' patience.",
-            )
-        return self
+def _row(given: Waiting, agents: int, load: float, measures: Row | None) -> Row:
+    """`measures` are all but the occupancy."""
+    row = {"agents": agents} | dict.fromkeys(MEASURES)
+    if measures:
+        row |= measures | {"occupancy": min(load * (1 - measures["abandoned"]) / agents, 1.0)}
+    return row | {"scheduled_agents": math.ceil(agents / (1 - given.shrinkage) - 1e-9)}
 
 
-def _row(given: Waiting, agents: int, load: float) -> Row:
+def _by_formula(given: Waiting, agents: int, load: float) -> Row:
     """An overloaded queue, and an interval with no calls, have no measures."""
     holding, patience = given.holding_seconds, given.patience_seconds
-    if load < 1e-12 or (patience is None and load >= agents):
-        return {"agents": agents} | dict.fromkeys(MEASURES)
-    case = agents, load, given.answer_seconds / holding
-    found = erlang_c(*case) if patience is None else erlang_a(*case, patience / holding)
-    occupancy = min(load * (1 - found.abandoned) / agents, 1.0)
-    measures = found.in_time, found.waiting, found.abandoned, found.mean_wait * holding, occupancy
-    return {"agents": agents} | dict(zip(MEASURES, measures, strict=True))
+    if load < _NO_LOAD or (patience is None and load >= agents):
+        return _row(given, agents, load, None)
+    found = in_real_traffic(
+        agents,
+        load,
+        given.answer_seconds / holding,
+        None if patience is None else patience / holding,
+        given.burst_peakedness,
+        given.day_variation,
+    )
+    measures = {
+        "service_level": found.in_time,
+        "waiting": found.waiting,
+        "abandoned": found.abandoned,
+        "mean_wait_seconds": found.mean_wait * holding if found.mean_wait < math.inf else None,
+    }
+    return _row(given, agents, load, measures)
+
+
+def _deviation(given: Waiting, load: float) -> float:
+    """The standard deviation of the calls in progress, if none had to wait."""
+    return math.sqrt(given.burst_peakedness * load + (given.day_variation * load) ** 2)
 
 
 def _agents(given: Waiting, load: float) -> int:
-    """The given ones, or the fewest that meet the target. The service level rises with them."""
-    if given.agents or load < 1e-12:
+    """Return the given ones, or the fewest that meet the target and the cap on occupancy."""
+    if given.agents or load < _NO_LOAD:
         return given.agents or 0
     target = given.service_level or 0.0
 
     def meets(agents: int) -> bool:
-        return bool((_row(given, agents, load)["service_level"] or 0) >= target)
+        row = _by_formula(given, agents, load)
+        if (row["service_level"] or 0) < target:
+            return False
+        return bool(row["occupancy"] <= given.most_occupancy * (1 + 1e-12))
 
-    agents = first_true(meets, 1, MOST_CHANNELS, int(load + math.sqrt(load) / 2) + 1)
+    guess = max(load + _deviation(given, load) / 2, load / given.most_occupancy)
+    agents = first_true(meets, 1, MOST_CHANNELS, int(guess) + 1)
     if agents is None:
-        raise refusal("load", f"Needs more than the limit of {MOST_CHANNELS:,} agents.")
+        field = "load" if given.calls is None else "calls"
+        raise refusal(field, f"Needs more than the limit of {MOST_CHANNELS:,} agents.")
     return agents
 
 
-def _intervals(given: Waiting, loads: list[float]) -> Table:
-    minutes = [round(place * 1440 / len(loads)) for place in range(len(loads))]
-    return Table.from_rows(
-        [
-            {"time": f"{start // 60:02}:{start % 60:02}", "load": load}
-            | _row(given, _agents(given, load), load)
-            for start, load in zip(minutes, loads, strict=True)
-        ]
+def _separate_rows(given: Waiting, loads: list[float]) -> list[Row]:
+    return [_by_formula(given, _agents(given, load), load) for load in loads]
+
+
+def _simulated_rows(given: Waiting, day: DayQueue) -> list[Row]:
+    if given.service_level is None:
+        agents = np.full(len(day.calls), given.agents)
+        served = day.serve(agents, given.answer_seconds)
+    else:
+        peak = float(day.loads.max())
+        uncapped = given.model_copy(update={"most_occupancy": 1.0})
+        margin = (_agents(uncapped, peak) - peak) / _deviation(given, peak)
+        agents, served = staffed(
+            day, given.service_level, given.answer_seconds, given.most_occupancy, margin
+        )
+    measures = Table(
+        service_level=served.in_time,
+        waiting=served.waiting,
+        abandoned=served.abandoned,
+        mean_wait_seconds=served.mean_wait,
+    )
+    intervals = zip(agents.tolist(), day.loads.tolist(), served.calls, measures.rows(), strict=True)
+    return [
+        _row(given, count, load, found if calls else None)
+        for count, load, calls, found in intervals
+    ]
+
+
+def _can_be_simulated(given: Waiting, day: DayQueue) -> bool:
+    """Besides the limits, the queue must empty in the long run."""
+    daily_load = given.holding_seconds * day.calls.sum() / (60 * DAY_MINUTES)
+    return bool(
+        day.calls.sum() <= MOST_SIMULATED_CALLS
+        and day.loads.max() >= _NO_LOAD
+        and (given.service_level or 0) <= HIGHEST_SIMULATED_TARGET
+        and (given.patience_seconds or daily_load < (given.agents or math.inf))
     )
 
 
-def solve(given: Waiting) -> Outcome:
-    agents = _agents(given, given.load)
-    reach = int(2 * math.sqrt(agents)) + 3
-    sizes = np.append(np.linspace(max(agents - reach, 1), agents + reach, 60).round(), agents)
-    rows = [_row(given, int(size), given.load) for size in np.unique(sizes)]
-    tables = {"by_agents": Table.from_rows([row for row in rows if row["waiting"] is not None])}
-    values = _row(given, agents, given.load) | {"load": given.load}
-    fewer = _row(given, agents - 1, given.load)["service_level"] if agents > 1 else None
-    values["service_level_with_one_fewer"], notes = fewer, []
-    if given.interval_loads:
-        day = tables["intervals"] = _intervals(given, given.interval_loads)
-        values["agent_hours"] = 24 * float(day["agents"].mean())
-        values["most_agents"] = int(day["agents"].max())
-        if overloaded := np.count_nonzero(np.isnan(day["waiting"]) & (day["load"] >= agents)):
-            notes.append(
-                f"The queue is overloaded in {overloaded} of the intervals, which are left empty."
-            )
+def _day_table(minutes: list[int], loads: list[float], rows: list[Row]) -> Table:
+    times = [f"{minute // 60 % 24:02}:{minute % 60:02}" for minute in minutes]
+    return Table(time=times, load=loads, **Table.from_rows(rows).columns)
+
+
+def _day_of_loads(given: Waiting, loads: list[float], notes: list[str]) -> Table:
+    notes.append("Each interval is solved as if its load lasted.")
+    minutes = [round(place * DAY_MINUTES / len(loads)) for place in range(len(loads))]
+    return _day_table(minutes, loads, _separate_rows(given, loads))
+
+
+def _day_of_calls(given: Waiting, calls: list[float], notes: list[str]) -> Table:
+    day = DayQueue(
+        np.array(calls, dtype=float),
+        int(given.interval_minutes),
+        given.holding_seconds,
+        given.holding_cv,
+        given.patience_seconds,
+        given.burst_peakedness,
+        given.day_variation,
+    )
+    loads = day.loads.tolist()
+    if _can_be_simulated(given, day):
+        rows = _simulated_rows(given, day)
         notes.append(
-            "Each interval is solved as if its load lasted. Breaks and absence are not allowed for."
+            f"The intervals' service is that of {day.days:,} simulated days, give or take about two "
+            "points. Calls and queues carry over from one interval to the next."
         )
+    else:
+        rows = _separate_rows(given, loads)
+        notes.append(
+            "This day is not simulated. Each interval is solved as if its load lasted, with the "
+            "earlier calls that are still in progress."
+        )
+    minutes = [round(60 * given.opening_hour) + place * day.minutes for place in range(len(calls))]
+    return Table(**_day_table(minutes, loads, rows).columns, calls=day.calls)
+
+
+def _add_day(given: Waiting, outcome: Outcome) -> None:
+    notes = outcome.notes
+    if given.interval_calls:
+        day = _day_of_calls(given, given.interval_calls, notes)
+        hours, offered = given.interval_minutes / 60, day["calls"]
+    elif given.interval_loads:
+        day = _day_of_loads(given, given.interval_loads, notes)
+        hours, offered = 24 / len(day), day["load"]
+    else:
+        return
+    in_time = float(offered @ np.nan_to_num(day["service_level"]))
+    outcome.tables["intervals"] = day
+    outcome.values |= {
+        "agent_hours": hours * float(day["agents"].sum()),
+        "most_agents": int(day["agents"].max()),
+        "scheduled_hours": hours * float(day["scheduled_agents"].sum()),
+        "day_service_level": in_time / float(offered.sum()) if offered.any() else None,
+    }
+    is_empty = np.isnan(day["waiting"]) & (offered > 0)
+    if overloaded := np.count_nonzero(is_empty & (day["load"] >= (given.agents or np.inf))):
+        notes.append(
+            f"The queue is overloaded in {overloaded} of the intervals, which are left empty."
+        )
+    if not given.shrinkage:
+        notes.append("Breaks and absence are not allowed for. Give the shrinkage to add them.")
+
+
+def _remarks(given: Waiting, values: Row) -> list[str]:
+    notes = []
+    if values["occupancy"] > given.most_occupancy * (1 + 1e-12):
+        notes.append(f"These agents are busier than the cap of {100 * given.most_occupancy:g}%.")
+    elif (
+        given.service_level and (values["service_level_with_one_fewer"] or 0) >= given.service_level
+    ):
+        notes.append("The cap on occupancy decides. Fewer agents would meet the service level.")
+    if values["mean_wait_seconds"] is None:
+        notes.append(
+            "On the busiest days the load is above the agents and nobody leaves, so the formula has "
+            "no mean wait."
+        )
+    return notes
+
+
+def _method(given: Waiting) -> str:
     method = "Erlang C" if given.patience_seconds is None else "Erlang A, by quadrature"
-    return Outcome(values, tables, notes, method)
+    if given.day_variation:
+        method += ", over days that vary"
+    if given.burst_peakedness > 1:
+        method += ", with Hayward's approximation for bursts"
+    return method
+
+
+def solve(given: Waiting) -> Outcome:
+    load = given.offered_load
+    agents = _agents(given, load)
+    reach = int(2 * _deviation(given, agents)) + 3
+    sizes = np.linspace(max(agents - reach, 1), agents + reach, _SHOWN_SIZES).round()
+    rows = [_by_formula(given, int(size), load) for size in np.unique([*sizes, agents])]
+    by_agents = Table.from_rows([row for row in rows if row["waiting"] is not None])
+    fewer = _by_formula(given, agents - 1, load)["service_level"] if agents > 1 else None
+    values = _by_formula(given, agents, load)
+    values |= {"load": load, "service_level_with_one_fewer": fewer}
+    outcome = Outcome(values, {"by_agents": by_agents}, _remarks(given, values), _method(given))
+    _add_day(given, outcome)
+    return outcome
+
+
+def _seconds(given: Waiting) -> float:
+    formulas = _SHOWN_SIZES + 6 * len(given.interval_loads or ())
+    days = 20 if given.day_variation else 1
+    simulation = 1.5 if given.interval_calls else 0.0
+    return formulas * days * (1e-4 + 1e-7 * math.sqrt(given.offered_load)) + simulation
 
 
 STUDY = single_part_study(
@@ -158,7 +235,6 @@ STUDY = single_part_study(
     "target. With neither, the target is 80%.",
     Waiting,
     solve,
-    lambda given: (
-        (60 + 6 * len(given.interval_loads or ())) * (1e-4 + 1e-7 * math.sqrt(given.load))
-    ),
+    _seconds,
+    warm_up={"interval_calls": [1.0]},
 )

@@ -54,27 +54,54 @@ def _idle_class(given: Dimension | MaxLoad, deciding_size: int, needed: int | No
     return f"The class of size {largest:,} has no traffic, so it is left out{more}."
 
 
+def _for_agents(measured: Measured) -> dict[str, Any]:
+    """The file's own intervals and opening hours, if it tells how long a call takes."""
+    values, demand = measured.values, measured.tables.demand
+    if not (demand and values.handling_seconds and values.demand_load):
+        return {
+            "calls": None,
+            "interval_calls": None,
+            "interval_loads": [tidy(row["load"] or 0) for row in measured.tables.profile],
+            "day_variation": min(values.day_variation or 0, 1),
+        }
+    handling = max(tidy(values.handling_seconds), 1e-3)
+    given = {
+        "calls": tidy(values.demand_load * 60 * values.demand_minutes / handling),
+        "interval_minutes": values.demand_minutes,
+        "interval_calls": [tidy(interval.calls) for interval in demand],
+        "opening_hour": tidy(demand[0].hour),
+        "holding_seconds": handling,
+        "holding_cv": round(values.handling_cv, 2),
+        "day_variation": values.demand_variation,
+        "burst_peakedness": values.demand_peakedness,
+    }
+    if values.patience_seconds:
+        given["patience_seconds"] = max(tidy(values.patience_seconds), 1e-3)
+    return given
+
+
 def _inputs(measured: Measured) -> tuple[dict[str, Any], str]:
     values = measured.values
     loads = measured.class_loads(MOST_CLASSES)
     given: dict[str, Any] = {
-        "load": tidy(values.load),
+        "load": tidy(values.offered_load or values.load),
         "channels": None,
         "blocking": 0.01,
         "loads": list(map(tidy, loads)),
         "sizes": [1] * len(loads),
-        "peakedness": min(tidy(values.load_peakedness), 1000),
+        "peakedness": min(values.equivalent_peakedness, 1000),
         "agents": None,
-        "interval_loads": [float(f"{row['load'] or 0:.3g}") for row in measured.tables.profile],
+        **_for_agents(measured),
     }
     said = "The channels are for a target of 1%."
-    if values.load_peakedness > 1:
-        said += f" They allow for the measured peakedness of {number(values.load_peakedness)}."
+    if values.equivalent_peakedness > 1:
+        said += (
+            f" The peakedness of {number(values.equivalent_peakedness)} stands for the bursts, the "
+            "variation between days and the doubt about the load, as in the plan."
+        )
     if len(loads) > 1:
         said += " If you size one link for all classes, set their sizes there: each starts at 1, heaviest class first."
-    if values.mean_holding_seconds:
-        given["holding_seconds"] = max(tidy(values.mean_holding_seconds), 1e-3)
-    else:
+    if not values.handling_seconds:
         said += " The file gives no mean holding time, so for agents, set your own."
     return given, said
 
@@ -107,8 +134,8 @@ TRAFFIC = TrafficUse(
         "waiting": "Find the agents needed",
         "dimension": "Size one link for all classes",
     },
-    "Bursty traffic needs more channels. The Erlang B tab allows for that through the peakedness. The "
+    "Bursty traffic needs more channels. The tabs Erlang B and Agents allow for that. The "
     "other tabs assume Poisson calls, and advise too few.",
     "The blocking of Poisson calls depends only on the mean holding time. Waits depend on its spread too, "
-    "and are longer if that is wider.",
+    "which only the simulated day of the Agents tab allows for.",
 )

@@ -1,10 +1,12 @@
 """Erlang C and A, against the chain of the queue's length in mpmath."""
 
 import mpmath
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from models.declaration import InputError
 from tests.support import outcome
 
 WAITING = "loss-link/waiting"
@@ -82,3 +84,62 @@ def test_each_interval_gets_the_agents_of_its_own_load():
     day = outcome(WAITING, interval_loads=[0, 10, 25]).tables["intervals"]
     assert day["time"].tolist() == ["00:00", "08:00", "16:00"]
     assert day["agents"].tolist() == [0, 14, outcome(WAITING).values["agents"]]
+
+
+def test_with_calls_given_a_longer_handling_time_raises_the_load():
+    short, long = (outcome(WAITING, calls=300, holding_seconds=time).values for time in (240, 360))
+    assert (short["load"], short["agents"], long["load"], long["agents"]) == (40, 46, 60, 67)
+    hourly = outcome(WAITING, calls=600, interval_minutes=60, holding_seconds=240, growth=50)
+    assert hourly.values["load"] == 60
+
+
+def test_shrinkage_and_the_cap_on_occupancy():
+    case = {"load": 40, "holding_seconds": 240, "interval_loads": [40]}
+    capped = outcome(WAITING, **case, most_occupancy=0.8, shrinkage=0.3)
+    assert (capped.values["agents"], capped.values["scheduled_agents"]) == (50, 72)
+    assert capped.tables["intervals"]["scheduled_agents"].tolist() == [72]
+    assert outcome(WAITING, load=10, agents=21, shrinkage=0.3).values["scheduled_agents"] == 30
+    day = outcome(WAITING, interval_calls=[300] * 8, most_occupancy=0.7).tables["intervals"]
+    assert 0.67 < day["occupancy"].min() <= day["occupancy"].max() <= 0.7
+
+
+@pytest.mark.parametrize(
+    ("more", "tolerance"),
+    [
+        ({}, 0.01),
+        ({"patience_seconds": 90}, 0.01),
+        ({"patience_seconds": 90, "day_variation": 0.2}, 0.015),
+        ({"burst_peakedness": 2}, 0.04),
+    ],
+)
+def test_a_level_day_is_simulated_as_the_formula_has_it(more, tolerance):
+    values = outcome(WAITING, calls=100, interval_calls=[100] * 48, agents=14, **more).values
+    assert values["day_service_level"] == pytest.approx(values["service_level"], abs=tolerance)
+
+
+def test_long_calls_carry_their_load_into_later_intervals():
+    found = outcome(
+        WAITING, interval_calls=[20, 20, 0, 0], holding_seconds=1800, opening_hour=23.5
+    ).tables["intervals"]
+    rise = 1 - np.exp(-1)
+    at_closing = 20 * (1 - np.exp(-2))
+    exact = [20 * (1 - rise), 20 * (1 - rise / np.e), at_closing * rise, at_closing * rise / np.e]
+    assert found["load"] == pytest.approx(exact, rel=0.005)
+    assert found["time"].tolist() == ["23:30", "00:00", "00:30", "01:00"]
+    assert found["agents"][2:].tolist() == [11, 4]
+
+
+@pytest.mark.parametrize(
+    ("given", "field"),
+    [
+        ({"interval_calls": [1] * 49}, "interval_calls"),
+        ({"interval_calls": [1], "interval_minutes": 7.5}, "interval_minutes"),
+        ({"calls": 1e9}, "calls"),
+        ({"calls": 300, "agents": 30}, "agents"),
+        ({"shrinkage": 30}, "shrinkage"),
+    ],
+)
+def test_bad_input_names_its_field(given, field):
+    with pytest.raises(InputError) as refused:
+        outcome(WAITING, **given)
+    assert refused.value.field == field

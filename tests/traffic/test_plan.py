@@ -80,7 +80,7 @@ def test_separate_cells_are_never_pooled():
     )
 
 
-def test_each_of_many_groups_has_its_own_hour_and_poisson_ones_get_erlang_b(tmp_path):
+def test_each_of_many_groups_has_its_own_hour_and_poisson_ones_get_about_erlang_b(tmp_path):
     calls = {f"c{n}": poisson_calls(n, 3, 0.04, 150, peak=1 + n % 20, base=0.02) for n in range(70)}
     groups = planned(export(tmp_path, **calls, tiny=([40000.0], [5.0])), "--target", "2%")
     assert (groups["tiny"]["few_calls"], groups.pop("tiny")["channels"], len(groups)) == (
@@ -91,7 +91,9 @@ def test_each_of_many_groups_has_its_own_hour_and_poisson_ones_get_erlang_b(tmp_
     assert all(
         row["busy_hour_start"] == f"{1 + int(name[1:]) % 20:02}:00" for name, row in groups.items()
     )
-    assert sum(row["channels"] == row["erlang_channels"] for row in groups.values()) >= 67
+    for_doubt = [row["channels"] - row["erlang_channels"] for row in groups.values()]
+    assert min(for_doubt) == 0
+    assert np.mean(for_doubt) < 1
     assert sum(row["load_lower"] < 5.8 < row["load_upper"] for row in groups.values()) >= 62
     row = groups["c7"]
     assert row["erlang_channels"] == erlang(load=row["load"], blocking=0.02)["channels"]
@@ -111,14 +113,25 @@ def test_bursts_are_measured_and_the_advice_holds_on_other_days(tmp_path):
     assert np.mean(plainly_lost(*fresh, row["erlang_channels"])) > 0.05
 
 
-def test_the_replay_overrules_the_formula_and_says_why(tmp_path):
+def test_a_rush_within_the_busy_hour_is_sized_for(tmp_path):
     """A rush that fills one quarter of the hour is hidden in the hour's mean."""
     start, seconds = poisson_calls(3, 5, 0.3, 60, base=0.05)
     kept = (start % 3600 > 900) & (start % 3600 < 1800) | (np.arange(len(start)) % 5 == 0)
     row = planned(export(tmp_path, rush=(start[kept], seconds[kept])))["rush"]
-    assert (row["decided_by"], "the replay decides" in row["note"]) == ("replay", True)
+    assert "One quarter of its busy hour has 2." in row["note"]
     assert row["channels"] > row["erlang_channels"] + 5
-    assert row["replayed_busy_hour_blocking"] <= 0.01
+    assert row["replayed_busy_hour_blocking"] <= 0.015
+
+
+def test_the_replay_overrules_the_formula_and_says_why(tmp_path):
+    """A peak that moves from day to day is in no one busy hour."""
+    days = [poisson_calls(day, 1, 0.3, 60, peak=8 + day, base=0.05) for day in range(10)]
+    start = np.concatenate([start + 86400 * day for day, (start, _) in enumerate(days)])
+    seconds = np.concatenate([seconds for _, seconds in days])
+    row = planned(export(tmp_path, moving=(start, seconds)), "--day-variation", "0")["moving"]
+    assert (row["decided_by"], "the replay decides" in row["note"]) == ("replay", True)
+    assert max(row["replayed_busy_hour_blocking"], row["replayed_blocking"]) <= 0.01
+    assert np.mean(plainly_lost(start, seconds, row["erlang_channels"])) > 0.2
 
 
 def test_a_group_that_peaks_at_the_weekend_keeps_its_weekend(tmp_path):
@@ -189,6 +202,8 @@ def test_names_stay_text_in_the_workbook(tmp_path):
     [
         (["--target", "1"], None, "--target: Must be a number, at least 1e-09 and below 1"),
         (["--growth", "0.2"], None, "--growth: '0.2' is ambiguous. Write 20% or 0.2%"),
+        (["--day-variation", "15"], None, "--day-variation: Must be a number, at least 0 and at"),
+        (["--burst-peakedness", "0.5"], None, "--burst-peakedness: Must be a number, at least 1"),
         (["--installed-column", "size"], None, "--installed-column: 'size' is not a known column"),
         (["--group", "Z"], None, "--group A"),
         ([], "cell,channels\nA,3\nB,many\n", "--installed: Line 3 has 'many'"),

@@ -73,8 +73,20 @@ def test_a_warning_says_what_it_means_for_the_model():
 
 def test_measured_peakedness_reaches_the_answer():
     traffic = measured("flows").model_copy(deep=True)
-    traffic.values.load_peakedness = 2.5
+    traffic.values.equivalent_peakedness = 2.5
     assert offers(SITE.page("loss-link"), traffic)[0].parameters.peakedness == 2.5
+
+
+def test_a_model_that_cannot_use_days_or_a_ceiling_says_so():
+    traffic = measured("flows").model_copy(deep=True)
+    page = SITE.page("flexi-grid")
+    traffic.values.day_variation = 0.0
+    assert "advise too little" not in to_json_plotly(present_traffic(SITE, page, traffic, {}))
+    traffic.values.day_variation = 0.2
+    traffic.values.ceiling, traffic.values.offered_load = 14, 15.0
+    panel = to_json_plotly(present_traffic(SITE, page, traffic, {}))
+    assert "by about 20%" in panel
+    assert "ceiling of 14" in panel
 
 
 def test_separate_cells_get_a_question_and_no_pooled_answer():

@@ -1,6 +1,8 @@
 """The time-consistent busy hour, and 95% intervals for the means in it."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import gammaincinv, ndtr, ndtri
@@ -14,7 +16,9 @@ from traffic.observations import HOUR, Indices, Mask
 _Z = float(ndtri(0.975))
 _FARTHEST = 3.5
 """Standard errors: chance hardly ever lifts any of a day's hours further above its true load."""
-_TRIED, _BEYOND = np.linspace(_Z, _FARTHEST, 400), ndtr(-_FARTHEST)
+_TRIED = np.linspace(_Z, _FARTHEST, 80)
+_BEYOND = ndtr(-_FARTHEST)
+_MOST_FLATTERY = 0.15
 
 
 @dataclass(frozen=True)
@@ -26,8 +30,13 @@ class BusyHour:
     lead: float
     """How far its load could fall, in erlangs, before another hour would be chosen."""
 
-    def sums(self, quarters: Floats) -> Floats:
-        return quarters[self.starts[:, None] + np.arange(4)].sum(axis=1)
+    @cached_property
+    def quarters(self) -> Indices:
+        """Its four quarters, in a row for each day."""
+        return self.starts[:, None] + np.arange(4)
+
+    def sums(self, amounts: Floats) -> Floats:
+        return amounts[self.quarters].sum(axis=1)
 
 
 def clock_time(slot: int) -> str:
@@ -98,6 +107,19 @@ def allow_for_choice(found: Estimate, error: float, lead: float) -> Estimate:
     errors = np.interp(-0.025, -tail, _TRIED)
     half = np.sqrt((found.value - found.lower) ** 2 + (errors**2 - _Z**2) * error**2)
     return Estimate(found.value, max(found.value - float(half), 0.0), found.upper)
+
+
+def flattery(hour: BusyHour, load: float, noise: float) -> float:
+    """The share by which the hour's load is likely to be too high, given that the hour won.
+
+    It is the mean of a normal error that is known to lie above minus the hour's lead.
+    """
+    if not load * noise > 0:
+        return 0.0
+    error = math.sqrt(noise * load / len(hour.starts))
+    gap = min(hour.lead / error, _FARTHEST)
+    bias = error * math.exp(-(gap**2) / 2) / math.sqrt(2 * math.pi) / float(ndtr(gap))
+    return min(bias / load, _MOST_FLATTERY)
 
 
 def busy_load(series: Series, hour: BusyHour, lead: float) -> Estimate:

@@ -4,6 +4,8 @@ Both estimates use second differences of neighbouring counts. These cancel a tre
 counts a, b and c the mean of (a - 2b + c)² is 2(a + b + c).
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.special import chdtri
 
@@ -12,77 +14,104 @@ from traffic.estimating.series import Dispersion, sums
 from traffic.observations import DAY, Mask
 
 CLEARLY_BURSTY = 1.5
+_SIGNIFICANCE = 0.001
 _MEDIAN_CHI_SQUARE = 0.455
 _OVERLAP = 1.94
-"""How many overlapping second differences tell as much as an independent one."""
+"""So many overlapping second differences tell as much as an independent one."""
+_SHORT_FILE_QUARTERS = 24
+_STEP_IN_THE_PROFILE = 12
+"""A square of over this many times the typical one is no chance."""
+_TELLING_CALLS = 10
 
 
-def _pooled(squares: Floats, totals: Floats, seconds: float, overlap: float) -> Dispersion | None:
-    if np.count_nonzero(totals) < 3:
-        return None
-    freedom = totals.sum() ** 2 / (totals @ totals) / overlap
-    return Dispersion(float(squares.sum() / (2 * totals.sum())), float(freedom), seconds)
+@dataclass(frozen=True)
+class Differences:
+    """The squared second difference of each three neighbouring counts, and their total."""
+
+    squares: Floats
+    totals: Floats
+    seconds: float
+    overlap: float
+
+    def pooled(self) -> Dispersion | None:
+        if np.count_nonzero(self.totals) < 3:
+            return None
+        total = self.totals.sum()
+        freedom = total**2 / (self.totals @ self.totals) / self.overlap
+        return Dispersion(float(self.squares.sum() / (2 * total)), float(freedom), self.seconds)
+
+    def of_bursts(self) -> Dispersion | None:
+        """Leave out what a rate that wanders from interval to interval adds.
+
+        Bursts give the same dispersion at every count, while that of a wandering rate grows with
+        the count. So a line is fitted, and as far as its slope is beyond doubt, it is taken off.
+        """
+        found = self.pooled()
+        is_telling = self.totals >= _TELLING_CALLS
+        totals = self.totals[is_telling]
+        if found is None or found.index <= 1 or len(totals) < 3 or not np.ptp(totals):
+            return found
+        indices = self.squares[is_telling] / (2 * totals)
+        expected = np.full(len(totals), found.index)
+        for _ in range(3):
+            weights = expected**-2
+            middle = weights @ totals / weights.sum()
+            spread = weights @ (totals - middle) ** 2
+            slope = max(weights @ ((totals - middle) * indices) / spread, 1e-300)
+            level = max(weights @ indices / weights.sum() - slope * middle, 1)
+            expected = level + slope * totals
+        slope_error = np.sqrt(2 * self.overlap / spread)
+        certainty = 1 - (2 * slope_error / max(slope, 2 * slope_error)) ** 4
+        index = found.index + certainty * min(level - found.index, 0)
+        return Dispersion(float(index), found.freedom, found.seconds)
 
 
 def of_arrivals(start: Floats, observed: Mask) -> Dispersion | None:
-    """From counts in five minutes, or in one where the file is short."""
-    minutes = np.bincount((start / 60).astype(np.intp), minlength=15 * len(observed)).reshape(
-        -1, 15
-    )
-    seconds = 300 if np.count_nonzero(minutes.any(axis=1)) >= 24 else 60
+    """Count the arrivals in five minutes, or in one where the file is short."""
+    minutes = np.bincount((start / 60).astype(np.intp), minlength=15 * len(observed))
+    minutes = minutes.reshape(-1, 15)
+    seconds = 300 if np.count_nonzero(minutes.any(axis=1)) >= _SHORT_FILE_QUARTERS else 60
     triples = minutes[observed].reshape(-1, 3, seconds // 60).sum(axis=2).astype(float)
-    return _pooled((triples @ [1, -2, 1]) ** 2, triples.sum(axis=1), seconds, 1)
+    return Differences((triples @ [1, -2, 1]) ** 2, triples.sum(axis=1), seconds, 1).pooled()
 
 
-def of_group(start: Floats, observed: Mask, holding: float) -> Dispersion | None:
-    """In windows of about two holding times, over which bursts matter to a link, and only where
-    there are arrivals, which is quick for one group among many."""
-    seconds = 300 if holding > 67 else 60
-    triple, place = np.divmod((start / seconds).astype(np.intp), 3)
-    order = np.argsort(triple, kind="stable")
-    order = order[observed[triple[order] // (300 // seconds)]]
-    if not len(order):
-        return None
-    firsts = np.flatnonzero(np.diff(triple[order], prepend=-1))
-    differences = np.add.reduceat(np.where(place[order] == 1, -2.0, 1.0), firsts)
-    return _pooled(differences**2, np.diff(firsts, append=len(order)).astype(float), seconds, 1)
-
-
-def of_intervals(start: Floats, values: Floats, step: float) -> Dispersion | None:
-    """From the values of intervals in order of time, which may have gaps."""
-    adjacent = np.abs(np.diff(start) / step - 1) < 0.1
-    whole = adjacent[1:] & adjacent[:-1]
-    differences = np.diff(values, 2)[whole]
-    totals: Floats = (values[:-2] + values[1:-1] + values[2:])[whole]
-    slot = np.round(start[1:-1][whole] % DAY / step).astype(np.intp)
-    days = np.bincount(slot)[slot]
-    if np.count_nonzero(days > 1) > len(days) / 2:
-        # What every day has in common is the profile's curvature, and not chance.
-        usual = sums(slot, differences)[slot] / days
-        squares: Floats = ((differences - usual) ** 2 * days / np.maximum(days - 1, 1))[days > 1]
-        return _pooled(squares, totals[days > 1], step, _OVERLAP)
-    squares, totals = differences[totals > 0] ** 2, totals[totals > 0]
+def _of_one_day(differences: Floats, totals: Floats, step: float) -> Differences:
+    squares = differences[totals > 0] ** 2
+    totals = totals[totals > 0]
     if len(totals) and (typical := np.median(squares / totals) / _MEDIAN_CHI_SQUARE):
-        smooth = squares / totals <= 12 * typical
-        squares, totals = squares[smooth], totals[smooth]
+        is_smooth = squares / totals <= _STEP_IN_THE_PROFILE * typical
+        squares, totals = squares[is_smooth], totals[is_smooth]
     if len(totals):
         # The profile bends most around its peak, so the peak gets no more weight than the rest.
         weights = np.minimum(1, float(np.quantile(totals, 0.75)) / totals)
         squares, totals = squares * weights, totals * weights
-    return _pooled(squares, totals, step, _OVERLAP)
+    return Differences(squares, totals, step, _OVERLAP)
 
 
-def is_beyond_chance(ratio: float, freedom: float) -> bool:
-    """Whether a variance is clearly above the one that was expected, at a level of 0.1%."""
-    return bool(ratio > 1 and ratio > chdtri(freedom, 0.001) / freedom)
+def of_intervals(start: Floats, values: Floats, step: float) -> Differences:
+    """The intervals must be in order of time, and may have gaps."""
+    is_adjacent = np.abs(np.diff(start) / step - 1) < 0.1
+    is_whole = is_adjacent[1:] & is_adjacent[:-1]
+    differences = np.diff(values, 2)[is_whole]
+    totals: Floats = (values[:-2] + values[1:-1] + values[2:])[is_whole]
+    slot = np.round(start[1:-1][is_whole] % DAY / step).astype(np.intp)
+    is_repeated = np.bincount(slot)[slot] > 1
+    if np.count_nonzero(is_repeated) <= len(slot) / 2:
+        return _of_one_day(differences, totals, step)
+    # What the days have in common, each at its own level, is the profile's curvature and not chance.
+    share_of_slot = totals / np.maximum(sums(slot, totals)[slot], 1e-300)
+    squares = (differences - sums(slot, differences)[slot] * share_of_slot) ** 2
+    left_to_chance = totals * (1 - share_of_slot)
+    return Differences(squares, left_to_chance, step, _OVERLAP)
 
 
-def is_bursty(found: Dispersion | None, least: float = CLEARLY_BURSTY) -> bool:
-    return (
-        found is not None and found.index > least and is_beyond_chance(found.index, found.freedom)
-    )
+def is_bursty(found: Dispersion | None) -> bool:
+    """Whether to warn of bursts. The advice does not depend on this test."""
+    if found is None or found.index <= CLEARLY_BURSTY:
+        return False
+    return bool(found.index > chdtri(found.freedom, _SIGNIFICANCE) / found.freedom)
 
 
 def inflation(found: Dispersion | None) -> float:
-    """By how much a Poisson variance must grow."""
+    """The factor by which a Poisson variance must grow."""
     return found.index if found and is_bursty(found) else 1.0

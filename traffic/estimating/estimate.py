@@ -18,12 +18,15 @@ from traffic.estimating.busy_hour import (
 )
 from traffic.estimating.counts import measure_intervals
 from traffic.estimating.days import Days, choose_days
+from traffic.estimating.demand import Demand, demand_of
 from traffic.estimating.dispersion import inflation, is_bursty
-from traffic.estimating.groups import members, peakedness, with_own_noise
+from traffic.estimating.groups import Group, Limits, estimate_group, members
+from traffic.estimating.model import evidence_of, fit
 from traffic.estimating.records import measure_calls
+from traffic.estimating.remarks import about_ceiling, unseen
 from traffic.estimating.series import QUARTER, QUARTERS, Measured, Series
 from traffic.observations import HOUR, Calls, Mask, Reading
-from traffic.options import NeedsChoice, TrafficOptions
+from traffic.options import AdviceOptions, AgentOptions, NeedsChoice, PlanOptions, TrafficOptions
 
 MOST_CLASSES = 50
 _POOLED = (
@@ -94,13 +97,7 @@ def measure(reading: Reading, options: TrafficOptions, notes: list[str]) -> Meas
     return measure_intervals(reading.traffic, options.holding_seconds, notes)
 
 
-def estimate(reading: Reading, options: TrafficOptions) -> Outcome:
-    assumed: list[str] = []
-    measured = measure(reading, options, assumed)
-    report_progress(0.9)
-    total = measured.series(slice(None))
-    days = choose_days(measured, total, options.days, reading.dated)
-    hour = find_busy_hour(measured, total.load, days.chosen)
+def _busy_hour_load(total: Series, hour: BusyHour) -> Estimate:
     load = busy_load(total, hour, hour.lead)
     if np.isnan(load.upper):
         raise NeedsChoice(
@@ -108,6 +105,64 @@ def estimate(reading: Reading, options: TrafficOptions) -> Outcome:
             "The file has too few intervals to show how much the load varies by chance. "
             "Give the mean holding time in seconds.",
         )
+    return load
+
+
+def _of_model(group: Group, options: AdviceOptions) -> tuple[dict[str, Any], list[str]]:
+    """The values and the notes with which a page can give the advice that `plan` gives."""
+    model = fit([evidence_of(group, options.burst_peakedness)], options.day_variation)
+    target = PlanOptions.model_fields["target"].default
+    channels = model.coming_days.fewest_channels(target)
+    days = len(group.hour.starts)
+    values: dict[str, Any] = {
+        "offered_load": float(model.load[0]),
+        "ceiling": group.ceiling.channels if group.ceiling else None,
+        "day_variation": round(float(model.variation.median[0]), 3) if days > 1 else None,
+        "burst_peakedness": float(model.peakedness[0]),
+        "load_peakedness": float(model.whole_peakedness()[0]),
+        "equivalent_peakedness": float(model.equivalent_peakedness(channels, target)[0]),
+    }
+    not_shown = unseen([(days, group.index_error is not None)], options)
+    values["unseen"] = " ".join(not_shown) or None
+    return values, not_shown
+
+
+def _of_demand(demand: Demand | None) -> dict[str, Any]:
+    """The values with which a page can give the advice that `agents` gives."""
+    if demand is None:
+        return {}
+    return {
+        "demand_load": demand.load,
+        "demand_minutes": demand.step / 60,
+        "demand_variation": demand.day_variation,
+        "demand_peakedness": demand.peakedness,
+        "handling_seconds": demand.holding_seconds,
+        "handling_cv": demand.holding_cv,
+        "abandoned": demand.abandoned,
+        "patience_seconds": demand.patience_seconds,
+    }
+
+
+def estimate(reading: Reading, options: TrafficOptions) -> Outcome:
+    return estimate_with_demand(reading, options)[0]
+
+
+def estimate_with_demand(
+    reading: Reading, options: TrafficOptions
+) -> tuple[Outcome, Demand | None]:
+    assumed: list[str] = []
+    measured = measure(reading, options, assumed)
+    report_progress(0.9)
+    total = measured.series(slice(None))
+    days = choose_days(measured, total, options.days, reading.dated)
+    hour = find_busy_hour(measured, total.load, days.chosen)
+    load = _busy_hour_load(total, hour)
+    advice = options if isinstance(options, AdviceOptions) else AdviceOptions()
+    # Callers who wait for an agent are delayed by a ceiling, and not hidden by it.
+    is_carried = not (reading.is_offered or isinstance(options, AgentOptions))
+    group = estimate_group(measured, total, days, Limits(is_carried), hour)
+    of_model, not_shown = _of_model(group, advice)
+    demand = demand_of(reading.traffic, measured, group, advice)
     rate = None
     if total.arrivals is not None:
         rate = busy_rate(total.arrivals, hour, inflation(measured.dispersion), load.value)
@@ -123,11 +178,12 @@ def estimate(reading: Reading, options: TrafficOptions) -> Outcome:
         "days": len(hour.starts),
         "days_left_out": len(days.left_out),
         "peakedness": measured.dispersion.index if measured.dispersion else None,
-        "load_peakedness": peakedness(*with_own_noise(measured, total), hour).at(),
         "separate_groups": reading.separate_groups,
         "holding_cv": measured.holding_cv,
         "bursty": is_bursty(measured.dispersion),
         "non_exponential": cautions.is_non_exponential(measured),
+        **of_model,
+        **_of_demand(demand),
     }
     used = [days.name(start // QUARTERS) for start in hour.starts]
     tables = {
@@ -139,9 +195,15 @@ def estimate(reading: Reading, options: TrafficOptions) -> Outcome:
         "days_left_out": days.table(total.load, hour),
         "columns": reading.columns,
     }
+    if demand:
+        tables["demand"] = demand.while_open()
+    given_patience = options.patience_seconds if isinstance(options, AgentOptions) else None
     notes = [
         reading.sentence,
-        *[_POOLED] * reading.separate_groups,
+        *([_POOLED] if reading.separate_groups else []),
+        *not_shown,
+        *about_ceiling(group.ceiling, load.value, of_model["offered_load"]),
+        *(demand.notes(given_patience) if demand else []),
         *cautions.about_model(measured, total, hour),
         *days.notes(),
         *cautions.about_days(measured, total, hour, days.chosen, reading.dated),
@@ -152,4 +214,4 @@ def estimate(reading: Reading, options: TrafficOptions) -> Outcome:
         "Student's 95% interval over the days" if len(used) > 1 else "a 95% interval for one day"
     )
     report_progress(1.0)
-    return Outcome(values, tables, notes, f"Time-consistent busy hour, with {basis}")
+    return Outcome(values, tables, notes, f"Time-consistent busy hour, with {basis}"), demand

@@ -1,32 +1,41 @@
-"""One group's own busy hour, load and peakedness."""
+"""What a file shows of one group: its own days and busy hour, its bursts and its ceiling."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from models.declaration import InputError
 from solvers.batch_means import Estimate
-from traffic.estimating import dispersion
+from traffic.estimating.bursts import MINUTES, Scatter, likely_index, scatter_of
 from traffic.estimating.busy_hour import BusyHour, busy_load, find_busy_hour
+from traffic.estimating.ceiling import occupancy_of
 from traffic.estimating.days import Days, days_of_group
 from traffic.estimating.series import Measured, Series
-from traffic.observations import HOUR, Indices, Mask
+from traffic.observations import Indices, Mask
 
-LEAST_INDEX = 1.2
-"""Of the arrivals' dispersion. Less is worth under a channel in a hundred."""
+_CLOCKWORK = 0.4
+"""Arrivals with less dispersion than this are scheduled, and keep to a level with no ceiling."""
 
 
 @dataclass(frozen=True)
-class Peakedness:
-    """The variance of the calls on unlimited channels, over their mean, by its two causes."""
+class Ceiling:
+    """The channels on which the traffic was carried."""
 
-    of_bursts: float
-    of_days: float
-    """What differences between the days add. It grows in step with the load."""
+    channels: int
+    is_noticed: bool
+    """Whether the calls themselves show it. Otherwise it is the installed channels."""
 
-    def at(self, growth_factor: float = 1.0) -> float:
-        return min(self.of_bursts + self.of_days * growth_factor, 1000.0)
+
+@dataclass(frozen=True)
+class Limits:
+    """What the user knows of a group's ceiling."""
+
+    is_carried: bool = True
+    """Whether blocked calls are missing from the file."""
+    installed: int | None = None
+    is_sure: bool = False
+    """Whether the traffic counts as carried even where it would not fit on the installed channels."""
 
 
 @dataclass(frozen=True)
@@ -35,37 +44,80 @@ class Group:
     days: Mask
     hour: BusyHour
     load: Estimate
-    peakedness: Peakedness
+    """The measured load of its busy hour."""
+    ceiling: Ceiling | None
+    scatter: Scatter | None
+    index_error: float | None
+    """The standard error of the series' dispersion. It is None if the file cannot show bursts."""
+
+    def on(self, measured: Measured, days: Mask) -> Self:
+        """The group as some of its days show it. It must have been made from records."""
+        assert self.scatter is not None
+        index, error = likely_index(self.scatter.on(days, self.series.overlap))
+        series = replace(self.series, index=index)
+        hour = find_busy_hour(measured, series.load, days)
+        load = float(hour.sums(series.load).mean()) / 4
+        return replace(
+            self,
+            series=series,
+            days=days,
+            hour=hour,
+            load=Estimate(load, load, load),
+            index_error=error,
+        )
 
 
-def with_own_noise(measured: Measured, series: Series) -> tuple[Series, float]:
-    """A series has the burstiness of the whole file. This gives it its own, and returns that too."""
-    found = series.dispersion()
-    index = found.index if found and dispersion.is_bursty(found, LEAST_INDEX) else 1.0
-    factor = index / dispersion.inflation(measured.dispersion)
-    return replace(series, noise=lambda window: factor * series.noise(window)), index
+def _ceiling_and_scatter(
+    measured: Measured, series: Series, limits: Limits
+) -> tuple[Ceiling | None, Scatter | None]:
+    records, observed = series.records, measured.observed
+    installed = Ceiling(limits.installed, False) if limits.installed and limits.is_carried else None
+    if records is None:
+        return installed, None
+    if records.seconds is None or not limits.is_carried or not records.seconds.any():
+        return installed, scatter_of(records.start, observed)
+    occupancy = occupancy_of(records.start, records.seconds, records.rounding)
+
+    def scatter_under(ceiling: Ceiling | None) -> Scatter:
+        if ceiling is None or occupancy.most_at_once < ceiling.channels:
+            return scatter_of(occupancy.start, observed)
+        full = occupancy.full_shares(ceiling.channels, MINUTES * len(observed))
+        return scatter_of(occupancy.start, observed, full)
+
+    if occupancy.stops_at_the_top():
+        noticed = Ceiling(occupancy.most_at_once, True)
+        scatter = scatter_under(noticed)
+        if scatter.squares.sum() > _CLOCKWORK * scatter.expected.sum():
+            return noticed, scatter
+    if installed and occupancy.most_at_once > installed.channels and not limits.is_sure:
+        installed = None
+    return installed, scatter_under(installed)
 
 
-def peakedness(series: Series, index: float, hour: BusyHour) -> Peakedness:
-    """Neither cause counts unless chance cannot explain it, and smoothness is never relied on."""
-    loads = hour.sums(series.load) / 4
-    mean, noise, of_days = float(loads.mean()), series.noise(HOUR), 0.0
-    if len(loads) > 1 and mean > 0 and noise >= 0:
-        spread = float(loads.var(ddof=1)) / mean
-        if dispersion.is_beyond_chance(spread / max(noise, 1e-9), len(loads) - 1):
-            of_days = round(spread - noise, 3)
-    return Peakedness(round(1 + (index - 1) * series.overlap(), 3) if index > 1 else 1.0, of_days)
+def _own_hour(measured: Measured, series: Series, days: Days) -> tuple[Mask, BusyHour]:
+    chosen = days_of_group(measured, series, days)
+    try:
+        return chosen, find_busy_hour(measured, series.load, chosen)
+    except InputError:
+        return days.chosen, find_busy_hour(measured, series.load, days.chosen)
 
 
-def estimate_group(measured: Measured, rows: Indices | slice, days: Days) -> Group:
-    series, index = with_own_noise(measured, measured.series(rows))
-    chosen, hour = days_of_group(measured, series, days), None
-    with suppress(InputError):
-        hour = find_busy_hour(measured, series.load, chosen)
+def estimate_group(
+    measured: Measured, series: Series, days: Days, limits: Limits, hour: BusyHour | None = None
+) -> Group:
+    """With an `hour`, the group keeps that and the file's days. Otherwise it finds its own."""
+    ceiling, scatter = _ceiling_and_scatter(measured, series, limits)
+    every_day = np.ones(len(days.chosen), bool)
+    found = scatter.on(every_day, series.overlap) if scatter else series.dispersion()
+    index, error = likely_index(found)
+    series = replace(series, index=index)
+    chosen = days.chosen
     if hour is None:
-        chosen, hour = days.chosen, find_busy_hour(measured, series.load, days.chosen)
+        chosen, hour = _own_hour(measured, series, days)
     load = busy_load(series, hour, hour.lead)
-    return Group(series, chosen, hour, load, peakedness(series, index, hour))
+    if ceiling and not scatter and load.value > ceiling.channels and not limits.is_sure:
+        ceiling = None
+    return Group(series, chosen, hour, load, ceiling, scatter, error if found or scatter else None)
 
 
 def members(classes: Indices) -> list[Indices]:

@@ -9,12 +9,28 @@ from solvers.arrays import Floats
 from solvers.batch_means import Estimate, mean_interval
 from traffic.estimating import dispersion
 from traffic.estimating.busy_hour import whole_hours
+from traffic.estimating.ceiling import resolution
 from traffic.estimating.observation import observed_quarters, outages
-from traffic.estimating.series import PREVIEW_ROWS, QUARTER, Measured, Series, frame, spread, tally
-from traffic.observations import Calls, Indices, spell
+from traffic.estimating.series import (
+    BLOCK,
+    PREVIEW_ROWS,
+    QUARTER,
+    Measured,
+    Records,
+    Series,
+    frame,
+    spread,
+    tally,
+)
+from traffic.observations import Calls, Indices, Mask, spell
+
+_SLACKS = (4, 12)
+"""The expected arrivals that an observed quarter may lack: at first, and if that leaves no hour."""
+_SHORTEST_OUTAGE = 300
 
 
-def _holding(seconds: Floats) -> tuple[Estimate | None, float | None]:
+def _holding(seconds: Floats) -> tuple[Estimate, float | None]:
+    """The mean holding time with its interval, and the coefficient of variation."""
     if len(seconds) < 2:
         return Estimate(float(seconds[0]), np.nan, np.nan), None
     found = mean_interval(seconds)
@@ -23,18 +39,79 @@ def _holding(seconds: Floats) -> tuple[Estimate | None, float | None]:
 
 
 def _mean_square_overlap(length: Floats, window: float) -> float:
-    """Campbell's theorem: the variance, for each erlang, of the mean load in a window."""
+    """Campbell's theorem gives the variance, for each erlang, of the mean load in a window."""
     squares = 0.0
-    for first in range(0, len(length), 2**16):
-        block = length[first : first + 2**16]
+    for first in range(0, len(length), BLOCK):
+        block = length[first : first + BLOCK]
         short = np.minimum(block, window)
         squares += float(short**2 @ (np.maximum(block, window) - short / 3))
     return squares / (float(length.sum()) or 1) / window**2
 
 
 def _overlap(length: Floats) -> float:
-    longer = np.arange(len(length))[::-1]
-    return float(np.sort(length) @ (2 * longer + 1) / len(length) / (length.sum() or 1))
+    """The mean of the shorter of two holding times over the mean of one, from a sample of them."""
+    sample = np.sort(length[:: len(length) // BLOCK + 1])
+    pairs_as_shorter = np.arange(2.0 * len(sample) - 1, 0, -2)
+    return float(sample @ pairs_as_shorter / len(sample) / (sample.sum() or 1))
+
+
+def _series_of_arrivals(start: Floats, holding: float, size: int, index: float) -> Series:
+    arrivals = tally(start, size)
+    work = arrivals * holding
+    return Series(
+        load=work / QUARTER,
+        arrivals=arrivals,
+        work=work,
+        rows=arrivals,
+        plain_noise=lambda window: holding / window,
+        index=index,
+        burst_weight=1.0,
+        records=Records(start, None, 0.0),
+    )
+
+
+def _series_of_calls(
+    start: Floats, seconds: Floats, rounding: float, size: int, index: float
+) -> Series:
+    arrivals = tally(start, size)
+    squares = float(seconds @ seconds) * len(seconds)
+    return Series(
+        load=spread(start, seconds, None, size),
+        arrivals=arrivals,
+        work=tally(start, size, seconds),
+        rows=arrivals,
+        plain_noise=cache(lambda window: _mean_square_overlap(seconds, window)),
+        index=index,
+        burst_weight=float(seconds.sum()) ** 2 / (squares or 1),
+        overlap=_overlap(seconds),
+        records=Records(start, seconds, rounding),
+    )
+
+
+def _observed(ordered: Floats, last_end: float, size: int) -> Mask:
+    everywhere = np.ones(size, dtype=bool)
+    index = dispersion.inflation(dispersion.of_arrivals(ordered, everywhere))
+    for slack in _SLACKS:
+        observed = observed_quarters(ordered, last_end, size, index, slack)
+        if whole_hours(observed).any():
+            break
+    return observed
+
+
+def _outages(ordered: Floats, observed: Mask, index: float) -> list[tuple[float, float]]:
+    gaps = np.flatnonzero(np.diff(ordered) >= _SHORTEST_OUTAGE)
+    middles = (ordered[gaps] + ordered[gaps + 1]) / 2
+    gaps = gaps[observed[(middles / QUARTER).astype(np.intp)]]
+    return outages(ordered[gaps], ordered[gaps + 1], tally(ordered, len(observed)), index)
+
+
+def _preview(calls: Calls) -> Table:
+    shown = slice(PREVIEW_ROWS)
+    return Table(
+        start=[spell(start) for start in calls.start[shown]],
+        duration_seconds=None if calls.seconds is None else calls.seconds[shown],
+        **{"class": [calls.labels[place] for place in calls.classes[shown]]},
+    )
 
 
 def measure_calls(calls: Calls, given: float | None, notes: list[str]) -> Measured:
@@ -49,61 +126,29 @@ def measure_calls(calls: Calls, given: float | None, notes: list[str]) -> Measur
     origin, size = frame(calls.start.min(), calls.start.max())
     start = calls.start - origin
     ordered = start if (start[1:] >= start[:-1]).all() else np.sort(start)
-    rough = dispersion.inflation(dispersion.of_arrivals(ordered, np.ones(size, dtype=bool)))
     last_end = float(ordered[-1] if seconds is None else (start + seconds).max())
-    for slack in (4, 12):
-        observed = observed_quarters(ordered, last_end, size, rough, slack)
-        if whole_hours(observed).any():
-            break
+    observed = _observed(ordered, last_end, size)
     found = dispersion.of_arrivals(ordered, observed)
-    inflation = dispersion.inflation(found)
-    gaps = np.flatnonzero(np.diff(ordered) >= QUARTER / 3)
-    gaps = gaps[observed[((ordered[gaps] + ordered[gaps + 1]) / 2 / QUARTER).astype(np.intp)]]
-    silent = outages(ordered[gaps], ordered[gaps + 1], tally(ordered, size), inflation)
+    index = dispersion.inflation(found)
+    rounding = 0.0 if seconds is None else resolution(start, seconds)
 
     def series(chosen: Indices | slice) -> Series:
-        begin = start[chosen]
-        arrivals = tally(begin, size)
         if seconds is None:
-            work = arrivals * (given or 0.0)
-            return Series(
-                work / QUARTER,
-                arrivals,
-                work,
-                arrivals,
-                lambda window: inflation * (given or 0) / window,
-                lambda: dispersion.of_group(begin, observed, given or 0.0),
-            )
-        length = seconds[chosen]
-        noise = cache(lambda window: inflation * _mean_square_overlap(length, window))
-        return Series(
-            spread(begin, length, None, size),
-            arrivals,
-            tally(begin, size, length),
-            arrivals,
-            noise,
-            lambda: dispersion.of_group(begin, observed, float(length.mean())),
-            lambda: _overlap(length),
-        )
+            return _series_of_arrivals(start[chosen], given or 0.0, size, index)
+        return _series_of_calls(start[chosen], seconds[chosen], rounding, size, index)
 
-    shown = slice(PREVIEW_ROWS)
-    preview = Table(
-        start=[spell(each) for each in calls.start[shown]],
-        duration_seconds=None if seconds is None else seconds[shown],
-        **{"class": [calls.labels[each] for each in calls.classes[shown]]},
-    )
-    holding = (
-        (Estimate(given or 0.0, np.nan, np.nan), None) if seconds is None else _holding(seconds)
-    )
+    holding, holding_cv = Estimate(given or 0.0, np.nan, np.nan), None
+    if seconds is not None:
+        holding, holding_cv = _holding(seconds)
     return Measured(
-        origin,
-        observed,
-        series,
-        calls.classes,
-        calls.labels,
-        preview,
-        found,
-        *holding,
-        None,
-        silent,
+        origin=origin,
+        observed=observed,
+        series=series,
+        classes=calls.classes,
+        labels=calls.labels,
+        preview=_preview(calls),
+        dispersion=found,
+        holding=holding,
+        holding_cv=holding_cv,
+        outages=_outages(ordered, observed, index),
     )

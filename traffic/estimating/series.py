@@ -1,7 +1,8 @@
 """Traffic by the quarter hour, which is what records and counts have in common."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -12,21 +13,8 @@ from traffic.observations import DAY, Indices, Mask
 
 QUARTER, QUARTERS = 900, 96
 PREVIEW_ROWS = 10
-
-
-@dataclass(frozen=True)
-class Series:
-    load: Floats
-    arrivals: Floats | None
-    work: Floats | None
-    """The holding time that each quarter's arrivals bring, in seconds."""
-    rows: Floats
-    noise: Callable[[float], float]
-    """The variance, for each erlang, of the mean load over that many seconds of one day."""
-    dispersion: Callable[[], "Dispersion | None"] = lambda: None
-    """Of its own arrivals."""
-    overlap: Callable[[], float] = lambda: 0.5
-    """The mean of the shorter of two holding times, over the mean of one. A half if they are exponential."""
+BLOCK = 2**16
+"""Long arrays are worked on in blocks of this length, which saves memory."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +23,49 @@ class Dispersion:
 
     index: float
     freedom: float
+    """The degrees of freedom that it was measured with."""
     seconds: float
+    """The length of the intervals that were counted."""
+
+
+@dataclass(frozen=True)
+class Records:
+    """The calls behind a series. Their starts count from its first midnight."""
+
+    start: Floats
+    seconds: Floats | None
+    rounding: float
+    """The step, in seconds, to which the file's times were rounded."""
+
+
+@dataclass(frozen=True)
+class Series:
+    """The traffic of a group or of a whole file, with one entry for each quarter hour."""
+
+    load: Floats
+    arrivals: Floats | None
+    work: Floats | None
+    """The holding time that each quarter's arrivals bring, in seconds."""
+    rows: Floats
+    plain_noise: Callable[[float], float]
+    """What `noise` would be without bursts."""
+    index: float = 1.0
+    """The dispersion of the arrivals that `noise` allows for."""
+    burst_weight: float = 0.0
+    """The share of the noise that comes from the number of arrivals, and so grows with bursts."""
+    overlap: float = 0.5
+    """The mean of the shorter of two holding times, over the mean of one. It is a half if they are
+    exponential."""
+    records: Records | None = None
+    dispersion: Callable[[], Dispersion | None] = lambda: None
+    """Measures the dispersion of its own counts, if it was made from counts."""
+
+    def noise(self, window: float) -> float:
+        """The variance by chance, for each erlang, of the mean load over so many seconds of a day."""
+        return self.plain_noise(window) * (1 + (self.index - 1) * self.burst_weight)
+
+    def with_peakedness(self, peakedness: float) -> Self:
+        return replace(self, index=1 + (peakedness - 1) / (self.overlap or 1))
 
 
 @dataclass(frozen=True)
@@ -44,7 +74,7 @@ class Measured:
     """The midnight at which the quarters begin."""
     observed: Mask
     series: Callable[[Indices | slice], Series]
-    """Of the chosen entries of `classes`."""
+    """Makes the series of the chosen entries of `classes`."""
     classes: Indices
     labels: list[str]
     preview: Table
@@ -68,23 +98,22 @@ def sums(groups: Indices, weights: Floats) -> Floats:
 
 
 def tally(times: Floats, size: int, weights: Floats | None = None) -> Floats:
-    """`times` are not negative."""
+    """Count the times in each quarter. They must not be negative."""
     return np.bincount((times / QUARTER).astype(np.intp), weights, size).astype(float)
 
 
 def spread(start: Floats, length: Floats | float, height: Floats | None, size: int) -> Floats:
     """The mean in each quarter of the sum of boxes, which are split at the quarters' edges."""
-    steps, parts, lengths = (
-        np.zeros(size + 1),
-        np.zeros(size + 1),
-        np.broadcast_to(length, start.shape),
-    )
-    for first in range(0, len(start), 2**16):
-        block = slice(first, first + 2**16)
-        weights = 1.0 if height is None else height[block]
-        for sign, times in ((1.0, start[block]), (-1.0, start[block] + lengths[block])):
-            share, quarter = np.modf(np.minimum(times / QUARTER, size))
-            places, signed = quarter.astype(np.intp), np.broadcast_to(sign * weights, share.shape)
-            steps += np.bincount(places, signed, size + 1)
-            parts += np.bincount(places, signed * share, size + 1)
+    steps = np.zeros(size + 1)
+    parts = np.zeros(size + 1)
+    for first in range(0, len(start), BLOCK):
+        block = slice(first, first + BLOCK)
+        begin = start[block]
+        end = begin + (length[block] if isinstance(length, np.ndarray) else length)
+        rise = np.ones(len(begin)) if height is None else height[block]
+        changes = np.concatenate((rise, -rise))
+        times = np.minimum(np.concatenate((begin, end)) / QUARTER, size)
+        quarters = times.astype(np.intp)
+        steps += np.bincount(quarters, changes, size + 1)
+        parts += np.bincount(quarters, changes * (times - quarters), size + 1)
     return np.maximum(np.round(np.cumsum(steps) - parts, 9), 0)[:size]

@@ -1,203 +1,206 @@
-"""The advice for one group: its offered load, its channels, and how long the installed ones last."""
+"""The advice for some groups: their offered loads, their channels, and how long the installed ones last."""
 
-from dataclasses import dataclass, field
-from datetime import date, timedelta
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.declaration import refusal
-from models.loss_link.offered import MOST_CHANNELS, POISSON, Offered
-from models.search import first_true
+from models.loss_link.offered import MOST_CHANNELS
+from models.table import Row
 from traffic.estimating.busy_hour import clock_time
-from traffic.estimating.groups import Group
-from traffic.estimating.series import QUARTER, QUARTERS
-from traffic.observations import Mask
+from traffic.estimating.model import BATCH, Evidence, Model, fit_together
+from traffic.estimating.outlook import Outlook
+from traffic.estimating.remarks import about_ceiling, about_traffic
+from traffic.estimating.series import QUARTERS
+from traffic.observations import Indices
 from traffic.options import PlanOptions
-from traffic.planning.replay import Replay, by_chance
+from traffic.planning.checks import Checked, check, tried
+from traffic.planning.growth import Calendar, headrooms
+from traffic.planning.replay import Replay
+from traffic.planning.survey import Survey
 
 FEW_CALLS = 30
-"""In the busy hours of all days together. The load is then known to about a half."""
-MOST_CORRECTION = 2.0
-"""Near saturation the carried load hardly moves with the offered one, and tells no more than this."""
-HORIZON_YEARS = 30
-_YEAR = 365.25
+"""With so many in the busy hours of all days together, the load is known to about a half."""
 
 
-def percent(share: float) -> str:
-    return f"{float(f'{100 * share:.2g}'):g}%"
+def _rows(columns: dict[str, Any]) -> list[Row]:
+    lists = [column.tolist() for column in columns.values()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
 
 
-def offered_load(carried: float, channels: int, kind: Offered) -> float:
-    """The load of which these channels carry that much, up to `MOST_CORRECTION` times the channels."""
-    most, lost = MOST_CORRECTION * max(channels, carried), kind.blocking(channels, carried)
-    if not lost > 1e-9:
-        return carried
-    # The carried load is concave in the offered one, so secants close in from below.
-    load, lacking, slope = carried, carried * lost, 1.0
-    while lacking > 1e-10 * carried and load < most:
-        step = min(lacking / slope, most - load)
-        load, before = load + step, lacking
-        lacking = carried - load * (1 - kind.blocking(channels, load))
-        slope = max((before - lacking) / step, 1e-12)
-    return load
+def _fewest(outlook: Outlook, target: float) -> Indices:
+    channels = outlook.fewest_channels(target)
+    if channels.max() > MOST_CHANNELS:
+        load = outlook.mean_load()[channels.argmax()]
+        raise refusal(
+            "file",
+            f"A group's load of {load:,.0f} E needs more than the limit of {MOST_CHANNELS:,} channels.",
+        )
+    return channels
 
 
-@dataclass
+def _at_upper_load(model: Model, channels: Indices, target: float) -> NDArray[Any]:
+    """The channels if the mean load is the upper end of its interval, or None where that is unknown."""
+    upper = model.ends[:, 1]
+    outlook = model.supposing(np.nan_to_num(upper), model.variation.median, model.peakedness)
+    needed = np.maximum(outlook.fewest_channels(target), channels)
+    return np.where(np.isfinite(upper) & (needed <= MOST_CHANNELS), needed, np.array(None))
+
+
+def _decided_by(row: Row, checked: Checked) -> str:
+    if checked.added:
+        return "replay"
+    return "peakedness" if row["channels"] > row["erlang_channels"] else "Erlang B"
+
+
+def _status(spare: int) -> str:
+    if spare < 0:
+        return "short"
+    return "spare" if spare else "enough"
+
+
+def _of_measurement(group: Survey, row: Row) -> Row:
+    is_vague = not row["load_upper"] < 1.5 * row["load"]
+    return {
+        "group": group.label,
+        "busy_hour_start": clock_time(group.hour.slot),
+        "measured_load": group.measured_load,
+        "ceiling": group.ceiling.channels if group.ceiling else None,
+        "busy_hour_calls": group.calls,
+        "days": len(group.hour.starts),
+        "few_calls": is_vague if group.calls is None else group.calls < FEW_CALLS,
+        "hours": group.hourly_loads,
+    }
+
+
+def _note(group: Survey, row: Row, checked: Checked) -> str | None:
+    notes = about_ceiling(group.ceiling, group.measured_load, row["load"])
+    if group.limits.is_carried and group.limits.installed and not group.ceiling:
+        notes.append(
+            "It has more traffic than its installed channels can carry, so that is taken as offered."
+        )
+    if row["is_saturated"]:
+        notes.append("Its channels are saturated, so the offered load may be higher still.")
+    notes += about_traffic(row["burst_peakedness"], row["rush"], row["day_variation"])
+    if checked.reason:
+        notes.append(checked.reason)
+    if row["few_calls"]:
+        notes.append("It has too few calls in its busy hour for a reliable load.")
+    return " ".join(notes) or None
+
+
+@dataclass(frozen=True)
 class Sizing:
-    group: Group
-    replay: Replay | None
-    installed: int | None
     options: PlanOptions
-    notes: list[str] = field(default_factory=list)
+    calendar: Calendar
+    replay_of: Callable[[Indices], Replay] | None
+    """Makes the replay of some rows, if the file has calls with their own durations."""
 
-    def _loads(self, is_carried: bool) -> list[float]:
-        """The offered load, and the ends of its interval."""
-        found, installed = self.group.load, self.installed
-        loads = [found.value, found.lower, found.upper]
-        if not (is_carried and installed):
-            return loads
-        is_over = not self.replay.fits(installed) if self.replay else found.value > installed
-        if is_over and not self.options.measured:
-            self.notes.append(
-                "It has more traffic than its installed channels can carry, so that is taken as offered."
-            )
-            return loads
-        kind = Offered(peakedness=self.group.peakedness.at())
-        offered = [offered_load(each, installed, kind) if each >= 0 else each for each in loads]
-        if offered[0] >= 0.999 * MOST_CORRECTION * installed:
-            self.notes.append(
-                "Its channels are saturated, so the offered load may be higher still."
-            )
-        return offered
+    def rows(self, groups: Sequence[Survey]) -> list[Row]:
+        """Return one row of the plan for each group."""
+        trial_channels = self._trial_channels(groups)
+        rows: list[Row] = []
+        for model in self._fitted([group.evidence for group in groups]):
+            batch = groups[len(rows) : len(rows) + BATCH]
+            rows += self._batch_rows(batch, model, trial_channels)
+        return rows
 
-    def _fewest(self, load: float, kind: Offered) -> int:
-        channels = kind.fewest_channels(load, self.options.target)
-        if channels is None:
-            raise refusal(
-                "file",
-                f"A group's load of {load:,.0f} E needs more than the limit of {MOST_CHANNELS:,} channels.",
-            )
-        return channels
+    def _fitted(self, evidence: Sequence[Evidence]) -> list[Model]:
+        return fit_together(evidence, self.options.day_variation, self.options.retry_share)
 
-    def _checked(
-        self, replay: Replay, channels: int, load: float, kind: Offered
-    ) -> tuple[int, dict[str, Any]]:
-        """The channels that the file's own calls bear out, and what they lose there."""
-        group, target = self.group, self.options.target
-        quarter = (replay.start / QUARTER).astype(np.intp)
-        in_hour = np.zeros(len(group.series.load), bool)
-        in_hour[group.hour.starts[:, None] + np.arange(4)] = True
-        periods = {
-            "in the busy hour": in_hour[quarter],
-            "over the days": group.days[quarter // QUARTERS],
-        }
-        lost, blocking, advised = replay.lost(channels), kind.blocking(channels, load), channels
+    def _trial_channels(self, groups: Sequence[Survey]) -> dict[str, int]:
+        earlier = {group.label: group.trial.evidence for group in groups if group.trial}
+        if not earlier:
+            return {}
+        models = self._fitted(list(earlier.values()))
+        channels = [model.coming_days.fewest_channels(self.options.target) for model in models]
+        return dict(zip(earlier, np.concatenate(channels).tolist(), strict=True))
 
-        def share(losses: Mask, period: Mask) -> float:
-            return int(np.count_nonzero(losses & period)) / (int(np.count_nonzero(period)) or 1)
+    def _checked(self, group: Survey, row: Row, trial_channels: dict[str, int]) -> Checked:
+        """The group's own calls are run through the formula's channels, and those of its trial."""
+        if self.replay_of is None:
+            return Checked()
+        replay = self.replay_of(group.rows)
+        checked = check(
+            replay, group, row["channels"], row["load"], row["peakedness"], self.options.target
+        )
+        if group.trial:
+            checked.columns.update(tried(replay, group.trial, trial_channels[group.label]))
+        return checked
 
-        for name, period in periods.items():
-            calls, found = np.count_nonzero(period), share(lost, period)
-            fewest, most = by_chance(int(calls), blocking, channels, load, kind.peakedness)
-            said = f"On {channels:,} channels its own calls lose {percent(found)} {name}, "
-            said += f"where the formula gives {percent(blocking)}."
-            if found > target and found * calls > most:
-                advised = (
-                    first_true(
-                        lambda count: (
-                            max(share(replay.lost(count), each) for each in periods.values())
-                            <= target
-                        ),
-                        channels + 1,
-                        replay.most_at_once + 1,
-                        channels + 1,
-                    )
-                    or replay.most_at_once + 1
-                )
-                self.notes.append(f"{said} They bunch more than it assumes, so the replay decides.")
-                lost = replay.lost(advised)
-                break
-            if name == "in the busy hour" and found * calls < fewest and fewest > 1:
-                self.notes.append(
-                    f"{said} They are smooth, or blocked ones are missing, so the formula decides."
-                )
-        busy = periods["in the busy hour"]
-        return advised, {
-            "replayed_blocking": float(lost.mean()),
-            "replayed_busy_hour_blocking": share(lost, busy) if busy.any() else None,
-        }
-
-    def _days_left(self, channels: int, load: float) -> int | None:
-        """Until growth takes the load past what these channels can carry."""
-        rate, peakedness = 1 + (self.options.growth or 0) / 100, self.group.peakedness
-
-        def is_short(days: int) -> bool:
-            factor = rate ** (days / _YEAR)
-            kind = Offered(peakedness=peakedness.at(factor))
-            return load * factor > 1e9 or not kind.meets(
-                channels, load * factor, self.options.target
-            )
-
-        return first_true(is_short, 0, int(HORIZON_YEARS * _YEAR), 365, 256) if rate > 1 else None
-
-    def row(self, is_carried: bool, dates: list[date] | None) -> dict[str, Any]:
-        """`dates` are those of the file's days, if it has any."""
-        group, installed, growth = self.group, self.installed, self.options.growth
-        series, hour = group.series, group.hour
-        load, lower, upper = self._loads(is_carried)
-        kind = Offered(peakedness=group.peakedness.at())
-        erlang = self._fewest(load, POISSON)
-        formula = erlang if kind == POISSON else max(self._fewest(load, kind), erlang)
-        channels, replayed = formula, dict[str, Any]()
-        if self.replay:
-            channels, replayed = self._checked(self.replay, formula, load, kind)
-        calls = None if series.arrivals is None else round(hour.sums(series.arrivals).sum())
-        is_few = calls < FEW_CALLS if calls is not None else not upper < 1.5 * load
-        if is_few:
-            self.notes.append("It has too few calls in its busy hour for a reliable load.")
-        if formula > erlang:
-            is_bursts = group.peakedness.of_bursts - 1 >= group.peakedness.of_days
-            self.notes.append(
-                "Its calls come in bursts." if is_bursts else "Its load differs from day to day."
-            )
-        margin = channels - formula
-        row = {
-            "busy_hour_start": clock_time(hour.slot),
-            "load": load,
-            "load_lower": lower,
-            "load_upper": upper,
-            "peakedness": kind.peakedness,
+    def _by_formula(self, model: Model) -> dict[str, Any]:
+        target = self.options.target
+        erlang = _fewest(Outlook.steady(model.load, np.ones(len(model.load))), target)
+        channels = np.maximum(_fewest(model.coming_days, target), erlang)
+        is_known = (model.variation.days > 1) | (self.options.day_variation is not None)
+        return {
+            "load": model.load,
+            "load_lower": model.ends[:, 0],
+            "load_upper": model.ends[:, 1],
+            "peakedness": model.whole_peakedness(),
+            "burst_peakedness": model.peakedness,
+            "day_variation": np.where(is_known, model.variation.median.round(3), np.array(None)),
+            "equivalent_peakedness": model.equivalent_peakedness(channels, target),
+            "rush": model.shares.max(axis=1),
+            "is_saturated": model.is_saturated,
             "erlang_channels": erlang,
             "channels": channels,
-            "decided_by": "replay" if margin else "peakedness" if formula > erlang else "Erlang B",
-            "blocking": kind.blocking(channels, load),
-            **replayed,
-            "channels_at_load_upper": max(self._fewest(upper, kind), channels)
-            if 0 <= upper < 9e5
-            else None,
-            "measured_load": group.load.value,
-            "busy_hour_calls": calls,
-            "days": len(hour.starts),
-            "few_calls": bool(is_few),
+        }
+
+    def _with_replay(self, model: Model, channels: Indices, added: Indices) -> list[Row]:
+        """The columns that include the channels which the replay `added`."""
+        target, growth = self.options.target, self.options.growth
+        columns = {
+            "channels": channels,
+            "blocking": model.coming_days.blocking(channels),
+            "channels_at_load_upper": _at_upper_load(model, channels, target),
         }
         if growth is not None:
-            later = Offered(peakedness=group.peakedness.at(1 + growth / 100))
-            row["channels_in_a_year"] = self._fewest(load * (1 + growth / 100), later) + margin
-        if installed is not None:
-            status = (
-                "short" if installed < channels else "spare" if installed > channels else "enough"
-            )
-            row |= {"installed": installed, "status": status, "spare": installed - channels}
-            row["installed_blocking"] = kind.blocking(installed, load)
-            days = 0 if installed < channels else self._days_left(installed - margin, load)
-            if days is not None:
-                row |= _running_out(days, hour.starts // QUARTERS, dates)
-        return row | {"note": " ".join(self.notes) or None}
+            in_a_year = model.coming_days.grown(np.full(len(channels), 1 + growth / 100))
+            columns["channels_in_a_year"] = _fewest(in_a_year, target) + added
+        return _rows(columns)
 
+    def _of_installed(
+        self, groups: Sequence[Survey], model: Model, channels: Indices, added: Indices
+    ) -> list[Row]:
+        """The channels that the replay `added` to the formula's are not there for growth to use."""
+        rows: list[Row] = [{} for _ in groups]
+        is_known = np.array([group.limits.installed is not None for group in groups])
+        if not is_known.any():
+            return rows
+        installed = np.array([group.limits.installed or 0 for group in groups])
+        blocking = model.coming_days.only(is_known).blocking(installed)
+        has_load = is_known & (model.load > 0)
+        rooms = headrooms(model, has_load, np.maximum(installed - added, 0), self.options.target)
+        for place in np.flatnonzero(is_known).tolist():
+            spare = int(installed[place] - channels[place])
+            rows[place] = {
+                "installed": int(installed[place]),
+                "status": _status(spare),
+                "spare": spare,
+                "to_add": max(-spare, 0),
+                "installed_blocking": float(blocking[place]),
+            }
+            if has_load[place] or spare < 0:
+                days = groups[place].hour.starts // QUARTERS
+                rows[place] |= self.calendar.running_out(rooms[place], spare < 0, days)
+        return rows
 
-def _running_out(days: int, measured: Any, dates: list[date] | None) -> dict[str, Any]:
-    """The load is that of the middle of the measured days, and months count from the last of them."""
-    left = max(days - int(measured[-1] - measured.mean()), 0)
-    month = f"{dates[measured[-1]] + timedelta(left):%Y-%m}" if dates else None
-    return {"runs_out": month, "months_left": round(12 * left / _YEAR, 1)}
+    def _batch_rows(
+        self, groups: Sequence[Survey], model: Model, trial_channels: dict[str, int]
+    ) -> list[Row]:
+        by_formula = self._by_formula(model)
+        rows = _rows(by_formula)
+        checks = [self._checked(*pair, trial_channels) for pair in zip(groups, rows, strict=True)]
+        added = np.array([checked.added for checked in checks])
+        channels = by_formula["channels"] + added
+        with_replay = self._with_replay(model, channels, added)
+        of_installed = self._of_installed(groups, model, channels, added)
+        for place, (row, group, checked) in enumerate(zip(rows, groups, checks, strict=True)):
+            row |= with_replay[place] | of_installed[place] | checked.columns
+            row |= _of_measurement(group, row)
+            row |= {"decided_by": _decided_by(row, checked), "note": _note(group, row, checked)}
+        return rows

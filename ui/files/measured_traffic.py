@@ -42,6 +42,29 @@ class Values(BaseModel):
     non_exponential: bool | None
     load_peakedness: Amount = 1
     separate_groups: bool = False
+    offered_load: Amount = 0
+    ceiling: int | None = None
+    day_variation: Amount | None = None
+    burst_peakedness: Amount = 1
+    equivalent_peakedness: Amount = 1
+    unseen: str | None = None
+    demand_load: Amount = 0
+    demand_minutes: Amount = 15
+    demand_variation: Amount = 0
+    demand_peakedness: Amount = 1
+    handling_seconds: Amount | None = None
+    handling_cv: Amount = 1
+    patience_seconds: Amount | None = None
+
+
+class Interval(BaseModel):
+    time: str = Field(pattern=r"^\d\d:\d\d$")
+    calls: Amount
+
+    @property
+    def hour(self) -> float:
+        hours, minutes = map(int, self.time.split(":"))
+        return hours + minutes / 60
 
 
 class Tables(BaseModel):
@@ -49,6 +72,7 @@ class Tables(BaseModel):
     profile: Rows
     preview: Rows
     skipped: Rows
+    demand: list[Interval] = Field([], max_length=288)
     days_left_out: Annotated[list[dict[str, Any]], Field(max_length=20_000)]
 
 

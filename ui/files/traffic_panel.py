@@ -12,14 +12,17 @@ from models.growth import NAME as GROWTH
 from models.study import Study
 from models.table import Table
 from service.scenario import Scenario, find_study
+from traffic.options import NOTABLE_VARIATION
 from ui.controls import button
 from ui.files.measured_traffic import Measured
-from ui.form.field_texts import Texts, address_of, read_texts, texts_of, write_value
+from ui.form.field_texts import Texts, address_of, is_replaced, read_texts, texts_of, write_value
 from ui.glossary import explained
 from ui.numbers import number
 from ui.page import Page, Site
 from ui.result.components import answer_block, notes_block, spoken_rows
 from ui.result.wording import busy_hour, profile
+
+_NOTABLY_MORE = 1.01
 
 
 def reading_options(panel: str, options: Iterable[Input]) -> list[Any]:
@@ -61,7 +64,12 @@ def is_filled_from(page: Page, measured: Measured, scenario: Scenario) -> bool:
     except InputError:
         return False
     texts = texts_of(scenario)
-    traffic = [name for name in filled if scenario.study.inputs[name].wording.traffic]
+    declared = scenario.study.inputs
+    traffic = [
+        name
+        for name in filled
+        if declared[name].wording.traffic and not is_replaced(declared[name], filled)
+    ]
     return bool(traffic) and all(texts[name] == filled[name] for name in traffic)
 
 
@@ -88,9 +96,26 @@ def _offers(site: Site, page: Page, measured: Measured, typed: dict[str, Texts])
 
 
 def warnings_for(page: Page, measured: Measured) -> list[str]:
+    """What the traffic has that a model may not allow for."""
     values, use = measured.values, page.traffic
-    cases = (values.bursty, use.if_bursty), (values.non_exponential, use.if_not_exponential)
-    return [meaning for holds, meaning in cases if holds]
+    warnings = []
+    if values.ceiling and values.offered_load > _NOTABLY_MORE * values.load:
+        warnings.append(
+            f"The calls stop at a ceiling of {values.ceiling:,}, so about {number(values.offered_load)} E "
+            "were offered. The plan and the loss link's Erlang B take that load. Other models take "
+            f"the {number(values.load)} E that were carried, and advise too little."
+        )
+    if (values.day_variation or 0) >= NOTABLE_VARIATION:
+        warnings.append(
+            f"The load seems to vary between days, by about {number(100 * (values.day_variation or 0), 2)}%. "
+            "The plan, and the loss link's Erlang B and Agents, allow for that. Other models take "
+            "the mean day, and advise too little."
+        )
+    if values.bursty:
+        warnings.append(use.if_bursty)
+    if values.non_exponential:
+        warnings.append(use.if_not_exponential)
+    return warnings
 
 
 def _folded_table(title: str, rows: list[dict[str, Any]]) -> list[Any]:

@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from models.declaration import inputs
+from models.declaration import Input, inputs
 from traffic.options import PlanOptions
 from ui.controls import button, graph, labelled, later
 from ui.files.traffic_panel import reading_options
@@ -13,6 +13,8 @@ from ui.result.grid import grid_place
 
 _MAIN = {"target": "1%", "growth": "20"}
 """The inputs in plain sight, and their texts for the example."""
+_KNOWN = ("day_variation", "burst_peakedness", "retry_share")
+"""The inputs for what a file may not show. They are folded away until the answer asks for one."""
 
 
 def _block(name: str, label: str, control: Any, help: str) -> Any:
@@ -28,6 +30,20 @@ def _file(name: str, choosing: str, *more: Any) -> Any:
         [choose, *more, html.Span(id=f"plan-{name}-name", className="file-name")],
         className="buttons",
     )
+
+
+def _number(declared: Input, text: str) -> Any:
+    wording = declared.wording
+    label = f"{wording.label} ({wording.unit})" if wording.unit else wording.label
+    field = dmc.TextInput(
+        id=f"plan-{declared.name}",
+        className="plan-number",
+        value=text,
+        placeholder=wording.blank,
+        autoComplete="off",
+        **labelled(wording.label),
+    )
+    return _block(declared.name, label, field, wording.help)
 
 
 def _inputs() -> Any:
@@ -47,18 +63,12 @@ def _inputs() -> Any:
             "Optional: a table of groups and their channels. A column of the export serves too.",
         ),
     ]
-    for name, text in _MAIN.items():
-        wording = declared[name].wording
-        label = wording.label + f" ({wording.unit})" * bool(wording.unit)
-        field = dmc.TextInput(
-            id=f"plan-{name}",
-            value=text,
-            placeholder=wording.blank,
-            autoComplete="off",
-            **labelled(wording.label),
-        )
-        blocks.append(_block(name, label, field, wording.help))
-    rare = reading_options("plan", [each for name, each in declared.items() if name not in _MAIN])
+    blocks += [_number(declared[name], text) for name, text in _MAIN.items()]
+    known = [html.Summary("What you know of the traffic")]
+    known += [_number(declared[name], "") for name in _KNOWN]
+    blocks.append(html.Details(known, id="plan-known", className="rare"))
+    of_reading = [own for name, own in declared.items() if name not in (*_MAIN, *_KNOWN)]
+    rare = reading_options("plan", of_reading)
     options = [
         html.Summary("Reading options"),
         later("plan-options", rare, className="reading-options"),

@@ -7,51 +7,60 @@ from typing import Any
 import numpy as np
 
 from traffic.planning.columns import HOURS
-from ui.numbers import counted, number
+from ui.numbers import chance, counted, number
 from ui.page import Answer, Number
 from ui.plot import Axis, Plot
 
 Document = Mapping[str, Any]
 MOST_DRAWN = 40
+_LONGEST_NAME = 24
+
+
+def rough_chance(share: float) -> str:
+    return chance(float(f"{share:.2g}"))
+
+
+def _check(plan: Document) -> Number | None:
+    """The trial on later days says most. Without one, the replay of all days stands in."""
+    values = plan["values"]
+    if values["trial_groups"]:
+        tried = f"in {counted(values['trial_groups'], 'group')} sized without them"
+        return Number("Lost on the later days", rough_chance(values["trial_blocking"]), tried)
+    if all(row["replayed_blocking"] is None for row in plan["tables"]["groups"]):
+        return None
+    raised = values["groups_raised_by_replay"]
+    found = f"Raises {counted(raised, 'group')}" if raised else "Adds none"
+    return Number("Replay", found, f"tried on {counted(values['records'], 'call')}")
 
 
 def answer(plan: Document) -> Answer:
     values = plan["values"]
-    numbers = [
-        Number(
-            "Channels advised",
-            number(values["channels"]),
-            f"{values['erlang_channels']:,} by plain Erlang B",
-        )
-    ]
+    by_erlang = f"{values['erlang_channels']:,} by plain Erlang B"
+    numbers = [Number("Channels advised", number(values["channels"]), by_erlang)]
     if values["installed"] is not None:
         detail = f"{values['channels_short']:,} to add, {values['channels_spare']:,} spare"
         numbers.append(Number("Installed", number(values["installed"]), detail))
     if values["growth"]:
-        numbers.append(
-            Number(
-                "In a year",
-                number(values["channels_in_a_year"]),
-                f"at {values['growth']:g}% growth",
-            )
-        )
-    if any(row["replayed_blocking"] is not None for row in plan["tables"]["groups"]):
-        raised = values["groups_raised_by_replay"]
-        found = f"Raises {counted(raised, 'group')}" if raised else "Adds none"
-        numbers.append(Number("Replay", found, f"tried on {counted(values['records'], 'call')}"))
+        growth = f"at {values['growth']:g}% growth"
+        numbers.append(Number("In a year", number(values["channels_in_a_year"]), growth))
+    if check := _check(plan):
+        numbers.append(check)
     if values["last_day"]:
         numbers.append(Number("Measured until", values["last_day"], "Months count from then"))
     return Answer(values["summary"], numbers)
 
 
+def _short_name(group: str) -> str:
+    shown = group if len(group) <= _LONGEST_NAME else group[:_LONGEST_NAME] + "…"
+    return html.escape(shown, quote=False)
+
+
 def heat_map(plan: Document) -> tuple[Plot, str]:
-    """With its caption. Groups differ too much in size for one scale of erlangs."""
+    """Return the plot and its caption. Groups differ too much in size for one scale of erlangs."""
     rows = plan["tables"]["hours"][:MOST_DRAWN]
     loads = np.array([[row[hour] for hour in HOURS] for row in rows], dtype=float)
     peaks = np.nan_to_num(loads).max(axis=1, keepdims=True)
-    names = [
-        html.escape(row["group"][:24] + "…" * (len(row["group"]) > 24), quote=False) for row in rows
-    ]
+    names = [_short_name(row["group"]) for row in rows]
     plot = Plot(
         Axis("Time of day (hours)", span=(0, 24)),
         Axis("", names=names),
