@@ -2,6 +2,7 @@
 
 A model declares two named tuples. Its *measures* describe one case, and are the columns of the table
 `search`. Its *details* belong to the answer alone, such as what a simpler method would advise.
+Either may hold another named tuple, whose fields then count as its own.
 """
 
 from collections.abc import Mapping
@@ -20,6 +21,20 @@ Details = TypeVar("Details", bound=NamedTuple)
 
 class NoDetails(NamedTuple):
     """This stands in for the details of a search that has none."""
+
+
+def _flattened(record: NamedTuple) -> Row:
+    row: Row = {}
+    for name, content in record._asdict().items():
+        row |= _flattened(content) if hasattr(content, "_fields") else {name: content}
+    return row
+
+
+def _rebuilt(record_type: Any, values: Mapping[str, Any]) -> Any:
+    return record_type._make(
+        _rebuilt(kind, values) if hasattr(kind, "_fields") else values[name]
+        for name, kind in record_type.__annotations__.items()
+    )
 
 
 @dataclass(frozen=True)
@@ -42,7 +57,7 @@ class Trial(Generic[Measures]):
         return ", ".join(target for target, is_met in self.met.items() if not is_met) or None
 
     def row(self) -> Row:
-        row = self.measures._asdict()
+        row = _flattened(self.measures)
         if self.error is not None:
             row["error"] = self.error
         return row | {"meets": self.meets, "missed": self.missed, "check": self.check}
@@ -72,7 +87,7 @@ class Finding(Generic[Value, Measures]):
             if name == "value":
                 values[searched] = content if self.found else None
             elif name in ("measures", "details"):
-                values |= content._asdict()
+                values |= _flattened(content)
             else:
                 values[name] = content
         return values
@@ -84,8 +99,8 @@ class Finding(Generic[Value, Measures]):
         """Undo `values`. `measures` and `details` are the model's named tuples."""
         typed = {
             "value": values[searched if values["found"] else "best_tried"],
-            "measures": measures._make(values[name] for name in measures._fields),
-            "details": details._make(values[name] for name in details._fields),
+            "measures": _rebuilt(measures, values),
+            "details": _rebuilt(details, values),
         }
         known = {**values, **typed}
         return cls(**{field.name: known[field.name] for field in fields(cls)})

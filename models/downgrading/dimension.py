@@ -21,7 +21,7 @@ from models.downgrading.advice import (
     Assess,
     thresholds_near,
 )
-from models.downgrading.checks import check_for, check_seconds, estimate_seconds
+from models.downgrading.checks import Shares, check_for, check_seconds, estimate_seconds
 from models.downgrading.limit import factorisation_seconds
 from models.downgrading.limit_advice import demand_for, limit_capacity, limit_load
 from models.downgrading.link import Link
@@ -59,26 +59,15 @@ class MaxLoad(Targets):
 
 
 class Setting(NamedTuple):
-    """A link's best threshold, followed by the `Shares` that it gives."""
+    """A link's best threshold, and what it gives."""
 
     threshold: float
-    loss: float
-    loss_upper: float
-    own_rate_share: float
-    own_rate_share_lower: float
-    full_rate_share: float
-    check: str
+    shares: Shares
 
 
 class ScaledSetting(NamedTuple):
     factor: float
-    threshold: float
-    loss: float
-    loss_upper: float
-    own_rate_share: float
-    own_rate_share_lower: float
-    full_rate_share: float
-    check: str
+    setting: Setting
 
 
 class CapacityDetails(NamedTuple):
@@ -123,7 +112,7 @@ def _trial(given: Targets, adviser: Adviser, link: Link, answer: Link | None) ->
         "loss_target": shares.loss_upper <= given.loss_target,
         "share_target": shares.own_rate_share_lower >= given.share_target,
     }
-    return Trial(Setting(link.threshold, *shares), shares.check, met)
+    return Trial(Setting(link.threshold, shares), shares.check, met)
 
 
 class _Settings(Generic[Value]):
@@ -248,7 +237,7 @@ class HighestTotalLoad(LoadSearch[MaxLoad, ScaledSetting, LoadDetails]):
     def measure(self, load: float) -> Trial[ScaledSetting]:
         trial = _trial(self.given, self._adviser, self._loaded(self._reference, load), self._answer)
         factor = load / self._entered_load
-        return Trial(ScaledSetting(factor, *trial.measures), trial.check, trial.met)
+        return Trial(ScaledSetting(factor, trial.measures), trial.check, trial.met)
 
     def _propose(self, assess: Assess, near: Link) -> Link | None:
         settings = _Settings(self._adviser, assess, near, self._loaded)

@@ -55,7 +55,7 @@ def _say_capacity(given: Targets, found: LeastSize[Setting, CapacityDetails]) ->
 
 
 def _say_load(given: MaxLoad, found: HighestLoad[ScaledSetting, LoadDetails]) -> Answer:
-    threshold = found.measures.threshold
+    threshold = found.measures.setting.threshold
     return say_highest_load(
         f"On {given.capacity:,} units with the threshold at {threshold:,}, {_promise(given)}",
         found.value,

@@ -5,8 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from models.catalogue import all_studies
+from models.inverse import InverseStudy
 from models.search import first_true, highest_load, next_load
-from service.scenario import Scenario
+from service.scenario import Scenario, find_study
 from service.solve import solve
 from tests.support import SITE, drawn, outcome, refusal, scenario, sentence
 from ui.result.wording import answers_at_ends
@@ -23,6 +25,51 @@ def test_the_search_finds_the_first_number_from_any_guess(first, guess, step):
 def test_the_highest_load_is_rounded_down(limit, guess):
     load = highest_load(lambda each: each <= limit, 1e-6, 1e6, guess)
     assert load <= limit < next_load(load) <= load * 1.001 + 1e-15
+
+
+@pytest.mark.parametrize(
+    ("title", "parameters", "searched"),
+    [
+        ("tandem/dimension", {}, "places"),
+        ("tandem/dimension", {"throughput": 2}, "places"),
+        ("downgrading/max-load", {"capacity": 20, "loss_target": 0.01}, "load"),
+        ("loss-link/max-load", {}, "load"),
+        ("loss-link/max-load", {"capacity": 5}, "load"),
+    ],
+)
+def test_a_finding_reads_back_every_value_of_its_result(title, parameters, searched):
+    solved = outcome(title, **parameters)
+    finding = find_study(*title.split("/")).read(solved)
+    assert finding.values(searched) == solved.values
+    assert finding.value in solved.tables["search"][searched]
+
+
+def test_no_two_searches_share_a_name_in_the_cache():
+    searches = [study for study in all_studies() if isinstance(study, InverseStudy)]
+    functions = [Scenario.of(study, {}).parts[0].function for study in searches]
+    names = {(function.__module__, function.__name__) for function in functions}
+    assert len(names) == len(searches) >= 14
+
+
+def test_a_study_that_scales_its_traffic_declares_some():
+    for study in all_studies():
+        if study.inputs.keys() & {"growth", "traffic_range"}:
+            assert any(declared.wording.traffic for declared in study.inputs.values()), study.name
+
+
+@pytest.mark.parametrize(
+    ("model", "source", "name", "target", "expected"),
+    [
+        ("flexi-grid", "blocking", "loads", "dimension", "load"),
+        ("downgrading", "finite", "capacity", "max-load", "capacity"),
+        ("downgrading", "limit", "capacity", "max-load", None),
+        ("downgrading", "limit", "arrivals", "dimension", None),
+        ("tandem", "throughput", "buffers", "networks", None),
+    ],
+)
+def test_inputs_carry_over_by_their_quantity(model, source, name, target, expected):
+    pairs = find_study(model, source).counterparts(find_study(model, target))
+    assert {own.name: other.name for own, other in pairs}.get(name) == expected
 
 
 def flexi_meets(case, channels, load):

@@ -94,8 +94,13 @@ def test_all_wrong_fields_are_reported_at_once():
     assert [problem.field for problem in caught.value.problems] == ["channels", "wide_ratio"]
 
 
+def test_the_papers_and_the_network_have_lessons():
+    taught = {"flexi-grid", "geo-queue", "two-cell", "downgrading", "tandem", "optical-network"}
+    assert taught <= {page.model for page in PAGES if page.lesson}
+
+
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if page.model != "loss-link"], ids=lambda page: page.model
+    "page", [page for page in PAGES if page.lesson], ids=lambda page: page.model
 )
 def test_every_step_of_a_lesson_runs(page):
     assert 4 <= len(page.lesson) <= 6

@@ -168,13 +168,13 @@ def _what_decided(
     return f"Beyond that, it misses the {' and the '.join(labels)}."
 
 
-def _reached(given: Any, finding: Finding[Any, Any], measures: Sequence[Measure]) -> list[Number]:
+def _reached(given: Any, outcome: Outcome, measures: Sequence[Measure]) -> list[Number]:
     return [
         Number(
             measure.title, measure.spoken(value), f"The target is {measure.spoken_target(given)}"
         )
         for measure in measures
-        if (value := getattr(finding.measures, measure.column)) is not None
+        if (value := outcome.values[measure.column]) is not None
     ]
 
 
@@ -191,7 +191,7 @@ def inverse_view(
 
     def answer(given: P, outcome: Outcome) -> Answer:
         finding = study.read(outcome)
-        reached = _reached(given, finding, measures)
+        reached = _reached(given, outcome, measures)
         if not finding.found:
             best = Number(axis, number(finding.value), "The limit of the search")
             return Answer(f"Nothing meets the target. {finding.reason}", [best, *reached])
