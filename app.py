@@ -95,7 +95,8 @@ def create_app(runtime: Runtime) -> dash.Dash:
     def mark_missing_page(reply: Response) -> Response:
         """Dash answers every address with the app, which then explains a wrong one."""
         name = (request.view_args or {}).get("path", "").strip("/")
-        if reply.status_code == 200 and request.endpoint == "/<path:path>" and not site.entry(name):
+        is_app = reply.status_code == 200 and request.endpoint == "/<path:path>"
+        if is_app and not site.entry(name):
             reply.status_code = 404
         return reply
 

@@ -29,6 +29,7 @@ SECTIONS = {
     "advice-months": "advice:months",
     "advice-agents": "agents:run",
     "library": "studies:library",
+    "first-start": "page:first_start",
     "page": "page:run",
     "load": "load:run",
 }

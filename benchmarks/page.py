@@ -137,6 +137,34 @@ def _beside_bare_dash(report: Report, browser: Browser, folder: Path) -> None:
     )
 
 
+def _launch(report: Report, browser: Browser, folder: Path, model: str) -> list[float]:
+    """Returns the seconds to the first points of the model's figure, and to all of them."""
+    port = free_port()
+    variables = {"NUMBA_CACHE_DIR": str(folder / "numba")}
+    with _visit(report, browser, f"http://127.0.0.1:{port}") as tab:
+        started = time.perf_counter()
+        server = Server(folder, cwd=ROOT, port=port, variables=variables, warm_up=True)
+        try:
+            wait_for(lambda: is_listening(port))
+            tab.page.goto(f"{server.url}/{model}", timeout=PATIENCE_MILLISECONDS)
+            return [mark - started for mark in _await_figure(tab)]
+        finally:
+            server.stop()
+
+
+def first_start(report: Report) -> None:
+    report.say("From a launch with nothing compiled or cached to the opening figure of a page.")
+    report.table("Page", "First points", "Whole figure")
+    with sync_playwright() as playwright, closing(launch_browser(playwright)) as browser:
+        for model in report.pick(["flexi-grid", "optical-network"], ["loss-link"]):
+            rounds = []
+            for _ in range(report.rounds):
+                with tempfile.TemporaryDirectory() as folder:
+                    rounds.append(_launch(report, browser, Path(folder), model))
+            medians = [statistics.median(seconds) for seconds in zip(*rounds, strict=True)]
+            report.row(model, *map(duration, medians))
+
+
 def _changes(report: Report, browser: Browser, server: Server) -> None:
     count = report.pick(15, 2)
     report.say(f"From a changed input to the redrawn figure, {count} changes a row.")

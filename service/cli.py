@@ -19,14 +19,14 @@ from models.study import Outcome, listening
 from service import PREFIX, VERSION
 from service.encoding import estimate_document, to_csv, to_json
 from service.progress import progress_bar
-from service.settings import Settings, misspelt_settings
+from service.settings import MEGABYTE, Settings, misspelt_settings
 from service.web.server import run_server, set_up_logging
 from traffic.options import MOST_FILE_BYTES, AgentOptions, NeedsChoice, PlanOptions, TrafficOptions
 from traffic.scratch import scratch_folder
 
 # Each command imports what it needs, so that reading a file does not wait for the solvers.
 
-MOST_SCENARIO_BYTES = 200 * 2**20
+MOST_SCENARIO_BYTES = 200 * MEGABYTE
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 Command = Callable[..., None]
@@ -82,14 +82,17 @@ def _exit_statuses() -> Iterator[None]:
 
 
 def _read(file: Path, most: int) -> bytes:
+    too_large = refusal("file", f"Is larger than the limit of {most // MEGABYTE} MB.")
+    is_piped = str(file) == "-"
     try:
-        with sys.stdin.buffer if str(file) == "-" else file.open("rb") as stream:
-            too_large = str(file) != "-" and file.stat().st_size > most
-            data = b"" if too_large else stream.read(most + 1)
+        if not is_piped and file.stat().st_size > most:
+            raise too_large
+        with sys.stdin.buffer if is_piped else file.open("rb") as stream:
+            data = stream.read(most + 1)
     except OSError as error:
         raise refusal("file", f"Cannot read {file}: {error.strerror}.") from None
-    if too_large or len(data) > most:
-        raise refusal("file", f"Is larger than the limit of {most // 2**20} MB.")
+    if len(data) > most:
+        raise too_large
     return data
 
 

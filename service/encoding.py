@@ -71,5 +71,5 @@ def outcome_document(outcome: Outcome, seconds: float, cached: bool) -> dict[str
 
 
 def estimate_document(outcome: Outcome, seconds: float) -> dict[str, Any]:
-    """Of a traffic file, which has no scenario."""
+    """Return the document of a traffic file's result, which has no scenario."""
     return {"format": FORMAT, "scenario": None} | outcome_document(outcome, seconds, cached=False)

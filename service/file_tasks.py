@@ -8,7 +8,7 @@ from typing import Any
 from service.encoding import estimate_document
 
 Files = dict[str, list[list[str]]]
-"""The path and the name of each file, by the field of the form that it came in."""
+"""It has the path and the name of each file, by the field of the form that it came in."""
 
 
 def _sources(files: Files) -> list[Any]:

@@ -9,9 +9,13 @@ _LAYOUT = "{desc} {percentage:3.0f}% |{bar:30}| {elapsed}, {remaining} left"
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """Yields a function that takes the share done. The bar appears after a second, in a terminal or
-    a notebook, and never in a log."""
-    if not (sys.stderr and sys.stderr.isatty()) and "ipykernel" not in sys.modules:
+    """Yield a function that takes the share done.
+
+    The bar appears after a second, in a terminal or a notebook, and never in a log.
+    """
+    is_terminal = sys.stderr is not None and sys.stderr.isatty()
+    is_notebook = "ipykernel" in sys.modules
+    if not is_terminal and not is_notebook:
         yield lambda _: None
         return
     from tqdm import tqdm

@@ -28,6 +28,7 @@ def _milliseconds(seconds: float | None) -> int | None:
 
 class RedisStore:
     def __init__(self, url: str, version: str) -> None:
+        """A request must not wait long for Redis, so a failed command is tried only once more."""
         self._redis: Any = redis.Redis.from_url(
             url, socket_timeout=3, socket_connect_timeout=2, retry=Retry(NoBackoff(), 1)
         )

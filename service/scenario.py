@@ -16,6 +16,9 @@ from models.study import Outcome, Part, Study
 from service.encoding import FORMAT, outcome_document
 
 MOST_NESTING = 12
+_MOST_WHOLE_DIGITS = 18
+"""A longer whole number may not fit in 64 bits, and is read as a real one."""
+_ID_LENGTH = 24
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?', re.DOTALL)
 _BRACKET = re.compile(r"[\[\]{}]")
 
@@ -52,7 +55,9 @@ def read_json(data: bytes) -> Any:
         return json.loads(
             text,
             object_pairs_hook=_without_repeats,
-            parse_int=lambda digits: int(digits) if len(digits) < 19 else float(digits),
+            parse_int=lambda digits: (
+                int(digits) if len(digits) <= _MOST_WHOLE_DIGITS else float(digits)
+            ),
         )
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
@@ -60,7 +65,7 @@ def read_json(data: bytes) -> Any:
 
 
 def find_study(model: object, name: object = None) -> Study[Any]:
-    """Without a name, the model's main study."""
+    """Without a name, return the model's main study."""
     if not isinstance(model, str) or model not in STUDIES:
         missing = f"Is missing. The choices are {', '.join(STUDIES)}."
         raise refusal("model", missing if model is None else unknown_name(model, STUDIES, "model"))
@@ -94,8 +99,11 @@ class Scenario:
 
     @classmethod
     def from_document(cls, document: Any, network: Mapping[str, Any] | None = None) -> Self:
-        """Read a scenario, or the scenario inside a saved result. A topology file's `network` takes
-        the place of the scenario's own, whose demands stay unless the file has some."""
+        """Read a scenario, or the scenario inside a saved result.
+
+        A topology file's `network` takes the place of the scenario's own, whose demands stay unless
+        the file has some.
+        """
         if isinstance(document, dict) and "scenario" in document:
             _check_envelope(
                 document, ("format", "scenario", "values", "tables", "notes", "provenance")
@@ -120,7 +128,7 @@ class Scenario:
 
     @cached_property
     def id(self) -> str:
-        return hashlib.sha256(orjson.dumps(self.document)).hexdigest()[:24]
+        return hashlib.sha256(orjson.dumps(self.document)).hexdigest()[:_ID_LENGTH]
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -136,10 +144,10 @@ class Result:
     scenario: Scenario
     outcome: Outcome
     seconds: float
-    """What its parts took when they were solved."""
+    """Its parts took this long when they were solved, without any compiling."""
     cached: bool
     is_final: bool = True
-    """Whether every part converged, so that asking again would give the same."""
+    """Every part converged, so asking again would give the same."""
 
     def document(self) -> dict[str, Any]:
         scenario = self.scenario.document

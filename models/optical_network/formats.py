@@ -5,6 +5,7 @@ Reading takes time in proportion to the text, whatever the text is.
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
@@ -13,6 +14,7 @@ import networkx as nx
 from defusedxml import ElementTree
 
 from models.declaration import quoted
+from models.optical_network.checks import LONGEST_NAME
 from models.optical_network.gnpy import gnpy_topology, read_gnpy
 from models.optical_network.sketch import (
     DEGREES,
@@ -173,6 +175,11 @@ def _header(cells: list[str]) -> _Columns | None:
     return _Columns(start, end, length, len(cells), KM_PER_UNIT[keys[length]])
 
 
+def _node(name: str) -> str:
+    """A Mac may write ö as o and an accent. A name that is too long is refused later."""
+    return unicodedata.normalize("NFC", name) if len(name) <= 2 * LONGEST_NAME else name
+
+
 def _edge_list(text: str) -> Sketch:
     """Read lines of from, to and km. Above them may stand a header, or the counts of nodes and links."""
     sketch = Sketch("an edge list")
@@ -199,7 +206,7 @@ def _edge_list(text: str) -> Sketch:
         except Unreadable as error:
             hint = "" if sketch.links else " A header must call the length km."
             raise Unreadable(f"Line {place}: {error}{hint}") from None
-        sketch.add_link(cells[columns.start], cells[columns.end], km)
+        sketch.add_link(_node(cells[columns.start]), _node(cells[columns.end]), km)
     if ";" in text or any("," in length for length in lengths.values()):
         _refuse_thousands_points(lengths)
     sketch.names = {node: node for link in sketch.links for node in link[:2]}

@@ -8,7 +8,7 @@ _MOST_KEPT = 200
 
 
 class _Scripts(dict[str, bytes]):
-    """Flask-Compress's cache, which would otherwise hold every reply."""
+    """This is Flask-Compress's cache, which would otherwise hold every reply."""
 
     def set(self, key: str, value: bytes) -> None:
         if request.path.startswith(_SCRIPTS) and len(self) < _MOST_KEPT:

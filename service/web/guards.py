@@ -1,6 +1,7 @@
 """What every request passes first, and every reply last: limits, identity and headers."""
 
 import logging
+import math
 import re
 import secrets
 import threading
@@ -8,6 +9,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from cachetools import TLRUCache
 from flask import Flask, Response, g, request
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.middleware.proxy_fix import ProxyFix
@@ -17,16 +19,18 @@ from service.encoding import to_json
 from service.jobs.failure import Failure
 from service.jobs.registry import Client
 from service.scenario import nests_too_deep
-from service.settings import Settings
+from service.settings import MEGABYTE, Settings
 from service.web.server import MOST_URL_BYTES
 
 log = logging.getLogger("teletraffic")
 
-MOST_BODY_BYTES = 2**20
+MOST_BODY_BYTES = MEGABYTE
 MOST_CALLBACK_NESTING = 24
 BURST_SECONDS = 10
 RETRY_SECONDS = {202: 1, 429: 2, 503: 2}
 COOKIE = "teletraffic_client"
+_COOKIE_BYTES = 12
+_LONGEST_LOGGED_PATH = 200
 CLIENT_HEADER = "X-Teletraffic-Client"
 _CLIENT_ID = re.compile(r"[\w-]{1,64}", re.ASCII)
 _HEADERS = {
@@ -57,7 +61,7 @@ def failure_document(failure: Failure) -> dict[str, Any]:
 
 
 def too_large(most: int) -> HTTPException:
-    return RequestEntityTooLarge(f"The body is larger than the limit of {most // 2**20} MB.")
+    return RequestEntityTooLarge(f"The body is larger than the limit of {most // MEGABYTE} MB.")
 
 
 def error_reply(status: int, message: str, problems: Sequence[Problem] = ()) -> Response:
@@ -72,19 +76,23 @@ def current_client() -> Client:
 
 
 class RateLimit:
-    """Token buckets that hold `BURST_SECONDS` of requests."""
+    """Each name has a token bucket, which holds `BURST_SECONDS` of requests and refills steadily.
+
+    The package `limits` has only windows of time, which give a whole burst back at once.
+    """
 
     def __init__(self, per_second: float, clock: Callable[[], float] = time.monotonic) -> None:
-        self._cost, self._clock = 1 / per_second, clock
-        self._paid_until: dict[str, float] = {}
-        self._lock, self._tidied = threading.Lock(), clock()
+        self._cost = 1 / per_second
+        self._clock = clock
+        self._lock = threading.Lock()
+        # A bucket is the time at which it will be full again, and is then forgotten.
+        self._paid_until: TLRUCache[str, float] = TLRUCache(
+            math.inf, ttu=lambda _name, until, _now: until, timer=clock
+        )
 
     def allows(self, name: str) -> bool:
-        now = self._clock()
         with self._lock:
-            if now > self._tidied + BURST_SECONDS:
-                self._paid_until = {key: t for key, t in self._paid_until.items() if t > now}
-                self._tidied = now
+            now = self._clock()
             paid_until = max(self._paid_until.get(name, now), now)
             if paid_until >= now + BURST_SECONDS:
                 return False
@@ -123,9 +131,12 @@ def _refusal(settings: Settings, clients: RateLimit, addresses: RateLimit) -> Re
         return error_reply(429, "Too many requests. Slow down, then try again.")
     _allow_silence(settings.abandon_seconds)
     is_upload = (request.endpoint or "").rpartition(".")[2].startswith("upload_")
-    most = settings.upload_megabytes * 2**20 if is_upload else MOST_BODY_BYTES
+    most = settings.upload_megabytes * MEGABYTE if is_upload else MOST_BODY_BYTES
+    # One byte more shows that a body of no stated length is too large.
     request.max_content_length = most + 1
-    if (request.content_length or 0) > most or (not is_upload and len(request.get_data()) > most):
+    if (request.content_length or 0) > most:
+        raise too_large(most)
+    if not is_upload and len(request.get_data()) > most:
         raise too_large(most)
     if request.headers.get("Content-Encoding", "identity") != "identity":
         return error_reply(415, "A compressed body is not accepted.")
@@ -151,7 +162,8 @@ def _under_prefix(application: Any, prefix: str) -> Any:
 def install_guards(
     server: Flask, settings: Settings, script_hashes: Callable[[], Sequence[str]]
 ) -> None:
-    clients, addresses = RateLimit(settings.client_rate), RateLimit(settings.address_rate)
+    clients = RateLimit(settings.client_rate)
+    addresses = RateLimit(settings.address_rate)
     prefix = settings.path_prefix.rstrip("/")
     application: Any = _under_prefix(server.wsgi_app, prefix) if prefix else server.wsgi_app
     proxies = settings.proxies
@@ -171,7 +183,7 @@ def install_guards(
         if is_page and COOKIE not in request.cookies:
             reply.set_cookie(
                 COOKIE,
-                secrets.token_urlsafe(12),
+                secrets.token_urlsafe(_COOKIE_BYTES),
                 path=prefix or "/",
                 httponly=True,
                 samesite="Lax",
@@ -183,9 +195,9 @@ def install_guards(
     def hide_internals(error: Exception) -> Response:
         if isinstance(error, HTTPException):
             reply = error_reply(error.code or 500, error.description or error.name)
-            reply.headers.extend(each for each in error.get_headers() if each[0] == "Allow")
+            reply.headers.extend(header for header in error.get_headers() if header[0] == "Allow")
             return reply
         if request.path.endswith("_dash-update-component") and not g.get("reached_callback"):
             return error_reply(400, "This is not a request that the dashboard makes.")
-        log.error("A request to %r failed.", request.path[:200], exc_info=error)
+        log.error("A request to %r failed.", request.path[:_LONGEST_LOGGED_PATH], exc_info=error)
         return error_reply(500, "The server met an internal error, which has been logged.")

@@ -20,6 +20,7 @@ from service.jobs.failure import Failure
 from service.jobs.registry import Client
 from service.jobs.solver_process import SolverProcess
 from service.runtime import Runtime
+from service.settings import MEGABYTE
 from service.web.guards import current_client, failure_document, json_reply, too_large
 from service.web.server import THREADS
 from traffic.scratch import UPLOAD_PREFIX, clear_abandoned, is_shortage, scratch_folder
@@ -176,7 +177,7 @@ class Uploads:
         store = _store_form if request.mimetype == "multipart/form-data" else _store_body
         try:
             folder = held.enter_context(scratch_folder(self._folder, UPLOAD_PREFIX))
-            return Upload(folder, store(folder, self._settings.upload_megabytes * 2**20))
+            return Upload(folder, store(folder, self._settings.upload_megabytes * MEGABYTE))
         except OSError as error:
             log.warning("An upload could not be stored: %s", error)
             if is_shortage(error):

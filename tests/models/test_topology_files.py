@@ -247,6 +247,10 @@ def test_a_spoilt_file_gives_a_usable_network_or_a_clear_refusal(seed):
         assert len(to_json(str(error))) < 600
 
 
+def test_an_accent_names_the_same_node_however_it_is_encoded():
+    assert read_topology("K\xf6ln B 1\nKo\u0308ln C 2".encode()).nodes == ["Köln", "B", "C"]
+
+
 def test_names_with_separators_survive_the_form():
     lines = [["Washington, DC", 'the "Hub"; 2', 1.5], ["007", "New York", 1200]]
     assert read_lines(write_lines(lines), [False, False, True]) == lines
