@@ -136,10 +136,10 @@ class Server(Process):
 
 
 @contextmanager
-def serving(folder, compiled=True, **options):
+def serving(folder, compiled=True, start_seconds=120, **options):
     server = Server(folder, **options)
     try:
-        wait_for(lambda: server.health() is not None)
+        wait_for(lambda: server.health() is not None, start_seconds)
         if compiled:
             server.wait_until_compiled()
         yield server

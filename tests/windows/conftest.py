@@ -110,8 +110,10 @@ class Windows:
         settings = {"cache_dir": r"C:\Zoë's Dokumente\cache", "variables": self.variables}
         port = free_port()
         place = {"port": port, "arguments": ["--port", str(port)], "cwd": self.clone}
+        # Under Wine, Python's first imports take several times as long.
+        waiting = {"compiled": False, "start_seconds": WAIT_SECONDS}
         try:
-            with serving(folder, compiled=False, command=piped, **place, **settings) as server:
+            with serving(folder, command=piped, **waiting, **place, **settings) as server:
                 yield server
         finally:
             self.kill(f"app.py --port {port}")
