@@ -1,16 +1,15 @@
 """Putting a result together from its parts, and solving those in this process."""
 
 import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 
 from models.study import Part, listening
 from service.cache import Cache, Solved, is_failure, part_key, solve_part
 from service.scenario import Result, Scenario
+from service.threads import run_in_threads
 
 HEAVY_GIGABYTES = 1.0
-_LOOK_SECONDS = 0.2
 
 
 class Plan:
@@ -42,22 +41,6 @@ class Plan:
 
 def _in_this_process(plan: Plan, key: str) -> bytes:
     return solve_part(plan.parts[key])
-
-
-def _run_all(work: Callable[[str], None], keys: Iterable[str], threads: int) -> None:
-    if threads == 1:
-        for key in keys:
-            work(key)
-        return
-    pool = ThreadPoolExecutor(threads)
-    try:
-        for future in [pool.submit(work, key) for key in keys]:
-            # On Windows, Ctrl-C does not end a wait that has no time limit.
-            while not future.done():
-                wait([future], timeout=_LOOK_SECONDS)
-            future.result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def solve_plans(
@@ -92,7 +75,7 @@ def solve_plans(
             cache.put(key, entries[key])
         report(1.0)
 
-    _run_all(work, missing, threads)
+    run_in_threads(work, missing, threads)
     pairs = zip(plans, were_cached, strict=True)
     return [plan.whole_result(entries, was_cached) for plan, was_cached in pairs]
 

@@ -78,7 +78,9 @@ class Process:
 
     def web_processes(self):
         helpers = [
-            each for role in ("jobs", "live", "files", "compiling") for each in self.solvers(role)
+            each
+            for role in ("jobs", "live", "files", "compiling", "compiling-idly")
+            for each in self.solvers(role)
         ]
         return set(self.family()) - set(helpers)
 

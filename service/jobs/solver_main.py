@@ -31,8 +31,8 @@ from service.jobs.failure import Failure
 # The imports of each kind of request are its own, so that a reader of files loads no solver.
 
 _REPORT_SECONDS = 0.1
-_NICENESS = {"jobs": 10, "compiling": 17}
-"""Jobs yield the cores to pages and quick work, and compiling ahead yields them to jobs."""
+_NICENESS = {"jobs": 10, "compiling-idly": 17}
+"""Jobs yield the cores to pages and quick work, and idle compiling yields them to jobs."""
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 """Compiling is quicker if it collects its garbage this rarely."""
 
@@ -124,7 +124,7 @@ def _lower_priority(role: str) -> None:
         return
     with suppress(OSError, psutil.Error):
         if sys.platform == "win32":
-            is_last = role == "compiling"
+            is_last = role == "compiling-idly"
             psutil.Process().nice(
                 psutil.IDLE_PRIORITY_CLASS if is_last else psutil.BELOW_NORMAL_PRIORITY_CLASS
             )
@@ -145,7 +145,7 @@ def main() -> None:
         importlib.import_module(f"{PREFIX}service.scenario")
     gc.freeze()
     gc.enable()
-    if role == "compiling":
+    if role.startswith("compiling"):
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     _serve(requests, outgoing)
 

@@ -11,7 +11,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from typing import IO, Any, Literal
 
@@ -27,7 +27,7 @@ log = logging.getLogger("teletraffic")
 
 TICK_SECONDS = 0.05
 _KILL_SECONDS = 5.0
-Role = Literal["jobs", "live", "files", "compiling"]
+Role = Literal["jobs", "live", "files", "compiling", "compiling-idly"]
 """`solver_main.py` says how they differ."""
 
 
@@ -141,10 +141,16 @@ class SolverProcess:
         request = {"task": "part", "scenario": scenario, "index": place, "key": key}
         return closing(self.run(request, is_limited))
 
-    def compile(self, step: int | None = None) -> None:
-        """Compile or load one of the steps in `service.warm_up`, or else every solver."""
-        for _ in self.run({"task": "compile", "step": step}, is_limited=False):
-            pass
+    def compile(self, step: int | None = None, is_over: Callable[[], bool] = lambda: False) -> bool:
+        """Compile or load one of the steps in `service.warm_up`, or else every solver.
+
+        Say whether that was finished before `is_over` became true.
+        """
+        with closing(self.run({"task": "compile", "step": step}, is_limited=False)) as events:
+            for event in events:
+                if not isinstance(event, bytes) and is_over():
+                    return False
+        return True
 
     def run(self, request: dict[str, Any], is_limited: bool = True) -> Generator[float | bytes]:
         """Yield the share done every so often, and at last the answer.
