@@ -15,11 +15,23 @@ from tests.prerequisites import program
 
 
 def launch(root):
-    """The command `teletraffic` of the clone at `root`, from any folder."""
+    """Returns the command `teletraffic` of the clone at `root`, from any folder."""
     return ["env", f"PYTHONPATH={root}", sys.executable, "-P", "-m", "teletraffic_lab"]
 
 
+def _warming_up_after(seconds):
+    """Returns the command with another pause between the server's start and its warm-up."""
+    code = (
+        "from service import runtime; from teletraffic_lab.__main__ import main; "
+        f"assert runtime.HEAD_START_SECONDS; runtime.HEAD_START_SECONDS = {seconds}; main()"
+    )
+    return [*LAUNCH[:-2], "-c", code]
+
+
 LAUNCH = launch(ROOT)
+WARM_AT_ONCE = _warming_up_after(0)
+NEVER_WARM = _warming_up_after(86_400)
+"""This spares a test that needs no live answers the start of four solver processes."""
 
 
 def free_port():
@@ -33,7 +45,7 @@ def is_listening(port):
 
 
 def wait_for(condition, seconds=120):
-    """The first true value of `condition()`. The limit only keeps a broken run from hanging."""
+    """Returns the first true value of `condition()`. The limit only keeps a broken run from hanging."""
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         with suppress(requests.ConnectionError):
@@ -128,7 +140,7 @@ class Server(Process):
         return requests.post(f"{self.url}/_dash-update-component", json=body, timeout=60)
 
     def solve(self, document, client="tester"):
-        """The first reply that is not a 202."""
+        """Returns the first reply that is not a 202."""
 
         def settled():
             reply = self.post(document, client)
@@ -139,6 +151,8 @@ class Server(Process):
 
 @contextmanager
 def serving(folder, compiled=True, start_seconds=120, **options):
+    if compiled:
+        options.setdefault("command", WARM_AT_ONCE)
     server = Server(folder, **options)
     try:
         wait_for(lambda: server.health() is not None, start_seconds)

@@ -47,12 +47,13 @@ def repository(tmp_path_factory):
 
 
 def install(requirement, folder):
-    """Into a new environment that borrows this one's dependencies, so nothing is downloaded."""
+    """Installs into a new environment that borrows this one's dependencies, so nothing is downloaded."""
     run(sys.executable, "-m", "venv", "--without-pip", folder)
     python = folder / "bin" / "python"
     own = run(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip()
     (Path(own) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    run(python, "-m", "pip", "install", "--no-deps", "--no-build-isolation", requirement)
+    options = "--no-deps", "--no-build-isolation", "--no-compile"
+    run(python, "-m", "pip", "install", *options, requirement)
     return folder / "bin" / "teletraffic"
 
 
@@ -76,16 +77,30 @@ print(part_key(Scenario.of(find_study("two-cell"), {}).parts[0]))
 """A user's own, in a folder whose modules have the repository's names. It prints a key of the cache."""
 
 
+@pytest.fixture(scope="module")
+def wheel(repository, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", folder, repository)
+    (built,) = folder.glob("*.whl")
+    return built
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_solves_and_serves(source, repository, tmp_path):
-    requirement = f"git+file://{repository}"
-    if source == "wheel":
-        run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, repository)
-        (requirement,) = tmp_path.glob("*.whl")
-        tops = {name.split("/")[0] for name in zipfile.ZipFile(requirement).namelist()}
-        assert {top for top in tops if not top.endswith(".dist-info")} == {"teletraffic_lab"}
-    command = install(requirement, tmp_path / "environment")
+def test_the_wheel_has_one_name_and_git_installs_the_same_files(repository, wheel, tmp_path):
+    command = install(f"git+file://{repository}", tmp_path / "environment")
+    (packages,) = tmp_path.glob("environment/lib/*/site-packages")
+    with zipfile.ZipFile(wheel) as archive:
+        names = [name for name in archive.namelist() if ".dist-info/" not in name]
+        assert {name.split("/")[0] for name in names} == {"teletraffic_lab"}
+        assert [
+            name for name in names if (packages / name).read_bytes() != archive.read(name)
+        ] == []
+    assert "solve" in run(command, "--help", cwd=tmp_path)
+
+
+@pytest.mark.slow
+def test_an_installed_copy_solves_and_serves(wheel, tmp_path):
+    command = install(wheel, tmp_path / "environment")
     for name in ("app", "models", "pages", "service", "solvers", "traffic", "ui"):
         (tmp_path / f"{name}.py").write_text("OWN = True")
     (tmp_path / "script.py").write_text(SCRIPT)

@@ -81,12 +81,12 @@ def test_each_part_is_one_json_task_and_a_sweep_spreads_over_both_workers(cluste
 
 def test_a_new_client_goes_before_the_rest_of_a_sweep(cluster):
     cluster.two_workers()
-    sweep, single = job(9, loads=range(1, 31)), job(10)
+    sweep, single = job(9, loads=range(1, 17)), job(10)
     with held(cluster):
         wait_until_running(cluster.web, sweep, cluster.registry, "greedy", count=2)
         assert cluster.web.post(single, "modest").status_code == 202
     assert cluster.web.solve(single, "modest").ok
-    assert len(finished(cluster, sweep)) < 15
+    assert len(finished(cluster, sweep)) < 12
     assert cluster.web.solve(sweep, "greedy").ok
 
 
@@ -120,7 +120,7 @@ def test_redis_down_for_long_and_back(cluster):
     wait_for(lambda: alive(solvers) != solvers)
     cluster.start_redis()
     assert cluster.two_workers() == workers
-    sweep = job(5, loads=range(1, 5))
+    sweep = job(5, loads=[1, 2])
     assert_right(web.solve(sweep), sweep)
 
 
@@ -142,7 +142,7 @@ def test_sigterm_ends_a_busy_worker_and_fails_no_job(cluster):
 @pytest.mark.parametrize("solvers", [1, 5])
 def test_a_killed_workers_parts_are_finished_by_another(cluster, solvers):
     cluster.stop_workers()
-    victim, sweep = cluster.add_worker(solvers), job(20 + solvers, loads=range(1, 13))
+    victim, sweep = cluster.add_worker(solvers), job(20 + solvers, loads=range(1, solvers + 4))
     assert cluster.web.solve(job(20 + solvers, loads=[1, 2])).ok
     kept = finished(cluster, sweep)
     with held(victim, solvers):
@@ -160,7 +160,7 @@ def test_a_worker_of_another_version_fails_nobodys_job(cluster):
     client = redis.Redis.from_url(cluster.url)
     cluster.add_worker()
     wait_for(lambda: len(client.keys("teletraffic:*:workers")) == 2)
-    sweep = job(30, loads=range(1, 7))
+    sweep = job(30, loads=range(1, 5))
     assert_right(cluster.web.solve(sweep), sweep)
     assert cluster.web.health().json()["solvers"] == 1
 

@@ -22,8 +22,11 @@ from tests.hosting.jobs import (
     running,
     wait_until_running,
 )
-from tests.servers import serving, wait_for
+from tests.servers import NEVER_WARM, serving, wait_for
 from tests.support import scenario
+
+PAGES_PATIENCE_MILLISECONDS = 15_000
+"""The page tries again for this long after its first failed request."""
 
 
 @pytest.fixture(scope="module")
@@ -118,7 +121,7 @@ def fill_the_disk(results):
 def test_a_cache_that_cannot_be_written_costs_no_answer(tmp_path, spoil, cause):
     spoil(tmp_path / "cache" / "results")
     sweep = scenario("flexi-grid/blocking", channels=8)
-    with serving(tmp_path, compiled=False) as server:
+    with serving(tmp_path, compiled=False, command=NEVER_WARM) as server:
         for document in (sweep, job(5)):
             assert_right(server.solve(document), document)
         assert server.health().status_code == 503
@@ -130,6 +133,7 @@ def test_sigterm_leaves_nothing_but_the_cache_and_the_page_recovers(tmp_path, op
     with serving(tmp_path) as server:
         first = server.solve(job(6)).json()
         tab, registry = open_tab(server.url), local_registry(server)
+        tab.page.clock.install()
         tab.page.goto(server.url + page(long_job(6)))
         wait_for(lambda: running(registry, long_job(6)))
         family = server.family()
@@ -138,8 +142,10 @@ def test_sigterm_leaves_nothing_but_the_cache_and_the_page_recovers(tmp_path, op
         wait_for(lambda: not alive(family), 30)
         assert not list(server.temporary.iterdir())
         assert "Traceback" not in server.log
+    wait_for(lambda: tab.page.wait_for_timeout(25) or tab.complaints)
+    tab.page.clock.fast_forward(PAGES_PATIENCE_MILLISECONDS)
     assert_offers_retry(tab, "The server does not answer")
-    with serving(tmp_path, compiled=False, port=server.port) as server:
+    with serving(tmp_path, compiled=False, command=NEVER_WARM, port=server.port) as server:
         again = server.post(job(6)).json()
         assert (again["tables"], again["provenance"]["cached"]) == (first["tables"], True)
         tab.click("Try again")

@@ -11,7 +11,7 @@ import requests
 from service.web.guards import BURST_SECONDS, COOKIE, MOST_BODY_BYTES, RateLimit
 from service.web.server import MOST_URL_BYTES
 from tests.hosting.jobs import job, page
-from tests.servers import serving
+from tests.servers import NEVER_WARM, serving
 
 ROUTES = ["/api/v1/solve", "/_dash-update-component"]
 PREFIX = "/courses/lab"
@@ -20,7 +20,9 @@ PREFIX = "/courses/lab"
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     folder, rates = tmp_path_factory.mktemp("guards"), {"client_rate": 0.1, "address_rate": 1}
-    with serving(folder, compiled=False, abandon_seconds=2, proxies=1, **rates) as running:
+    with serving(
+        folder, compiled=False, command=NEVER_WARM, abandon_seconds=2, proxies=1, **rates
+    ) as running:
         yield running
 
 
@@ -156,7 +158,8 @@ def proxy_to(server, strip):
 
 @pytest.fixture(scope="module")
 def prefixed(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("prefix"), compiled=False, path_prefix=PREFIX) as running:
+    folder = tmp_path_factory.mktemp("prefix")
+    with serving(folder, compiled=False, command=NEVER_WARM, path_prefix=PREFIX) as running:
         yield running
 
 

@@ -17,7 +17,16 @@ from service import ROOT, machine
 from service.settings import Settings
 from tests.hosting.jobs import alive, assert_right, job, page
 from tests.prerequisites import program
-from tests.servers import LAUNCH, Process, free_port, is_listening, launch, serving, wait_for
+from tests.servers import (
+    LAUNCH,
+    NEVER_WARM,
+    Process,
+    free_port,
+    is_listening,
+    launch,
+    serving,
+    wait_for,
+)
 from tests.support import scenario
 
 CALLS = ROOT / "examples" / "traffic" / "generated-calls.csv"
@@ -79,7 +88,9 @@ def test_the_documented_block_works_in_nginx(tmp_path, open_tab):
     )
     port, passwords = free_port(), tmp_path / "passwords"
     passwords.write_text("teacher:{PLAIN}secret\n")
-    with serving(tmp_path, compiled=False, path_prefix="/lab", proxies=1) as server:
+    with serving(
+        tmp_path, compiled=False, command=NEVER_WARM, path_prefix="/lab", proxies=1
+    ) as server:
         block = block.replace("/etc/nginx/lab.htpasswd", str(passwords)).replace(
             ":8050", f":{server.port}"
         )

@@ -11,7 +11,7 @@ import pytest
 import requests
 
 from service import ROOT
-from tests.servers import LAUNCH, serving, wait_for
+from tests.servers import LAUNCH, NEVER_WARM, serving, wait_for
 
 CALLS = ROOT / "examples" / "traffic" / "generated-calls.csv"
 MANY_CALLS = b"start,duration\n" + b"2025-03-12 10:00:00,90\n" * 1_500_000
@@ -24,7 +24,8 @@ UNCLEAR_DATES = "start,duration\n" + "".join(
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("upload"), compiled=False, upload_megabytes=2) as running:
+    folder = tmp_path_factory.mktemp("upload")
+    with serving(folder, compiled=False, command=NEVER_WARM, upload_megabytes=2) as running:
         yield running
 
 
