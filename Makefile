@@ -7,15 +7,19 @@ BIOME := 2.6.11
 # Where tests/prerequisites.py puts the programs that it obtains.
 export PATH := $(PATH):$(CURDIR)/.venv/tools/bin
 
-.PHONY: run test test-windows quick check bench docs screenshots
+.PHONY: run test compiled test-windows quick check bench docs screenshots
 
 run: .venv/runtime
 	$(BIN)/python app.py $(OPTIONS)
 
-test: check
+test: .venv/dev .venv/biome-$(BIOME)
 	$(BIN)/python -m tests.prerequisites
+	$(MAKE) --jobs 2 --no-print-directory check compiled
+	$(BIN)/python -m pytest -n 2 --dist loadgroup --no-loadscope-reorder $(OPTIONS)
+
+# Once, before the tests, so that their processes do not each compile the same solvers.
+compiled: .venv/runtime
 	$(BIN)/python -m teletraffic_lab compile
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(OPTIONS)
 
 # Python for Windows under Wine. The first run fetches about a gigabyte.
 test-windows: .venv/windows-tools

@@ -39,6 +39,16 @@ def browser():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """Tests that share a server or another fixture form a group, which stays on one worker.
+
+    The browser's group is the longest and comes first. The many small tests of `ui/` come last
+    and belong to no group, so they fill whichever worker is free.
+    """
     for item in items:
-        if item.path.parent.name in ("browser", "hosting"):
+        folder = item.path.parent.name
+        if folder in ("browser", "hosting"):
             item.add_marker("slow")
+        if folder == "browser":
+            item.add_marker(pytest.mark.xdist_group(folder))
+        elif folder not in ("models", "ui"):
+            item.add_marker(pytest.mark.xdist_group(f"{folder}-{item.path.stem}"))

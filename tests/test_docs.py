@@ -46,7 +46,9 @@ def blocks(language, pages=OWN):
 def test_a_command_prints_what_is_shown(block, monkeypatch):
     monkeypatch.chdir(ROOT)
     command, *shown = block.splitlines()
-    printed = CliRunner().invoke(app, shlex.split(command)[2:]).stdout.splitlines()
+    done = CliRunner().invoke(app, shlex.split(command)[2:])
+    assert done.exit_code == 0
+    printed = done.stdout.splitlines()
     for line in shown:
         assert any(each.startswith(line) for each in printed), line
 

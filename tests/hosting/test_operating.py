@@ -54,6 +54,8 @@ def test_port_is_obeyed_replies_are_compressed_and_a_closed_terminal_ends_it(tmp
             r'src="(/(?:assets/form/run|_dash-component-suites/dash/dcc)[^"]+)"',
             server.get("/").text,
         )
+        assert len(scripts) >= 2
+        assert any("/assets/" in script for script in scripts)
         for path in ("/_dash-layout", *scripts, *scripts):
             packed = server.get(path, headers={"Accept-Encoding": "gzip"}, stream=True)
             plain = server.get(path, headers={"Accept-Encoding": "identity"})

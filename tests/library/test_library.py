@@ -1,6 +1,7 @@
 """The names that `teletraffic_lab` promises."""
 
 import doctest
+import html
 import inspect
 import json
 import pickle
@@ -45,7 +46,7 @@ def test_the_contracts_example_agrees_with_the_command_line():
 @pytest.mark.parametrize("study", all_studies(), ids=lambda each: f"{each.model}/{each.name}")
 def test_every_study_gives_frames_and_valid_figures(study):
     result = lab.solve(study.model, study.name, **study.warm_up)
-    assert all(isinstance(each, pd.DataFrame) for each in result.tables.values())
+    assert {type(table) for table in result.tables.values()} == {pd.DataFrame}
     assert result.figures
     for figure in result.figures.values():
         assert figure.data
@@ -157,7 +158,10 @@ def test_a_question_says_what_to_write_and_names_stay_text():
         lab.plan(calls)
     plan = lab.plan(calls, date_order=next(iter(asked.value.choices)))
     assert plan.tables["groups"]["group"].tolist() == [name]
-    assert name not in plan._repr_html_()
+    plan.notes.append(f"A note on {name}.")
+    page = plan._repr_html_()
+    assert name not in page
+    assert html.escape(name) in page
 
 
 def test_a_long_link_stays_out_of_the_request():

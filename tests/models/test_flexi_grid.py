@@ -149,8 +149,8 @@ def test_bounds_collapse_for_superchannels_of_two(link):
 def test_the_papers_bounds_hold_ours(link):
     table = blocking(**link, methods=["limit-bounds", "bounds"], policies=["any"])
     paper, ours = table.where(method="limit-bounds"), table.where(method="bounds")
-    assert not (paper["lower"] * (1 - 1.1e-3) > ours["lower"] + 1e-20).any()
-    assert not (paper["upper"] * (1 + 1.1e-3) < ours["upper"] - 1e-20).any()
+    assert (paper["lower"] * (1 - 1.1e-3) <= ours["lower"] + 1e-20).all()
+    assert (paper["upper"] * (1 + 1.1e-3) >= ours["upper"] - 1e-20).all()
 
 
 @pytest.mark.parametrize("policy", ALLOCATIONS)

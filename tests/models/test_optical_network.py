@@ -73,9 +73,8 @@ def test_one_link_agrees_with_its_exact_chain(slots, sizes, load):
         policies=POLICIES[:4],
         requests=2 * 10**6,
     )
-    assert all(
-        agrees(row, exact_blocking(policy, slots, sizes, load)) for policy, row in found.items()
-    )
+    for policy in POLICIES[:4]:
+        assert agrees(found[policy], exact_blocking(policy, slots, sizes, load))
 
 
 @pytest.mark.parametrize("size", [1, 7, 64, 100])
@@ -118,7 +117,8 @@ def test_one_link_agrees_with_the_flexi_grid_model_where_they_coincide():
         loads=[2.5],
         policies=["random-fit"],
     )
-    assert all(map(agrees, found.tables["bit_rates"].rows(), flexi.tables["blocking"]["value"]))
+    rows = zip(found.tables["bit_rates"].rows(), flexi.tables["blocking"]["value"], strict=True)
+    assert [agrees(row, expected) for row, expected in rows] == [True, True]
 
 
 def test_a_line_of_one_slot_agrees_with_the_product_form():
@@ -129,7 +129,8 @@ def test_a_line_of_one_slot_agrees_with_the_product_form():
     found = outcome(
         BLOCKING, **ONE_FIBRE | line, slots=1, bit_rates=[1], loads=[4], policies=["first-fit"]
     )
-    assert all(map(agrees, found.tables["pairs"].rows(), [5 / 7, 4 / 7, 6 / 7]))
+    for row, expected in zip(found.tables["pairs"].rows(), [5 / 7, 4 / 7, 6 / 7], strict=True):
+        assert agrees(row, expected)
 
 
 def test_the_published_benchmark():

@@ -131,7 +131,7 @@ def test_swapping_the_cells_mirrors_everything(case):
     mirror = outcome(STUDY, **case | {name: case[name][::-1] for name in ("channels", "dedicated")})
     assert blocking(mirror) == pytest.approx(blocking(found), rel=1e-7)
     assert mirror.values["best_split"] == pytest.approx(1 - found.values["best_split"], abs=1e-9)
-    if "optimal_grid" in found.tables:
+    if found.values["optimal_blocking"] > 1e-12:
         cells, mirrored = (each.tables["optimal_grid"]["cell"] for each in (found, mirror))
         shape = np.add(case["channels"], 1)
         assert (cells.reshape(shape) == (3 - mirrored.reshape(shape[::-1]).T) % 3).all()

@@ -91,8 +91,9 @@ def test_a_failure_is_not_kept(cache):
 def test_the_size_limit_holds(tmp_path):
     store = DiskStore(tmp_path, megabytes=1)
     for number in range(60):
-        store.set(str(number), os.urandom(200_000))
-    assert sum(path.stat().st_size for path in tmp_path.rglob("*.val")) <= 2**20
+        store.set(str(number), os.urandom(40_000))
+    assert 2**19 < sum(path.stat().st_size for path in tmp_path.rglob("*.val")) <= 2**20
+    assert [bool(kept) for kept in store.get(["0", "59"])] == [False, True]
 
 
 def test_many_threads_share_a_few_connections(tmp_path):

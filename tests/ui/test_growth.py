@@ -6,8 +6,7 @@ from models.declaration import InputError
 from pages import PAGES
 from service.scenario import Scenario
 from service.solve import solve
-from tests.support import sentence
-from tests.ui.test_pages import SITE
+from tests.support import SITE, sentence
 from ui.classroom.qr_code import qr_code
 from ui.result.pinned import difference
 from ui.result.wording import answer_of

@@ -3,6 +3,7 @@
 import json
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
 from plotly.graph_objects import Figure
 from plotly.io.json import to_json_plotly
@@ -13,12 +14,11 @@ from pages import PAGES
 from service.cache import solve_part
 from service.scenario import Scenario
 from service.solve import Plan, solve
+from tests.support import SITE
 from ui.form.field_texts import address_of, read_texts
 from ui.frame.routing import Router
-from ui.page import Site
 from ui.result.components import present
 
-SITE = Site(PAGES)
 ROUTER = Router(SITE)
 PRESETS = [
     pytest.param(view, preset, id=f"{page.model}: {preset.label}")
@@ -26,6 +26,10 @@ PRESETS = [
     for view in page.views
     for preset in view.presets
 ]
+COSTLY_SWEEPS = ("Figure 5: exact against approximate", "Figure 6 with the paper's bounds too")
+"""Their 30 loads take five minutes. So they are solved at the lightest, and at the metastable one."""
+FILLING_IN = ("flexi-grid/blocking", "optical-network/blocking", "tandem/sweep", "two-cell/sweep")
+"""These studies draw their points as they finish."""
 
 
 def opened(address):
@@ -58,10 +62,12 @@ def test_the_url_of_a_preset_round_trips(view, preset):
 @pytest.mark.slow
 @pytest.mark.parametrize(("view", "preset"), PRESETS)
 def test_a_preset_solves_and_draws(view, preset):
-    result = solve(Scenario.of(view.study, preset.parameters), threads=2)
+    fewer = {"loads": [8, 59.3]} if preset.label in COSTLY_SWEEPS else {}
+    result = solve(Scenario.of(view.study, preset.parameters | fewer), threads=2)
     shown = json.loads(to_json_plotly(present(SITE, result)))
     name, _, variant = preset.figure.partition(":")
     figures = {figure["name"]: figure for figure in shown["figures"]}
+    assert figures
     assert not name or name in figures
     assert not variant or variant in [each["label"] for each in figures[name]["variants"]]
     assert not any("no answer" in note for note in result.outcome.notes)
@@ -72,12 +78,21 @@ def test_a_preset_solves_and_draws(view, preset):
 
 
 @pytest.mark.parametrize("study", all_studies(), ids=lambda study: f"{study.model}/{study.name}")
-def test_an_unfinished_sweep_can_be_drawn(study):
+def test_a_sweep_is_drawn_from_any_one_part_and_other_studies_wait_for_all(study):
     plan = Plan(Scenario.of(study, study.warm_up))
+    fills_in = plan.scenario.title in FILLING_IN
     assert plan.result({}, cached=False) is None
-    for key, part in list(plan.parts.items())[:6]:
+    if len(plan.parts) == 1:
+        assert not fills_in
+        return
+    for key, part in plan.parts.items():
         so_far = plan.result({key: solve_part(part)}, cached=False)
-        assert so_far is None or "figures" in present(SITE, so_far, complete=False)
+        assert (so_far is not None) == fills_in
+        if fills_in:
+            shown = present(SITE, so_far, complete=False)
+            traces = shown["figures"][0]["variants"][0]["plot"]["data"]
+            assert any(np.isfinite(trace["y"]).any() for trace in traces)
+            assert "answer" not in shown
 
 
 def test_a_mangled_url_keeps_what_it_can():
@@ -107,10 +122,12 @@ def test_every_step_of_a_lesson_runs(page):
     for number, (step, scenario) in enumerate(
         zip(page.lesson, page.lesson_scenarios, strict=True), 1
     ):
-        shown = present(SITE, solve(opened(address_of("", scenario))))
-        assert any(
-            character.isdigit() for character in to_json_plotly(shown["lesson"][str(number)])
-        )
+        result = solve(opened(address_of("", scenario)))
+        shown = present(SITE, result)
+        explanation = step.explain(result.outcome)
+        assert any(character.isdigit() for character in explanation)
+        pieces = shown["lesson"][str(number)]
+        assert "".join(getattr(piece, "children", piece) for piece in pieces) == explanation
         assert step.figure.partition(":")[0] in [
             "",
             *(figure["name"] for figure in shown["figures"]),

@@ -15,14 +15,15 @@ from service import ROOT
 from service.encoding import outcome_document, to_csv, to_json
 from service.scenario import Scenario
 from service.solve import solve
-from tests.support import scenario
-from tests.ui.test_pages import SITE, opened
+from tests.support import SITE, scenario
+from tests.ui.test_pages import opened
 from traffic.analysis import estimate_traffic
 from traffic.options import TrafficOptions
 from ui.files.measured_traffic import Measured
 from ui.files.traffic_panel import present_traffic
+from ui.plot import BLUE, Axis, Plot
 from ui.result.components import present
-from ui.result.report import report
+from ui.result.report import drawn, report
 
 
 @cache
@@ -65,10 +66,10 @@ def test_the_users_own_target_is_kept():
 
 def test_a_warning_says_what_it_means_for_the_model():
     traffic = measured("calls").model_copy(deep=True)
-    traffic.values.bursty = True
-    assert "needs more channels" in to_json_plotly(
-        present_traffic(SITE, SITE.page("loss-link"), traffic, {}, is_shared=True)
-    )
+    for is_bursty in (False, True):
+        traffic.values.bursty = is_bursty
+        panel = present_traffic(SITE, SITE.page("loss-link"), traffic, {}, is_shared=True)
+        assert ("needs more channels" in to_json_plotly(panel)) == is_bursty
 
 
 def test_measured_peakedness_reaches_the_answer():
@@ -114,3 +115,13 @@ def test_a_users_text_stays_text_in_the_report():
     text = report(SITE, solve(Scenario.from_document(document)))
     assert "</script><b>" not in text
     assert "&lt;/script&gt;&lt;b&gt;" in text
+
+
+def test_a_users_text_stays_text_in_a_figure_and_in_its_script():
+    plot = Plot(Axis("</script>"), Axis("Load"))
+    plot.line("<b>North</b>", [0], [1], BLUE)
+    embedded = drawn([plot])["plots"]
+    assert "<" not in embedded
+    (figure,) = json.loads(embedded)
+    assert figure["layout"]["xaxis"]["title"]["text"] == "</script>"
+    assert figure["data"][0]["name"] == "&lt;b&gt;North&lt;/b&gt;"
