@@ -24,6 +24,7 @@ from service.web.guards import error_reply, install_guards
 from service.web.server import runtime_for_another_server
 from service.web.upload import Uploads
 from ui.files.plan.routes import plan_routes
+from ui.files.reading import traffic_routes
 from ui.frame.addresses import PRODUCT, register_pages
 from ui.frame.callbacks import register_callbacks
 from ui.frame.shell import shell
@@ -81,6 +82,7 @@ def create_app(runtime: Runtime) -> dash.Dash:
     uploads = Uploads(runtime)
     app.server.register_blueprint(api_routes(runtime, uploads))
     app.server.register_blueprint(plan_routes(site, uploads))
+    app.server.register_blueprint(traffic_routes(uploads))
     app.server.register_blueprint(grid_routes)
 
     @app.server.get("/manual/<name>")

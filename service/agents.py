@@ -5,7 +5,7 @@ from dataclasses import replace
 from models.declaration import refusal
 from service.scenario import Result, Scenario, find_study
 from service.solve import solve
-from traffic.analysis import Files, read_traffic
+from traffic.analysis import Files, Listener, read_traffic
 from traffic.observations import Reading
 from traffic.options import AdviceOptions, AgentOptions, NeedsChoice
 
@@ -56,5 +56,5 @@ def staff(reading: Reading, options: AgentOptions) -> Result:
     return replace(result, outcome=replace(result.outcome, notes=notes))
 
 
-def agents_for(files: Files, options: AgentOptions) -> Result:
-    return staff(read_traffic(files, options), options)
+def agents_for(files: Files, options: AgentOptions, listener: Listener = None) -> Result:
+    return staff(read_traffic(files, options, listener), options)

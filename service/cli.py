@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
@@ -21,8 +21,13 @@ from service.encoding import estimate_document, to_csv, to_json
 from service.progress import progress_bar
 from service.settings import MEGABYTE, Settings, misspelt_settings
 from service.web.server import run_server, set_up_logging
+from traffic.layout import layout_text
 from traffic.options import MOST_FILE_BYTES, AgentOptions, NeedsChoice, PlanOptions, TrafficOptions
 from traffic.scratch import scratch_folder
+
+if TYPE_CHECKING:
+    from traffic.analysis import Listener
+    from traffic.reading.account import Account
 
 # Each command imports what it needs, so that reading a file does not wait for the solvers.
 
@@ -41,6 +46,10 @@ FilesArgument = Annotated[
 CsvOption = Annotated[
     str | None, typer.Option("--csv", metavar="TABLE", help="Print this table as CSV instead.")
 ]
+SaveLayoutOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Save how the file was read, for --layout.")
+]
+Options = TypeVar("Options", bound=TrafficOptions)
 
 
 def _print_version(wanted: bool) -> None:
@@ -178,7 +187,8 @@ def _with_flags(*declared: Input) -> Callable[[Command], Command]:
         ]
         for each in declared:
             listed = f" One of {', '.join(each.options)}." if each.options else ""
-            metavar = "NUMBER" if each.is_number else "TEXT"
+            kind_of_text = "FILE" if each.name == "layout" else "TEXT"
+            metavar = "NUMBER" if each.is_number else kind_of_text
             option = typer.Option(
                 _flag(each.name), help=each.wording.help + listed, metavar=metavar
             )
@@ -228,22 +238,57 @@ def _on_disk(files: list[Path]) -> Iterator[list[Path]]:
         yield list(map(stored, files))
 
 
+def _options(kind: type[Options], flags: dict[str, Any]) -> Options:
+    """The flag `--layout` names a file, and the option holds its text."""
+    if flags["layout"] is not None:
+        flags = flags | {"layout": layout_text(Path(flags["layout"]))}
+    return kind.typed(flags)
+
+
+def _refuse_overwriting(field: str, target: Path | None, *read: Path | None) -> None:
+    if target and target.resolve() in [path.resolve() for path in read if path]:
+        raise refusal(field, "Is one of the files to read. Choose another name.")
+
+
+def _write(field: str, target: Path, content: bytes) -> None:
+    try:
+        target.write_bytes(content)
+    except OSError as error:
+        raise refusal(field, f"Cannot write {target}: {error.strerror}.") from None
+
+
 @contextmanager
-def _reading(files: list[Path]) -> Iterator[list[Path]]:
+def _reading(
+    files: list[Path], save_layout: Path | None
+) -> Iterator[tuple[list[Path], "Listener"]]:
+    """Yield the files and a listener for their reading. If all goes well, tell it and save it."""
+    _refuse_overwriting("save_layout", save_layout, *files)
+    accounts: list[Account] = []
+    is_watched = sys.stderr.isatty()
     with _on_disk(files) as paths, progress_bar("Reading") as show, listening(show):
-        yield paths
+        yield paths, accounts.append if is_watched or save_layout else None
+    if is_watched:
+        print(accounts[-1].as_text(), file=sys.stderr)
+    if save_layout:
+        _write("save_layout", save_layout, accounts[-1].layout.text().encode())
 
 
 @app.command()
 @_with_flags(*inputs(TrafficOptions).values())
-def traffic(files: FilesArgument, table: CsvOption = None, **flags: Any) -> None:
+def traffic(
+    files: FilesArgument,
+    table: CsvOption = None,
+    save_layout: SaveLayoutOption = None,
+    **flags: Any,
+) -> None:
     """Estimate the busy hour and its load from measured traffic, and print them as JSON."""
     from traffic.analysis import estimate_traffic
 
     with _exit_statuses(), _naming_flags():
-        options, began = TrafficOptions.typed(flags), time.perf_counter()
-        with _reading(files) as paths:
-            outcome = estimate_traffic(paths, options)
+        options = _options(TrafficOptions, flags)
+        began = time.perf_counter()
+        with _reading(files, save_layout) as (paths, listener):
+            outcome = estimate_traffic(paths, options, listener)
         _print(outcome, lambda: estimate_document(outcome, time.perf_counter() - began), table)
 
 
@@ -256,37 +301,42 @@ def plan(
     ] = None,
     xlsx: Annotated[Path | None, typer.Option(help="Also write the plan to this workbook.")] = None,
     table: CsvOption = None,
+    save_layout: SaveLayoutOption = None,
     **flags: Any,
 ) -> None:
     """Size every trunk group, cell or queue of an export, and print the plan as JSON."""
     from traffic.analysis import plan_traffic
 
     with _exit_statuses(), _naming_flags():
-        options, began = PlanOptions.typed(flags), time.perf_counter()
-        if xlsx and xlsx.resolve() in [each.resolve() for each in (*files, installed) if each]:
-            raise refusal("xlsx", "Is one of the files to read. Choose another name.")
-        with _reading(files) as paths:
-            outcome = plan_traffic(paths, options, installed)
+        options = _options(PlanOptions, flags)
+        began = time.perf_counter()
+        _refuse_overwriting("xlsx", xlsx, *files, installed)
+        _refuse_overwriting("save_layout", save_layout, installed)
+        with _reading(files, save_layout) as (paths, listener):
+            outcome = plan_traffic(paths, options, installed, listener)
         document = estimate_document(outcome, time.perf_counter() - began)
         if xlsx:
             from traffic.planning.workbook import workbook
 
-            try:
-                xlsx.write_bytes(workbook(document))
-            except OSError as error:
-                raise refusal("xlsx", f"Cannot write {xlsx}: {error.strerror}.") from None
+            _write("xlsx", xlsx, workbook(document))
         _print(outcome, lambda: document, table)
 
 
 @app.command()
 @_with_flags(*inputs(AgentOptions).values())
-def agents(files: FilesArgument, table: CsvOption = None, **flags: Any) -> None:
+def agents(
+    files: FilesArgument,
+    table: CsvOption = None,
+    save_layout: SaveLayoutOption = None,
+    **flags: Any,
+) -> None:
     """Find the agents for each quarter hour of the day from measured traffic, and print them as JSON."""
     from service.agents import agents_for
 
     with _exit_statuses(), _naming_flags():
-        with _reading(files) as paths:
-            result = agents_for(paths, AgentOptions.typed(flags))
+        options = _options(AgentOptions, flags)
+        with _reading(files, save_layout) as (paths, listener):
+            result = agents_for(paths, options, listener)
         _print(result.outcome, result.document, table)
 
 

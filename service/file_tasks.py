@@ -2,38 +2,91 @@
 
 import base64
 import time
+from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from models.declaration import InputError, refusal
+from models.study import Outcome
 from service.encoding import estimate_document
+
+if TYPE_CHECKING:
+    from traffic.analysis import Listener
+    from traffic.reading.account import Account
 
 Files = dict[str, list[list[str]]]
 """It has the path and the name of each file, by the field of the form that it came in."""
+Analysis = Callable[[Files, dict[str, Any], "Listener"], Outcome]
 
 
 def _sources(files: Files) -> list[Any]:
-    from traffic.reading.sources import Source
+    from traffic.reading.files.sources import Source
 
     return [Source(Path(path), name) for path, name in files["file"]]
 
 
-def traffic(files: Files, options: dict[str, Any]) -> Any:
+def _with_layout(files: Files, options: dict[str, Any]) -> dict[str, Any]:
+    """A layout comes as a part of the form, or as a text in the query."""
+    from traffic.layout import layout_text
+
+    if "layout" not in files:
+        return options
+    if len(files["layout"]) > 1 or options.get("layout"):
+        raise refusal("layout", "Is given twice. Keep one of the two.")
+    return options | {"layout": layout_text(Path(files["layout"][0][0]))}
+
+
+def _estimate(files: Files, options: dict[str, Any], listener: "Listener") -> Outcome:
     from traffic.analysis import estimate_traffic
     from traffic.options import TrafficOptions
 
-    began = time.perf_counter()
-    outcome = estimate_traffic(_sources(files), TrafficOptions.parse(options))
-    return estimate_document(outcome, time.perf_counter() - began)
+    return estimate_traffic(_sources(files), TrafficOptions.parse(options), listener)
 
 
-def plan(files: Files, options: dict[str, Any]) -> Any:
+def _plan(files: Files, options: dict[str, Any], listener: "Listener") -> Outcome:
     from traffic.analysis import plan_traffic
     from traffic.options import PlanOptions
 
-    began = time.perf_counter()
     installed = Path(files["installed"][0][0]) if "installed" in files else None
-    outcome = plan_traffic(_sources(files), PlanOptions.parse(options), installed)
-    return estimate_document(outcome, time.perf_counter() - began)
+    return plan_traffic(_sources(files), PlanOptions.parse(options), installed, listener)
+
+
+def _document(
+    analyse: Analysis, files: Files, options: dict[str, Any], accounts: list["Account"]
+) -> Any:
+    began = time.perf_counter()
+    outcome = analyse(files, _with_layout(files, options), accounts.append)
+    document = estimate_document(outcome, time.perf_counter() - began)
+    document["provenance"]["layout"] = accounts[-1].layout.document()
+    return document
+
+
+def _shown(analyse: Analysis, files: Files, options: dict[str, Any]) -> Any:
+    """A page shows how the file was read, also beside a question or a refusal."""
+    accounts: list[Account] = []
+    try:
+        reply = {"document": _document(analyse, files, options, accounts)}
+    except InputError as error:
+        choices = getattr(error, "choices", None)
+        reply = {"problems": list(map(asdict, error.problems)), "choices": choices}
+    return reply | {"account": accounts[-1].document() if accounts else None}
+
+
+def traffic(files: Files, options: dict[str, Any]) -> Any:
+    return _document(_estimate, files, options, [])
+
+
+def plan(files: Files, options: dict[str, Any]) -> Any:
+    return _document(_plan, files, options, [])
+
+
+def shown_traffic(files: Files, options: dict[str, Any]) -> Any:
+    return _shown(_estimate, files, options)
+
+
+def shown_plan(files: Files, options: dict[str, Any]) -> Any:
+    return _shown(_plan, files, options)
 
 
 def workbook(files: Files, options: dict[str, Any]) -> str:
@@ -50,4 +103,6 @@ def topology(files: Files, _options: dict[str, Any]) -> Any:
     return {"parameters": parameters_of(found), "notes": found.notes}
 
 
-TASKS = {task.__name__: task for task in (traffic, plan, workbook, topology)}
+TASKS = {
+    task.__name__: task for task in (traffic, plan, shown_traffic, shown_plan, workbook, topology)
+}

@@ -1,8 +1,9 @@
 """Estimating and planning from files of measured traffic."""
 
+import json
 import os
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -18,7 +19,9 @@ from service.progress import progress_bar
 from teletraffic_lab._result import Result
 from teletraffic_lab._studies import plain
 from traffic.analysis import estimate_traffic, plan_traffic
+from traffic.layout import layout_text
 from traffic.options import NeedsChoice, PlanOptions, TrafficOptions
+from traffic.reading.account import Account
 from traffic.scratch import scratch_folder
 from ui.files.measured_traffic import Measured
 from ui.files.plan import summary
@@ -56,8 +59,21 @@ def _reading(
             raise NeedsChoice(field, ways, question.choices) from None
 
 
+def _typed(options: dict[str, Any]) -> dict[str, Any]:
+    """A layout is given as a path or a dict, and the option holds its text."""
+    layout = options.get("layout")
+    given = {name: plain(value) for name, value in options.items() if name != "layout"}
+    if isinstance(layout, str | os.PathLike):
+        return given | {"layout": layout_text(Path(layout).expanduser())}
+    if isinstance(layout, Mapping):
+        return given | {"layout": json.dumps(dict(layout), default=str)}
+    if layout is not None:
+        raise refusal("layout", f"Must be a path or a dict, not {quoted(layout)}.")
+    return given
+
+
 def _document(outcome: Outcome) -> dict[str, Any]:
-    """As the pages get it. The values become plain too."""
+    """Return the result as the pages get it. The values become plain too."""
     document = orjson.loads(to_json(estimate_document(outcome, 0.0)))
     outcome.values = dict(document["values"])
     return document
@@ -70,20 +86,23 @@ def traffic(files: File | Sequence[File], **options: Any) -> Result:
     flags of `teletraffic traffic`, and most files need none. Common ones are `days="weekdays"`,
     `group`, `start_column`, `duration_column`, `class_column` and `time_zone`. A file that could mean two things
     raises an `InputError` that names the option to give, with its choices.
+
+    The result's `layout` says how the file was read. Give that dict, or the path of a file that
+    holds it, as `layout` to read next month's export in the same way.
     """
-    given, began = (
-        TrafficOptions.typed({k: plain(v) for k, v in options.items()}),
-        time.perf_counter(),
-    )
+    given = TrafficOptions.typed(_typed(options))
+    began = time.perf_counter()
+    accounts: list[Account] = []
     with _reading(files) as (paths, _):
-        outcome = estimate_traffic(paths, given)
+        outcome = estimate_traffic(paths, given, accounts.append)
     measured = Measured.model_validate(_document(outcome))
     values = measured.values
     return Result(
         outcome,
-        given.model_dump(),
+        given.model_dump() | {"layout": options.get("layout")},
         seconds=time.perf_counter() - began,
         cached=False,
+        layout=accounts[-1].layout.document(),
         answer=partial(busy_hour, measured),
         plots=partial(dict, profile=profile(measured)),
         # Groups that have channels of their own must not be sized as one.
@@ -108,16 +127,18 @@ def plan(
     is a table of each group's channels. The files and the options are as for `traffic`. There are
     also `growth=20` for 20% a year, `installed_column`, and `measured="carried"` or `"offered"`.
     """
-    given = PlanOptions.typed({k: plain(v) for k, v in (options | {"target": target}).items()})
+    given = PlanOptions.typed(_typed(options | {"target": target}))
     began = time.perf_counter()
+    accounts: list[Account] = []
     with _reading(files, installed) as (paths, table):
-        outcome = plan_traffic(paths, given, table)
+        outcome = plan_traffic(paths, given, table, accounts.append)
     document = _document(outcome)
     return Result(
         outcome,
-        given.model_dump(),
+        given.model_dump() | {"layout": options.get("layout")},
         seconds=time.perf_counter() - began,
         cached=False,
+        layout=accounts[-1].layout.document(),
         answer=partial(summary.answer, document),
         plots=partial(dict, hours=summary.heat_map(document)[0]),
         address=partial(str, "/plan"),

@@ -41,6 +41,8 @@ class Result:
     """Every input, with the defaults filled in."""
     provenance: dict[str, Any]
     """The `method`, the bound on the numerical `error`, the `states`, `seconds` and `version`."""
+    layout: dict[str, Any] | None
+    """How a traffic file was read. It can be saved as JSON, and given to `traffic` or `plan`."""
 
     def __init__(
         self,
@@ -52,12 +54,14 @@ class Result:
         answer: Callable[[], Answer],
         plots: Callable[[], dict[str, Plot]],
         address: Callable[[], str],
+        layout: dict[str, Any] | None = None,
     ) -> None:
         """This constructor is internal. Words and figures are made only when they are asked for."""
         self.values = outcome.values
         self.notes = outcome.notes
         self.parameters = parameters
         self.provenance = provenance(outcome, seconds, cached)
+        self.layout = layout
         self._outcome = outcome
         self._answer = answer
         self._plots = plots

@@ -1,81 +1,110 @@
-"""From files to an estimate or a plan, or to one question with the load that each answer would give."""
+"""From files to a reading, an estimate or a plan, or else to one question."""
 
-from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
 from models.declaration import InputError, refusal
-from models.study import Outcome, muted_progress
+from models.study import Outcome
+from traffic import questions
+from traffic.layout import Layout, given_layout
 from traffic.observations import Reading
-from traffic.options import NO_COLUMN, NeedsChoice, PlanOptions, TrafficOptions
-from traffic.reading.installed import installed_in_table
+from traffic.options import NeedsChoice, PlanOptions, TrafficOptions
+from traffic.reading.account import Account, account_of, unfinished_account
+from traffic.reading.detect.table import open_sheet
+from traffic.reading.files.sheet import Sheet
+from traffic.reading.files.sources import Source, unpacked
+from traffic.reading.installed_table import installed_in_table
 from traffic.reading.reader import read
-from traffic.reading.sheet import Sheet
-from traffic.reading.sources import Source, unpacked
 
 Files = Path | Sequence[Path | Source]
-MOST_PRICED_ROWS = 10_000_000
-"""For all choices of one question together."""
+Listener = Callable[[Account], None] | None
+"""It is told how the file was read, or how far that got before a question or a refusal."""
 
 
-def _estimate(reading: Reading, options: TrafficOptions) -> Outcome:
+class _Attempts:
+    """Readings of the same files under different options. The table is opened once if it can be."""
+
+    def __init__(self, sources: list[Source], has_installed: bool) -> None:
+        self._sources = sources
+        self._has_installed = has_installed
+        self.sheet: Sheet | None = None
+        self.layout = Layout()
+
+    def _keep(self, layout: Layout) -> None:
+        self.layout = layout
+
+    def read(self, options: TrafficOptions) -> Reading:
+        if self.sheet is None:
+            self.sheet = open_sheet(self._sources, given_layout(options))
+        reading, self.layout = read(self.sheet, options, self._has_installed, self._keep)
+        return reading
+
+    def read_aside(self, options: TrafficOptions) -> Reading:
+        """Try other options, and keep nothing of it."""
+        sheet = self.sheet
+        if sheet is None:
+            sheet = open_sheet(self._sources, given_layout(options))
+        return read(sheet, options, self._has_installed)[0]
+
+    def read_or_ask(self, options: TrafficOptions) -> Reading:
+        try:
+            return self.read(options)
+        except NeedsChoice as question:
+            rows = len(self.sheet) if self.sheet is not None else 0
+            tried = questions.try_choices(question, options, rows, self.read_aside)
+            if not questions.is_moot(question, tried, options):
+                raise questions.priced(question, tried) from None
+            reading = self.read(questions.answered(options, question.field, next(iter(tried))))
+            return replace(reading, notes=[*reading.notes, questions.moot_note(question)])
+
+
+def read_traffic(
+    files: Files, options: TrafficOptions, listener: Listener = None, has_installed: bool = False
+) -> Reading:
+    """Several files are read as one. `has_installed` tells that a table gives the groups' channels."""
+    listed = [files] if isinstance(files, Path) else files
+    sources = [Source(file, file.name) if isinstance(file, Path) else file for file in listed]
+    given_layout(options)
+    with ExitStack() as held:
+        attempts = _Attempts(unpacked(sources, held), has_installed)
+        try:
+            reading = attempts.read_or_ask(options)
+        except InputError:
+            if listener and attempts.sheet is not None:
+                listener(unfinished_account(attempts.sheet, attempts.layout))
+            raise
+        if listener and attempts.sheet is not None:
+            listener(account_of(attempts.sheet, attempts.layout, reading))
+        return reading
+
+
+def estimate_traffic(files: Files, options: TrafficOptions, listener: Listener = None) -> Outcome:
+    reading = read_traffic(files, options, listener)
     # SciPy is loaded only now, when the memory of reading a large file has been given back.
     from traffic.estimating.estimate import estimate
 
     return estimate(reading, options)
 
 
-def _priced(
-    question: NeedsChoice, sources: list[Source], sheet: Sheet | None, options: TrafficOptions
-) -> NeedsChoice:
-    """A choice that leads to a further question has no load yet."""
-    problem, choices = question.problems[0], dict(question.choices)
-    affordable = MOST_PRICED_ROWS // max(len(sheet) if sheet is not None else 0, 800_000)
-    for value in list(choices)[: affordable * (problem.field in TrafficOptions.model_fields)]:
-        with suppress(InputError), muted_progress():
-            chosen = type(options).parse(options.model_dump() | {problem.field: value})
-            own = sheet if sheet is not None else Sheet(sources, chosen)
-            values = _estimate(read(own, chosen), chosen).values
-            load = f"{values['load']:,.0f}" if values["load"] >= 1000 else f"{values['load']:.4g}"
-            choices[value] += f": {load} E from {values['busy_hour_start']}"
-    return NeedsChoice(problem.field, problem.message, choices)
-
-
-def read_traffic(files: Files, options: TrafficOptions) -> Reading:
-    """Several files are read as one."""
-    listed = [files] if isinstance(files, Path) else files
+def _with_installed(reading: Reading, table: Path, column: str | None) -> Reading:
     with ExitStack() as held:
-        sources = unpacked(
-            [Source(each, each.name) if isinstance(each, Path) else each for each in listed], held
-        )
-        sheet = None
         try:
-            sheet = Sheet(sources, options)
-            return read(sheet, options)
-        except NeedsChoice as question:
-            raise _priced(question, sources, sheet, options) from None
+            source = unpacked([Source(table, table.name)], held)[0]
+        except InputError as error:
+            raise refusal("installed", error.problems[0].message) from None
+        installed = installed_in_table(source, reading.traffic.labels, column, reading.notes)
+    return replace(reading, installed=installed)
 
 
-def estimate_traffic(files: Files, options: TrafficOptions) -> Outcome:
-    return _estimate(read_traffic(files, options), options)
-
-
-def plan_traffic(files: Files, options: PlanOptions, installed: Path | None = None) -> Outcome:
+def plan_traffic(
+    files: Files, options: PlanOptions, installed: Path | None = None, listener: Listener = None
+) -> Outcome:
     """`installed` is a table of each group's channels. `installed_column` then names a column of it."""
-    if installed is None:
-        reading = read_traffic(files, options)
-    else:
-        reading = read_traffic(files, options.model_copy(update={"installed_column": NO_COLUMN}))
-        with ExitStack() as held:
-            try:
-                table = unpacked([Source(installed, installed.name)], held)[0]
-            except InputError as error:
-                raise refusal("installed", error.problems[0].message) from None
-            labels, wanted = reading.traffic.labels, options.installed_column
-            reading = replace(
-                reading, installed=installed_in_table(table, labels, wanted, reading.notes)
-            )
+    reading = read_traffic(files, options, listener, has_installed=installed is not None)
+    if installed is not None:
+        reading = _with_installed(reading, installed, options.installed_column)
     from traffic.planning.plan import plan
 
     return plan(reading, options)

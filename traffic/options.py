@@ -23,7 +23,9 @@ from models.parsing import read_numbers
 
 MOST_FILE_BYTES = 300 * 2**20
 MOST_FILES = 400
+MOST_COLUMNS = 500
 MOST_GROUPS = 20_000
+MOST_LAYOUT_BYTES = 2**18
 MOST_ROWS = 2_000_000
 MOST_LINE_BYTES = 2**17
 MOST_UNPACKED_BYTES = 250 * 2**20
@@ -133,6 +135,14 @@ def _either(label: str, help: str, choices: dict[str, str]) -> Any:
 
 
 class TrafficOptions(Parameters):
+    """Each option but `group` and `days` sets a field of the `traffic.layout.Layout`."""
+
+    layout: Annotated[str, Field(min_length=1, max_length=MOST_LAYOUT_BYTES)] | None = parameter(
+        None,
+        "Layout",
+        "A saved layout, which says how the file is read. Any other option wins over it.",
+        blank="From the file",
+    )
     start_column: Name | None = _column("Start column", "the start of each record or interval")
     duration_column: Names | None = _column("Duration column", "the holding time", summed=True)
     end_column: Name | None = _column("End column", "the end of each record or interval")
@@ -151,10 +161,18 @@ class TrafficOptions(Parameters):
         "Days",
         "The days to use: all, weekdays, weekends, days such as mon,tue, or dates and ranges such as "
         "2025-03-17..2025-03-21.",
-        blank="All but clearly quieter ones",
+        blank="All but quiet ones",
     )
-    rows: Literal["calls", "intervals"] | None = _either(
-        "Each row is", "What a row describes.", {"calls": "A call", "intervals": "An interval"}
+    rows: Literal["calls", "intervals", "events"] | None = _either(
+        "Each row is",
+        "What a row describes.",
+        {"calls": "A call", "intervals": "An interval", "events": "The start or the end of a call"},
+    )
+    opened_by: Name | None = parameter(
+        None,
+        "A call begins with",
+        "In rows of events, the one from which a call keeps a channel busy.",
+        blank="Its first event",
     )
     date_order: Literal["day-first", "month-first", "year-first"] | None = parameter(
         None, "Date order", "How to read 03/04/25.", choices=DATE_ORDERS, blank="From the dates"
@@ -190,6 +208,16 @@ class TrafficOptions(Parameters):
         "Totals",
         "What to do with a class that may be the sum of others.",
         {"drop": "Leave it out", "keep": "Count it"},
+    )
+    outliers: Literal["drop", "keep"] | None = _either(
+        "Extreme rows",
+        "What to do with a few rows that carry much of the load.",
+        {"drop": "Leave them out", "keep": "Count them"},
+    )
+    no_talk: Literal["abandoned", "ignore"] | None = _either(
+        "Calls that last no time",
+        "Whether calls with a duration of 0, or none, are callers who hung up.",
+        {"abandoned": "Callers who hung up", "ignore": "Not demand"},
     )
     time_zone: Name | None = parameter(
         None,

@@ -48,10 +48,9 @@
     for (const name of FIELDS) {
       lab.byId(`plan-problem-${name}`).textContent = reply.problems?.find((each) => each.field === name)?.message ?? "";
     }
-    if (!reply.result) return;
-    shown = reply.result;
+    if (!reply.document) return;
+    shown = reply.document;
     uploader.status("read", isExample ? "This is a generated example. Choose an export to plan your own." : "");
-    uploader.suggest(shown.columns, shown.grid.columns[0].slice(0, 200));
     if (shown.has_unseen) lab.byId("plan-known").open = true;
     lab.flag("planned", "yes");
     lab.update("plan-answer", { children: shown.answer });
@@ -68,13 +67,13 @@
     KNOWN.forEach(empty);
     [parts.file, isExample] = [files, false];
     lab.flag("planned", null);
-    uploader.clearOptions();
+    uploader.reading.reset();
   };
 
-  lab.planFiles = (files, options) => {
+  lab.planFiles = (files, reading, flags) => {
     take(files);
     parts.installed = [];
-    uploader.setOptions(options);
+    uploader.reading.copy(reading, flags);
     lab.go(`${lab.base()}plan`);
     plan();
   };
@@ -89,7 +88,6 @@
     parts.installed = [];
     plan();
   };
-  lab.actions.replan = () => parts.file.length && plan();
 
   lab.actions.savePlan = async (format) => {
     const [route, name, more] =
@@ -98,12 +96,10 @@
         : ["_plan", "plan-report.html", { title: lab.byId("plan-title").value }];
     const before = lab.byId("plan-status").textContent;
     uploader.status("read", "Making the file…");
-    const reply = await lab.postFiles(route, { ...uploader.options(), ...typed(), format, ...more }, parts);
+    const reply = await uploader.post(route, parts, { ...typed(), format, ...more });
     if (!reply?.ok)
       return uploader.ask((await reply?.json().catch(() => null)) ?? { error: "The server does not answer." });
-    const href = URL.createObjectURL(await reply.blob());
-    lab.element("a", "", { href, download: name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    lab.saveBlob(await reply.blob(), name);
     uploader.status("read", before);
   };
 
@@ -117,12 +113,13 @@
   lab.on("page", async () => {
     lab.flag("planPage", lab.page.name === "plan" && "yes");
     if (lab.page.name !== "plan") return;
-    for (const id of ["plan-options", "plan-figure"]) lab.mount(id);
+    lab.mount("plan-figure");
     if (parts.file.length) return draw();
     const reply = await lab.fetchPatiently(`${lab.base()}_plan/example`, {});
     const example = reply?.ok && new File([await reply.blob()], "the generated example");
     if (!example || parts.file.length) return;
     parts.file = [example];
+    uploader.reading.isOpen = false;
     plan();
   });
   lab.on("restyle", draw);

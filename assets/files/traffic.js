@@ -18,17 +18,12 @@
   const read = async () => {
     measured = null;
     const reply = await uploader.send({ file: files });
-    if (!reply?.result) return;
-    measured = reply.result;
+    if (!reply?.document) return;
+    measured = reply.document;
     isNew = true;
-    const { columns, classes } = measured.tables;
-    uploader.suggest(
-      columns.map((each) => each.column),
-      classes.length > 1 ? classes.map((each) => each.class) : undefined,
-    );
     offer();
   };
-  const uploader = new lab.Uploader("traffic", "api/v1/traffic", read);
+  const uploader = new lab.Uploader("traffic", "_traffic", read);
 
   const draw = () => {
     if (!plot) return;
@@ -37,17 +32,11 @@
   };
 
   lab.actions.upload = async () => {
-    for (const id of ["traffic-options", "traffic-figure"]) lab.mount(id);
+    lab.mount("traffic-figure");
     files = await lab.chooseFiles(lab.TRAFFIC_FILES, true);
     shared = false;
-    uploader.clearOptions();
+    uploader.reading.reset();
     read();
-  };
-  lab.actions.reread = () => files && read();
-  lab.actions.correctReading = () => {
-    lab.byId("traffic-options").closest("details").open = true;
-    lab.byId("traffic-options").scrollIntoView({ block: "center" });
-    lab.byId("traffic-option-duration_column").focus({ preventScroll: true });
   };
   lab.actions.closeTraffic = () => {
     uploader.abort();
@@ -55,7 +44,7 @@
     lab.flag("traffic", null);
   };
   lab.actions.planThisFile = () => {
-    lab.planFiles(files, { ...uploader.options(), ...(shared && { class_column: "none" }) });
+    lab.planFiles(files, uploader.reading, shared ? { class_column: "none" } : {});
     if (document.body.dataset.traffic === "asking") lab.actions.closeTraffic();
   };
 

@@ -48,7 +48,7 @@ def _scenario(study: Study[Any]) -> Schema:
     return schema | {"description": study.summary, "additionalProperties": False}
 
 
-def _result(scenario: Schema) -> Schema:
+def _result(scenario: Schema, **provenance: Schema) -> Schema:
     rows = {"type": "array", "items": {"type": "object", "additionalProperties": _CELL}}
     return _object(
         format={"const": FORMAT},
@@ -63,6 +63,7 @@ def _result(scenario: Schema) -> Schema:
             method=_TEXT,
             states={"type": ["integer", "null"]},
             error={"type": ["number", "null"]},
+            **provenance,
         ),
     )
 
@@ -94,9 +95,12 @@ def _uploads(errors: Schema) -> Schema:
         "Estimate the busy hour from a file of records or counts, or from several as one.",
         TrafficOptions.model_json_schema()["properties"],
         errors,
+        layout=_BINARY,
     )
     options = PlanOptions.model_json_schema()["properties"] | {"format": {"enum": PLAN_FORMATS}}
-    plan = _upload("plan", "Size every group of an export.", options, errors, installed=_BINARY)
+    plan = _upload(
+        "plan", "Size every group of an export.", options, errors, installed=_BINARY, layout=_BINARY
+    )
     plan["responses"]["200"]["content"][XLSX] = {"schema": _BINARY}
     topology = _upload(
         "topology", "Turn a topology file into parameters of optical-network.", {}, errors
@@ -122,7 +126,7 @@ def _schemas() -> Schema:
         )
         | {"additionalProperties": False},
         "Result": _result(_reference("Scenario")),
-        "Estimate": _result({"type": "null"}),
+        "Estimate": _result({"type": "null"}, layout={"type": "object"}),
         "Topology": _object(parameters={"type": "object"}, notes={"type": "array", "items": _TEXT}),
         "Progress": _object(
             status={"enum": ["waiting", "solving"]},

@@ -101,7 +101,7 @@ def _store_form(folder: Path, most_bytes: int) -> Files:
         raise too_large(most_bytes)
     files = Files()
     for key, part in stored.items(multi=True):
-        field = "installed" if key == "installed" else "file"
+        field = key if key in ("installed", "layout") else "file"
         name = (part.filename or "upload")[:MOST_NAME_LENGTH]
         files.setdefault(field, []).append([part.stream.name, name])
     if "file" not in files:

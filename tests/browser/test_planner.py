@@ -52,19 +52,6 @@ def test_the_planners_walk(tab, new_tab, tmp_path):
     tab.says("in the busiest 15 minutes. This is for 50% more traffic")
 
 
-def test_a_reading_can_be_corrected(tab, tmp_path):
-    rows = [f"2025-03-17 {h}:{m:02}:00,30,90" for h in range(10, 14) for m in range(60)]
-    path = tmp_path / "calls.csv"
-    path.write_text("\n".join(["Start,Ring time,Talk time", *rows]))
-    tab.open("/loss-link").choose_file("Use measured traffic", path)
-    tab.says("To carry 2 E")
-    tab.click("Correct this")
-    tab.page.keyboard.type("Talk time")
-    tab.page.keyboard.press("Tab")
-    tab.click("Read the file again")
-    tab.says("To carry 1.5 E")
-
-
 def test_a_case_lasts_across_studies_and_models_until_it_is_reset(tab):
     tab.open("/flexi-grid?channels=24&loads=3&policies=random&methods=bounds")
     tab.click("Capacity needed", "link")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from traffic.analysis import estimate_traffic
+from traffic.analysis import estimate_traffic, read_traffic
 from traffic.options import TrafficOptions
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "traffic"
@@ -36,7 +36,15 @@ def intervals(step, **columns):
     return "\n".join([",".join(["time", *columns]), *lines]) + "\n"
 
 
-def estimate(folder, content, **options):
+def _saved(folder, content):
     path = folder / "upload"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return estimate_traffic(path, TrafficOptions.parse(options))
+    return path
+
+
+def read(folder, content, options):
+    return read_traffic(_saved(folder, content), options)
+
+
+def estimate(folder, content, **options):
+    return estimate_traffic(_saved(folder, content), TrafficOptions.parse(options))

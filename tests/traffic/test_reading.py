@@ -14,7 +14,7 @@ from openpyxl import Workbook
 from models.declaration import InputError
 from tests.traffic.files import EPOCH, EXAMPLES, estimate, moment, poisson_calls
 from traffic import options
-from traffic.analysis import estimate_traffic
+from traffic.analysis import estimate_traffic, plan_traffic
 from traffic.options import NeedsChoice
 
 CALLS = [
@@ -157,18 +157,12 @@ def test_a_way_of_saving_gives_the_same_result(tmp_path, clean, name):
 
 
 ASKED = {
-    "date_order": (
-        CLEAN.replace("2025-03-12", "03/04/2025").replace("2025-03-13", "04/04/2025"),
-        "day-first",
-        "Line 2 has '03/04/2025",
-    ),
     "duration_unit": (
         saved(length=lambda s: f"{int(s // 60)}:{int(s % 60):02}"),
         "seconds",
         "hours and minutes",
     ),
     "duration_column": (saved("start,x,cell"), "x", "names no duration"),
-    "class_column": (saved("start,duration,cell,class").replace("d\n", "d,a\n"), "cell", "each"),
     "sheet": (workbook(old=SHEET[:50], new=SHEET), "new", "2 sheets"),
     "time_zone": (
         saved(time=lambda s: f"{s}Z" if s.second % 2 else f"{s + timedelta(hours=2)}+02:00"),
@@ -192,6 +186,35 @@ def test_an_ambiguous_file_asks_and_the_answer_settles_it(tmp_path, clean, field
         assert found == summary(estimate(tmp_path, floored))
     else:
         assert found == clean
+
+
+EITHER_ORDER = CLEAN.replace("2025-03-12", "03/04/2025").replace("2025-03-13", "04/04/2025")
+
+
+def test_a_date_order_that_changes_nothing_is_named_and_not_asked(tmp_path, clean):
+    found = estimate(tmp_path, EITHER_ORDER)
+    assert summary(found) == clean
+    assert list(found.tables["days"]["day"]) == ["2025-04-03", "2025-04-04"]
+    assert "every choice gives the same load. We took: Day first" in " ".join(found.notes)
+
+
+def test_a_date_order_is_asked_where_the_dates_matter(tmp_path, clean):
+    with pytest.raises(NeedsChoice, match="Line 2 has '03/04/2025") as asked:
+        estimate(tmp_path, EITHER_ORDER, days="weekdays")
+    assert set(asked.value.choices) == {"day-first", "month-first"}
+    assert (
+        summary(estimate(tmp_path, EITHER_ORDER, days="weekdays", date_order="day-first")) == clean
+    )
+    with pytest.raises(NeedsChoice, match="Choose the date order"):
+        plan_traffic(tmp_path / "upload", options.PlanOptions(growth=20))
+
+
+def test_two_columns_of_classes_are_asked_about_only_for_a_plan(tmp_path, clean):
+    rows = [(*call[:2], f"{call[2]},{'ab'[n % 2]}") for n, call in enumerate(CALLS)]
+    assert summary(estimate(tmp_path, saved("start,duration,cell,eCell", calls=rows))) == clean
+    with pytest.raises(NeedsChoice, match="could each name the groups") as asked:
+        plan_traffic(tmp_path / "upload", options.PlanOptions())
+    assert list(asked.value.choices) == ["cell", "eCell", "none"]
 
 
 @pytest.mark.parametrize(("mark", "seconds"), [("point", 1250), ("comma", 1.25)])

@@ -74,7 +74,7 @@ def _quiet_days(measured: Measured, series: Series, is_weekend: Mask) -> Mask:
         levels = np.sort(level[is_telling & ~quiet])
         typical = levels[math.ceil((len(levels) - 1) * (0.5 if attempt else 0.75))]
         is_beyond_chance = typical - level > 4 * np.sqrt(
-            2 * noise * typical / np.maximum(expected, 1e-300)
+            2 * noise * typical / np.maximum(expected, 1e-100)
         )
         # Where calls are few, no weekend day is clearly quiet by itself, but together they may be.
         weekends = is_telling & is_weekend

@@ -1,105 +1,72 @@
-"""Deciding whether the rows are calls or intervals, and reading them as such."""
+"""Reading a table: its layout is detected as far as it is not given, and then applied."""
 
 import difflib
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from models.declaration import quoted
-from models.table import Table
-from traffic.observations import Calls, Intervals, Reading
-from traffic.options import NeedsChoice, PlanOptions, TrafficOptions
-from traffic.reading import names
-from traffic.reading.amounts import arrival_fields, traffic_fields
-from traffic.reading.calls import read_calls
-from traffic.reading.fields import Fields
-from traffic.reading.installed import installed_in_export
-from traffic.reading.intervals import is_constant, read_intervals
-from traffic.reading.moments import Moments, between, is_regular
-from traffic.reading.shapes import tidy
-from traffic.reading.sheet import Sheet
+from models.declaration import InputError, quoted
+from traffic.layout import Layout, given_layout
+from traffic.observations import Reading
+from traffic.options import AgentOptions, NeedsChoice, PlanOptions, TrafficOptions
+from traffic.reading.apply.reading import apply
+from traffic.reading.apply.rows import class_key
+from traffic.reading.cells.shapes import tidy
+from traffic.reading.detect import fit
+from traffic.reading.detect.draft import Draft, Purpose
+from traffic.reading.detect.proposal import Sizing, detect
+from traffic.reading.files.sheet import Sheet
 
 
-def _are_intervals(fields: Fields, moments: Moments) -> bool:
-    options = fields.options
-    if options.rows:
-        return options.rows == "intervals"
-    if fields.given("arrivals") or fields.given("erlangs"):
-        return True
-    starts, ends = moments.named("start"), moments.named("end")
-    first = next(iter(starts or ends or moments.all))
-    if fields.export and not is_regular(first, options):
-        return False
-    timing = {each for moment in moments.all for each in moment.fields}
-    amounts = [each for each in fields.free() if each.is_amount and each not in timing]
-    lasting = fields.given("duration") or [each for each in amounts if each.stretch]
-    is_counted = any(
-        each not in timing
-        and not (each.traffic_unit and each.traffic_unit.kind == "bits" and lasting)
-        for each in arrival_fields(fields) + traffic_fields(fields)
-    )
-    span = (
-        between(starts[0], ends[0], starts[0].sample, ends[0].sample) if starts and ends else None
-    )
-    if not is_regular(first, options):
-        is_sized = any(each.traffic_unit and each.traffic_unit.kind == "bits" for each in amounts)
-        return is_counted and not lasting and span is None and not is_sized
-    if is_counted or any(names.is_mean(each.name) for each in lasting):
-        return span is None or is_constant(span)
-    times = first.sample[np.isfinite(first.sample)]
-    steps = np.diff(np.unique(times))
-    if fields.export or np.median(steps) > 3600 or not amounts:
-        return False
-    if span is not None:
-        return is_constant(span) and bool(abs(np.nanmedian(span) / np.median(steps) - 1) < 0.05)
-    # Calls whose times are rounded come in varying numbers to a time, and intervals in the same.
-    rows_at_a_time = np.unique(times, return_counts=True)[1]
-    is_even = np.mean(rows_at_a_time == np.median(rows_at_a_time)) > 0.7
-    if not lasting:
-        return bool(is_even or np.median(steps) >= 300)
-    return bool(is_even and np.median(steps) >= 300 and not fields.given("duration"))
+def _purpose(options: TrafficOptions) -> Purpose:
+    if isinstance(options, PlanOptions):
+        return "plan"
+    return "agents" if isinstance(options, AgentOptions) else "estimate"
 
 
-def _one_group(traffic: Calls | Intervals, wanted: str) -> tuple[Calls | Intervals, str]:
-    present = {traffic.labels[each]: each for each in np.flatnonzero(np.bincount(traffic.classes))}
+def _one_group(reading: Reading, wanted: str) -> Reading:
+    traffic = reading.traffic
+    places = np.flatnonzero(np.bincount(traffic.classes)).tolist()
+    present = {traffic.labels[place]: place for place in places}
     for label, place in present.items():
-        if label.casefold() == tidy(wanted).casefold():
-            return traffic.only(int(place)), f" Only the group {quoted(label)} is used."
+        if class_key(label) == class_key(tidy(wanted)):
+            sentence = f"{reading.sentence} Only the group {quoted(label)} is used."
+            only = traffic.only(place)
+            return replace(reading, traffic=only, sentence=sentence, separate_groups=False)
     nearest = difflib.get_close_matches(wanted[:200], present, n=8, cutoff=0)
     message = f"The file has no group {quoted(wanted)}. Choose one of its own."
     raise NeedsChoice("group", message, {label: label for label in nearest})
 
 
-def _is_offered(fields: Fields, traffic: Calls | Intervals) -> bool:
-    """Records and usage counters miss the blocked calls. Counts of attempts have them."""
-    if isinstance(traffic, Calls):
-        return traffic.seconds is None
-    role = "arrivals" if traffic.erlangs is None else "erlangs"
-    used = [names.words(each.name) for each, own in fields.roles.items() if own == role]
-    if traffic.erlangs is None:
-        return not any(names.arrivals_rank(name) == 3 for name in used)
-    return any("offered" in name for name in used)
+def read(
+    sheet: Sheet,
+    options: TrafficOptions,
+    has_installed: bool = False,
+    on_stop: Callable[[Layout], None] = lambda _: None,
+) -> tuple[Reading, Layout]:
+    """`has_installed` tells that a table gives the groups' channels.
 
-
-def read(sheet: Sheet, options: TrafficOptions) -> Reading:
-    fields = Fields(sheet, options)
-    moments = Moments(fields)
-    moments.require_any()
-    reader = read_intervals if _are_intervals(fields, moments) else read_calls
-    traffic, rows, sentence, dated = reader(fields, moments)
-    installed = (
-        installed_in_export(fields, rows, traffic) if isinstance(options, PlanOptions) else {}
-    )
-    if options.group:
-        traffic, only = _one_group(traffic, options.group)
-        sentence += only
-    skipped, said = rows.account()
-    columns = Table(
-        column=[each.name for each in fields.all],
-        used_as=[fields.roles.get(each) for each in fields.all],
-        example=[each.example[:80] for each in fields.all],
-    )
-    separate = bool(np.ptp(traffic.classes)) and any(
-        names.names_groups(each.name) for each, role in fields.roles.items() if role == "class"
-    )
-    notes, offered = said + rows.notes, _is_offered(fields, traffic)
-    return Reading(traffic, sentence, dated, notes, skipped, columns, separate, offered, installed)
+    If there is a question or a refusal, `on_stop` first gets the layout as far as it was settled.
+    """
+    purpose = _purpose(options)
+    given = given_layout(options)
+    if has_installed:
+        roles = {role: keys for role, keys in given.roles.items() if role != "installed"}
+        given = given.model_copy(update={"roles": roles})
+    draft = Draft(sheet, given, purpose)
+    sizing = Sizing(purpose != "estimate" and not options.group, has_installed)
+    try:
+        layout, calls = detect(draft, sizing)
+        reading = apply(sheet, layout, calls)
+        usual = fit.usual_seconds(layout, reading.traffic)
+        fit.check_holding(draft, usual)
+        reading = replace(reading, notes=reading.notes + draft.notes)
+        if options.group:
+            reading = _one_group(reading, options.group)
+    except InputError:
+        on_stop(draft.layout)
+        raise
+    if purpose == "plan" and not layout.columns("class"):
+        reading = replace(reading, sentence=f"{reading.sentence} All rows are one group.")
+    return reading, layout.model_copy(update={"usual_seconds": usual})

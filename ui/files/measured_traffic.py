@@ -114,7 +114,8 @@ class Measured(BaseModel):
     def holding_seconds(self) -> float:
         if not self.values.mean_holding_seconds:
             raise refusal(
-                "file", "This model needs the mean holding time. Give it under the reading options."
+                "file",
+                "This model needs the mean holding time. Give it below the file's first rows.",
             )
         return self.values.mean_holding_seconds
 

@@ -4,21 +4,10 @@ from typing import Any
 
 from dash import html
 
-from models.declaration import inputs
-from traffic.options import TrafficOptions
-from ui.controls import button, graph, labelled, later, panel
-from ui.files.traffic_panel import reading_options
+from ui.controls import graph, labelled, later, panel
 
 
 def traffic_panel() -> Any:
-    fields = reading_options("traffic", inputs(TrafficOptions).values())
-    options = html.Details(
-        [
-            html.Summary("Reading options"),
-            later("traffic-options", fields, className="reading-options"),
-            button("Read the file again", "reread"),
-        ]
-    )
     return panel(
         "traffic",
         "Measured traffic",
@@ -26,15 +15,12 @@ def traffic_panel() -> Any:
         html.P(id="traffic-status", role="status"),
         html.Progress(id="traffic-bar", **labelled("Progress of the upload")),
         html.Div(id="traffic-choices", className="buttons choices"),
+        html.Div(id="traffic-summary"),
+        html.Div(id="traffic-reading", className="reading"),
         html.Div(
-            [
-                html.Div(id="traffic-summary"),
-                later("traffic-figure", graph("traffic-graph")),
-                html.Div(id="traffic-details"),
-            ],
+            [later("traffic-figure", graph("traffic-graph")), html.Div(id="traffic-details")],
             id="traffic-result",
         ),
-        options,
     )
 
 

@@ -1,13 +1,12 @@
 """The panel that shows measured traffic, and offers to fill a model's inputs with it."""
 
 import re
-from collections.abc import Iterable
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 
-from models.declaration import Input, InputError
+from models.declaration import InputError
 from models.growth import NAME as GROWTH
 from models.study import Study
 from models.table import Table
@@ -23,29 +22,6 @@ from ui.result.components import answer_block, notes_block, spoken_rows
 from ui.result.wording import busy_hour, profile
 
 _NOTABLY_MORE = 1.01
-
-
-def reading_options(panel: str, options: Iterable[Input]) -> list[Any]:
-    """`assets/files/00-uploads.js` reads them by name."""
-    controls = []
-    for declared in options:
-        name, wording = declared.name, declared.wording
-        label = wording.label + (f" ({wording.unit})" if wording.unit else "")
-        shared: dict[str, Any] = {
-            "id": f"{panel}-option-{name}",
-            "name": name,
-            "label": label,
-            "placeholder": wording.blank,
-            "size": "xs",
-        }
-        if declared.options:
-            choices = [{"value": each, "label": wording.choices[each]} for each in declared.options]
-            controls.append(dmc.Select(data=choices, **shared))
-        else:
-            # The script lists the file's own columns.
-            suggested = ["all", "weekdays", "weekends"] * (name == "days")
-            controls.append(dmc.Autocomplete(value="", data=suggested, **shared))
-    return controls
 
 
 def _filled(page: Page, measured: Measured, study: Study[Any]) -> Texts:
@@ -149,7 +125,7 @@ def present_traffic(
     """`is_shared` tells that the user has said that all groups share one link."""
     if measured.values.separate_groups and not (is_shared or page.traffic.takes_groups):
         return _group_question(measured)
-    values, addresses = measured.values, {}
+    addresses = {}
     try:
         addresses = _offers(site, page, measured, typed)
         links = [
@@ -173,13 +149,7 @@ def present_traffic(
     classes = [each.model_dump(by_alias=True) for each in tables.classes]
     return {
         "addresses": addresses,
-        "summary": [
-            *answer_block(busy_hour(measured), site.prefix),
-            html.P(
-                [values.reading, " ", button("Correct this", "correctReading", "link")],
-                id="reading",
-            ),
-        ],
+        "summary": answer_block(busy_hour(measured), site.prefix),
         "plot": profile(measured).figure(),
         "details": [
             html.Div(offers, className="offers"),

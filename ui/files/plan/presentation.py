@@ -62,7 +62,6 @@ def present_plan(site: Site, plan: Document) -> dict[str, Any]:
         "plot": plot.figure(),
         "caption": caption,
         "notes": notes_block([note for note in plan["notes"] if note not in (unseen or "")]),
-        "columns": [row["column"] for row in plan["tables"]["columns"]],
     }
 
 

@@ -1,11 +1,14 @@
 """What the plan's page asks of the server. It sends its files each time, since the server keeps none."""
 
+from functools import partial
+
 from flask import Blueprint, Response, request, send_file
 
 from service import ROOT
 from service.web.upload import Uploads, attachment, query
 from traffic.options import PlanOptions
 from ui.files.plan.presentation import plan_report, present_plan
+from ui.files.reading import with_reading
 from ui.page import Site
 
 EXAMPLE = ROOT / "examples" / "traffic" / "generated-groups.csv.gz"
@@ -24,7 +27,11 @@ def plan_routes(site: Site, uploads: Uploads) -> Blueprint:
         wanted, title = given.pop("format", ""), given.pop("title", "")
         options = PlanOptions.typed(given)
         if not wanted:
-            return uploads.answer("plan", options, lambda plan: present_plan(site, plan))
+            return uploads.answer(
+                "shown_plan",
+                options,
+                lambda reply: with_reading(reply, options, partial(present_plan, site)),
+            )
 
         def report(plan: dict[str, object]) -> Response:
             source = ", ".join(each.filename or "" for each in request.files.getlist("file"))

@@ -8,7 +8,6 @@ from dash import html
 from models.declaration import Input, inputs
 from traffic.options import PlanOptions
 from ui.controls import button, graph, labelled, later
-from ui.files.traffic_panel import reading_options
 from ui.result.grid import grid_place
 
 _MAIN = {"target": "1%", "growth": "20"}
@@ -67,13 +66,6 @@ def _inputs() -> Any:
     known = [html.Summary("What you know of the traffic")]
     known += [_number(declared[name], "") for name in _KNOWN]
     blocks.append(html.Details(known, id="plan-known", className="rare"))
-    of_reading = [own for name, own in declared.items() if name not in (*_MAIN, *_KNOWN)]
-    rare = reading_options("plan", of_reading)
-    options = [
-        html.Summary("Reading options"),
-        later("plan-options", rare, className="reading-options"),
-    ]
-    blocks += [html.Details(options, className="rare"), button("Plan again", "replan", id="replan")]
     return html.Section(
         blocks, id="plan-inputs", className="card", **labelled("Inputs of the plan")
     )
@@ -98,7 +90,6 @@ def _results() -> Any:
     ]
     hint = "Worst first. A heading sorts and filters, and a row opens its group in the loss link."
     parts = [
-        html.Div(id="plan-answer", className="card", **{"aria-live": "polite"}),  # type: ignore[arg-type]
         html.Div(
             [html.H2("Groups"), html.P(hint, className="help"), grid_place("plan-groups")],
             className="card",
@@ -123,6 +114,8 @@ def _results() -> Any:
     return html.Section(
         [
             html.Div(status, id="plan-news", className="card panel"),
+            html.Div(id="plan-answer", className="card", **{"aria-live": "polite"}),  # type: ignore[arg-type]
+            html.Div(id="plan-reading", className="card reading"),
             html.Div(parts, id="plan-result"),
         ],
         id="plan-results",

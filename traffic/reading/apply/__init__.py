@@ -1,0 +1,1 @@
+"""Reading a table by its layout. Nothing here looks at what a header suggests, or guesses."""

@@ -1,0 +1,1 @@
+"""Numbers, durations, times and units from the text of cells."""

@@ -1,0 +1,128 @@
+"""The channels that each group has, from a table of their own."""
+
+from collections.abc import Sequence
+
+from models.declaration import InputError, quoted, refusal, unknown_name
+from models.parsing import Unreadable, read_number
+from traffic.layout import Layout
+from traffic.options import MOST_COLUMNS, MOST_GROUPS, NO_COLUMN, NeedsChoice
+from traffic.reading.apply.installed import CHANNEL_COUNT, MOST_INSTALLED
+from traffic.reading.apply.rows import class_key
+from traffic.reading.cells.shapes import as_text, words
+from traffic.reading.detect import names
+from traffic.reading.detect.table import open_grid
+from traffic.reading.files.grid import Wanted
+from traffic.reading.files.sources import Source
+
+_MOST_ROWS = 5 * MOST_GROUPS
+_NOT_KNOWN = {"", "n a", "na", "nan", "null", "none", "nil", "unknown", "tbd", "tbc", "k a", "n v"}
+"""The words for a number that is not known. A dash or a question mark has no word."""
+_MOST_LISTED = 5
+
+
+def _count(text: str) -> int | None:
+    try:
+        value = read_number(text)
+    except Unreadable:
+        return None
+    # In some countries, 1.200 is twelve hundred and 1.000 a thousand.
+    is_plain = isinstance(value, int) and not text.endswith((".000", "%"))
+    return int(value) if is_plain and 0 <= value <= MOST_INSTALLED else None
+
+
+def _table(source: Source) -> list[tuple[int, list[str]]]:
+    """Return each row with its line."""
+    grid = open_grid(source, Layout(), [])
+    width = min(max(map(len, grid.head), default=0), MOST_COLUMNS)
+    if width < 2:
+        raise refusal("installed", "Needs two columns: the group, and its channels.")
+    rows: list[tuple[int, list[str]]] = []
+    for block in grid.blocks(Wanted(0, width, range(width))):
+        columns = [map(as_text, block.cells[place].tolist()) for place in range(width)]
+        rows += zip(block.lines.tolist(), map(list, zip(*columns, strict=True)), strict=True)
+        if len(rows) > _MOST_ROWS:
+            raise refusal("installed", f"Has more than the limit of {_MOST_ROWS:,} rows.")
+    return rows
+
+
+def _channels_place(head: Sequence[str], numeric: list[int], wanted: str | None) -> int:
+    if wanted and wanted.casefold() != NO_COLUMN:
+        for place, name in enumerate(head):
+            if words(wanted) in (words(name), str(place + 1)):
+                return place
+        raise refusal("installed_column", unknown_name(wanted, filter(None, head), "column"))
+    ranks = {
+        place: rank
+        for place in numeric
+        if (rank := names.rank(head[place], "installed")) is not None
+    }
+    best = [place for place, rank in ranks.items() if rank == min(ranks.values())] or numeric
+    if not best:
+        raise refusal("installed", f"No column beside the groups holds {CHANNEL_COUNT}.")
+    if len(best) > 1:
+        choices = {str(place + 1): head[place] or f"Column {place + 1}" for place in best}
+        raise NeedsChoice(
+            "installed_column", "Choose the column with the installed channels.", choices
+        )
+    return best[0]
+
+
+def _listed(labels: list[str]) -> str:
+    listed = ", ".join(map(quoted, labels[:_MOST_LISTED]))
+    more = len(labels) - _MOST_LISTED
+    return f"{listed} and {more:,} more" if more > 0 else listed
+
+
+def installed_in_table(
+    source: Source, labels: Sequence[str], wanted: str | None, notes: list[str]
+) -> dict[str, int]:
+    """Its column of groups is the one that names most of the export's."""
+    try:
+        rows = _table(source)
+    except InputError as error:
+        raise refusal("installed", error.problems[0].message) from None
+    known = {class_key(label): label for label in labels}
+    places = range(len(rows[0][1]) if rows else 0)
+    matches = [len({class_key(row[place]) for _, row in rows} & known.keys()) for place in places]
+    if not any(matches):
+        message = f"Names none of the export's groups, such as {quoted(labels[0])}."
+        raise refusal("installed", message)
+    key = matches.index(max(matches))
+    others = [place for place in places if place != key]
+    first = next(
+        n
+        for n, (_, row) in enumerate(rows)
+        if class_key(row[key]) in known
+        or (row[key] and any(row[place].isdecimal() for place in others))
+    )
+    head = rows[first - 1][1] if first else [""] * len(places)
+    rows = rows[first:]
+    numeric = [place for place in others if any(row[place][:1].isdecimal() for _, row in rows)]
+    place = _channels_place(head, numeric, wanted)
+    found: dict[str, int] = {}
+    strangers = []
+    unknown = []
+    for line, row in rows:
+        label = known.get(class_key(row[key]))
+        count = _count(row[place])
+        if label is None:
+            if row[key] and count is not None:
+                strangers.append(row[key])
+        elif count is None and words(row[place]) in _NOT_KNOWN:
+            unknown.append(label)
+        elif count is None:
+            message = f"Line {line} has {quoted(row[place])}, which is not {CHANNEL_COUNT}."
+            raise refusal("installed", message)
+        elif found.setdefault(label, count) != count:
+            raise refusal(
+                "installed",
+                f"Line {line} gives {quoted(label)} {count} channels, and an earlier one {found[label]}.",
+            )
+    if strangers:
+        listed = _listed(strangers)
+        notes.append(
+            f"The export has no traffic under these names of the installed channels: {listed}."
+        )
+    if unknown := [label for label in unknown if label not in found]:
+        notes.append(f"The table of installed channels gives no number for {_listed(unknown)}.")
+    return found
