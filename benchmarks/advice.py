@@ -45,9 +45,11 @@ def reading_of(traffic: Calls | Intervals, **facts: Any) -> Reading:
 
 def generated(case: Case, groups: int, random: Random) -> Reading:
     """A file of many groups, with its times rounded to seconds as most exports have them."""
-    kind, step = case.kind, case.step
+    kind = case.kind
+    step = case.step
     labels = [f"g{place}" for place in range(groups)]
-    starts, amounts = [], []
+    starts = []
+    amounts = []
     for _ in labels:
         start, seconds = map(np.concatenate, zip(*kind.measured_days(random), strict=True))
         edges = np.arange(MONDAY, (start[-1] // DAY + 1) * DAY + 1, step)
@@ -59,7 +61,8 @@ def generated(case: Case, groups: int, random: Random) -> Reading:
         else:
             amounts.append((_carried(start, seconds, edges) / step).round(4))
     classes = np.arange(groups).repeat([len(start) for start in starts])
-    start, amount = np.concatenate(starts), np.concatenate(amounts)
+    start = np.concatenate(starts)
+    amount = np.concatenate(amounts)
     traffic: Calls | Intervals = Calls(start, classes, labels, amount)
     if case.file == "counts":
         traffic = Intervals(start, classes, labels, step, amount, None, None)

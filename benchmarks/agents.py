@@ -11,7 +11,8 @@ from service.agents import staff
 from traffic.observations import Calls, Reading
 from traffic.options import AgentOptions
 
-TARGET, ANSWER_SECONDS = 0.8, 20
+TARGET = 0.8
+ANSWER_SECONDS = 20
 _BUSY_SHARE = 0.25
 """A quarter hour is busy if it has at least this share of the busiest one's calls."""
 _UNDERSTAFFED = 0.75

@@ -11,7 +11,8 @@ from scipy.special import gammaincinv
 Floats = NDArray[np.float64]
 Random = np.random.Generator
 
-HOUR, DAY = 3600, 86400
+HOUR = 3600
+DAY = 86400
 MONDAY = 1741564800
 PEAK = 11.5 * HOUR
 MINUTES = (np.arange(1440) + 0.5) * 60
@@ -130,7 +131,8 @@ class Kind:
     def true_service(self, agents: Floats, answer: float, days: int) -> tuple[Floats, Floats]:
         """For each quarter hour of fresh days: the calls offered, and those answered in time."""
         random = np.random.default_rng(1)
-        offered, in_time = np.zeros(96), np.zeros(96)
+        offered = np.zeros(96)
+        in_time = np.zeros(96)
         for factor in self.day_factors(random, days, evenly=True):
             start, seconds = self.day(random, factor)
             waits, is_answered = self.queue(random, start, seconds, agents)
@@ -172,7 +174,9 @@ def _answer_times(
     """A call starts when fewer agents are busy than its quarter hour has, and none is cut off."""
     answered = np.full(len(start), np.inf)
     ends = [np.inf]
-    arrived, head, now = 0, 0, 0.0
+    arrived = 0
+    head = 0
+    now = 0.0
     while head < len(start) and now < DAY:
         while head < arrived and len(ends) - 1 < agents[int(now // 900)]:
             if now - start[head] <= patience[head]:
