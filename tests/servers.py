@@ -72,7 +72,7 @@ class Process:
 
     @property
     def log(self):
-        return self.log_path.read_text()
+        return self.log_path.read_text(errors="replace")
 
     def family(self):
         with suppress(psutil.Error):

@@ -15,6 +15,7 @@ from tests.windows.prepare import PACKAGES, PYTHON
 PRODUCT = [
     "assets",
     "docs",
+    "examples",
     "models",
     "pages",
     "service",
@@ -108,6 +109,8 @@ class Windows:
         """Wine's Python cannot write to a file of Linux, so the log goes through a pipe."""
         piped = ["sh", "-c", ': | "$@" 2>&1 | cat', "sh", *self.python, "app.py"]
         settings = {"cache_dir": r"C:\Zoë's Dokumente\cache", "variables": self.variables}
+        # Wine holds up the server while it starts a process, for many seconds on a busy machine.
+        settings["abandon_seconds"] = 120
         port = free_port()
         place = {"port": port, "arguments": ["--port", str(port)], "cwd": self.clone}
         # Under Wine, Python's first imports take several times as long.

@@ -29,11 +29,17 @@ def plan_here(export):
     return to_json(estimate_document(plan_traffic(export, PlanOptions()), 0))
 
 
-def assert_close(found, expected_json):
+def _roughly(row):
     """Another compiler and another C library round differently."""
+    return {
+        name: pytest.approx(cell, rel=1e-6, abs=1e-9) if isinstance(cell, float) else cell
+        for name, cell in row.items()
+    }
+
+
+def assert_close(found, expected_json):
     expected = json.loads(expected_json)
-    assert found["values"] == pytest.approx(expected["values"], rel=1e-6, abs=1e-9)
+    assert found["values"] == _roughly(expected["values"])
     assert found["tables"].keys() == expected["tables"].keys()
     for name, rows in expected["tables"].items():
-        for found_row, row in zip(found["tables"][name], rows, strict=True):
-            assert found_row == pytest.approx(row, rel=1e-6, abs=1e-9), name
+        assert found["tables"][name] == list(map(_roughly, rows)), name
