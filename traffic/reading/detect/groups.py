@@ -10,7 +10,7 @@ import numpy as np
 from models.declaration import quoted
 from traffic.observations import Indices
 from traffic.options import NeedsChoice
-from traffic.reading.cells.shapes import groups_of, labels_of
+from traffic.reading.cells.shapes import groups_of, labels_of, words
 from traffic.reading.detect import names
 from traffic.reading.detect.draft import MOST_CHOICES, Draft
 from traffic.reading.detect.fields import Field, joined
@@ -22,6 +22,7 @@ _NO_NAMES = re.compile(
     r"|busy|failed|completed?|success\w*|aband\w*|missed|tcp|udp|icmp|[\d\W]*"
 )
 _ROWS_OF_A_GROUP = 5
+_FEW_VALUES = 10
 _MOST_COMPARED_NAMES = 300
 
 
@@ -33,19 +34,20 @@ def looks_measured(field: Field) -> bool:
     """Measurements have fractions, or get rarer as they get larger. The numbers of groups do not."""
     if field.is_spelt or (field.stretch and field.rank("class") is None):
         return True
-    if not field.is_number:
-        return False
     values, counts = np.unique(field.numbers[np.isfinite(field.numbers)], return_counts=True)
-    is_written_with_decimals = bool(re.fullmatch(r"\d+[.,]\d0", field.example))
-    if len(values) <= 10:
+    has_rare_values = len(values) > _FEW_VALUES and np.mean(counts <= 2) > 0.15
+    if not field.is_number or not has_rare_values:
         return False
-    thins_out = (
-        np.corrcoef(np.arange(len(values)), np.log(counts))[0, 1] < -0.4
-        if np.ptp(counts)
-        else False
-    )
-    is_rare_often = np.mean(counts <= 2) > 0.15
-    return bool(is_rare_often and (thins_out or not field.is_whole or is_written_with_decimals))
+    if not field.is_whole or re.fullmatch(r"\d+[.,]\d0", field.example):
+        return True
+    trend = np.corrcoef(np.arange(len(values)), np.log(counts))[0, 1] if np.ptp(counts) else 0
+    return bool(trend < -0.4)
+
+
+def _standing(draft: Draft, field: Field) -> tuple[bool, ...]:
+    """A likely name comes first, then one for what is being sized, and then any that has its own."""
+    preferred = "agents" if draft.purpose == "agents" else "channels"
+    return field.rank("class") != 0, kind(field) != preferred, kind(field) not in _OWN
 
 
 def named_classes(draft: Draft) -> list[Field]:
@@ -55,15 +57,7 @@ def named_classes(draft: Draft) -> list[Field]:
         for field in draft.free()
         if (field.rank("class") is not None or kind(field) in _OWN) and not looks_measured(field)
     ]
-    preferred = "agents" if draft.purpose == "agents" else "channels"
-    return sorted(
-        named,
-        key=lambda field: (
-            field.rank("class") != 0,
-            kind(field) != preferred,
-            kind(field) not in _OWN,
-        ),
-    )
+    return sorted(named, key=lambda field: _standing(draft, field))
 
 
 def _has_names(field: Field) -> bool:
@@ -72,14 +66,14 @@ def _has_names(field: Field) -> bool:
 
 
 def _could_name_groups(draft: Draft, field: Field) -> bool:
-    is_repeated = field.distinct * _ROWS_OF_A_GROUP <= len(field.filled)
-    if (
-        not is_repeated
-        or field.name == FILE
-        or field.calendar
-        or field.is_clock
-        or field.is_weekday
-    ):
+    is_time = field.calendar or field.is_clock or field.is_weekday
+    if is_time or field.name == FILE:
+        return False
+    if kind(field) in _OWN:
+        # Its numbers look measured. But "Queue" may be a wait, and "Cell" or "Queue ID" hardly.
+        is_id = kind(field) == "channels" or words(field.name).endswith(("id", "no", "number"))
+        return field.is_whole and is_id
+    if field.distinct * _ROWS_OF_A_GROUP > len(field.filled):
         return False
     if kind(field) == "place":
         return not looks_measured(field)
@@ -128,11 +122,7 @@ def choose_call_groups(draft: Draft, must_be_sure: bool, is_vouched_for: bool) -
         draft.take("class", named[:1])
         return
     own = [field for field in named if kind(field) in _OWN]
-    rivals = [
-        field
-        for field in own
-        if (kind(field), field.rank("class") == 0) == (kind(own[0]), own[0].rank("class") == 0)
-    ]
+    rivals = [field for field in own if _standing(draft, field) == _standing(draft, own[0])]
     choices = _varying(draft, rivals) or _varying(draft, own)[:1]
     if not choices and not draft.export:
         unclear = [field for field in draft.free() if _could_name_groups(draft, field)]
@@ -167,10 +157,9 @@ def settle_own_channels(draft: Draft, must_be_sure: bool, was_open: bool) -> Non
 
 
 def _bare(label: str) -> str:
+    """Keep only the letters without their accents, and the numbers. 1-23 stays apart from 12-3."""
     letters = unicodedata.normalize("NFKD", label.casefold())
-    return " ".join(
-        re.findall(r"\d+|[^\W\d_]+", letters.encode("ascii", "ignore").decode() or letters)
-    )
+    return "".join(re.findall(r"[^\W_]|(?<=\d)[\W_](?=\d)", letters))
 
 
 def note_near_names(draft: Draft, labels: list[str], classes: Indices) -> None:
@@ -178,9 +167,7 @@ def note_near_names(draft: Draft, labels: list[str], classes: Indices) -> None:
     sizes = dict(zip(labels, np.bincount(classes, minlength=len(labels)).tolist(), strict=True))
     alike = defaultdict(list)
     for label in filter(sizes.get, labels):
-        alike[
-            _bare(label).replace(" ", "") if not re.search(r"\d\D+\d", label) else _bare(label)
-        ].append(label)
+        alike[_bare(label)].append(label)
     pairs = [own[:2] for own in alike.values() if len(own) > 1]
     worded = [
         label for label in labels[:_MOST_COMPARED_NAMES] if len(label) > 4 and label.isalpha()
