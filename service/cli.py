@@ -182,20 +182,18 @@ def _with_flags(*declared: Input) -> Callable[[Command], Command]:
 
     def add(command: Command) -> Command:
         signature = inspect.signature(command)
-        parameters = [
-            each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD
-        ]
-        for each in declared:
-            listed = f" One of {', '.join(each.options)}." if each.options else ""
-            kind_of_text = "FILE" if each.name == "layout" else "TEXT"
-            metavar = "NUMBER" if each.is_number else kind_of_text
+        parameters = [own for own in signature.parameters.values() if own.kind != own.VAR_KEYWORD]
+        for flag in declared:
+            listed = f" One of {', '.join(flag.options)}." if flag.options else ""
+            kind_of_text = "FILE" if flag.name == "layout" else "TEXT"
+            metavar = "NUMBER" if flag.is_number else kind_of_text
             option = typer.Option(
-                _flag(each.name), help=each.wording.help + listed, metavar=metavar
+                _flag(flag.name), help=flag.wording.help + listed, metavar=metavar
             )
             kind = Annotated[str | None, option]
             parameters.append(
                 inspect.Parameter(
-                    each.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind
+                    flag.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind
                 )
             )
         command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
@@ -215,10 +213,10 @@ def _naming_flags() -> Iterator[None]:
         raise refusal(flag, message) from None
     except InputError as error:
         problems = [
-            each
-            if each.field == "file" or each.field[0] == "-"
-            else replace(each, field=_flag(each.field))
-            for each in error.problems
+            problem
+            if problem.field == "file" or problem.field[0] == "-"
+            else replace(problem, field=_flag(problem.field))
+            for problem in error.problems
         ]
         raise InputError(*problems) from None
 

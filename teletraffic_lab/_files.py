@@ -50,7 +50,7 @@ def _reading(
     if not listed:
         raise refusal("file", "Needs at least one file.")
     with scratch_folder() as folder, progress_bar("Reading") as show, listening(show):
-        paths = [_path(each, "file", folder) for each in listed]
+        paths = [_path(file, "file", folder) for file in listed]
         try:
             yield paths, None if installed is None else _path(installed, "installed", folder)
         except NeedsChoice as question:

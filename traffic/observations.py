@@ -16,7 +16,8 @@ from solvers.arrays import Floats
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.signedinteger[Any]]
 
-HOUR, DAY = 3600, 86400
+HOUR = 3600
+DAY = 86400
 TYPICAL_DAY = 10959 * DAY
 """A Monday, on which a file without dates is put."""
 
@@ -29,10 +30,10 @@ class Observations:
     """The name of each class."""
 
     def only(self, place: int) -> Self:
-        """The rows of one class."""
+        """Keep the rows of one class."""
         own = self.classes == place
         rows = {
-            name: each[own] for name, each in vars(self).items() if isinstance(each, np.ndarray)
+            name: array[own] for name, array in vars(self).items() if isinstance(array, np.ndarray)
         }
         return replace(self, **rows)
 
@@ -82,6 +83,6 @@ def spell(clock: float, unit: str = "s") -> str:
 
 
 def ranks(values: NDArray[np.generic]) -> tuple[Indices, int]:
-    """For each value its place among the distinct ones, in rising order, and how many those are."""
+    """Return for each value its place among the distinct ones, in rising order, and how many those are."""
     distinct, places = np.unique(values, return_inverse=True)
     return places, len(distinct)

@@ -79,7 +79,7 @@ class NeedsChoice(InputError):
         self.choices = choices or {}
 
     def with_choices(self, written: Callable[[str], str]) -> str:
-        """The question, and a line for each way to answer it. `written` says how a value is given."""
+        """Write the question, and a line for each way to answer it. `written` says how a value is given."""
         ways = [f"  {written(value)}  ({label})" for value, label in self.choices.items()]
         return "\n".join([self.problems[0].message, *(ways or [f"  {written('VALUE')}"])])
 
@@ -102,8 +102,9 @@ def find_zone(name: str) -> tzinfo:
 
 
 def chosen_days(text: str) -> tuple[set[int], list[tuple[date, date]]]:
-    """The weekdays, with Monday as 0, and the ranges of dates that `days` names."""
-    weekdays, ranges = set[int](), []
+    """Return the weekdays, with Monday as 0, and the ranges of dates that `days` names."""
+    weekdays = set[int]()
+    ranges = []
     for piece in re.split(
         r"[,;\s]+", re.sub(r"\s*(\.\.|\bto\b)\s*", "..", text.lower()).strip(",; ")
     ):
@@ -125,7 +126,7 @@ def chosen_days(text: str) -> tuple[set[int], list[tuple[date, date]]]:
 
 
 def _column(label: str, holds: str, summed: bool = False) -> Any:
-    several = " Join several with + for their sum." * summed
+    several = " Join several with + for their sum." if summed else ""
     help = f"The column with {holds}: its name, its number from 1, or {NO_COLUMN}.{several}"
     return parameter(None, label, help, blank="From the file")
 
@@ -244,7 +245,7 @@ class TrafficOptions(Parameters):
 
     @classmethod
     def typed(cls, given: Mapping[str, Any]) -> Self:
-        """From a query or flags, in which a number is a text such as 1%."""
+        """Parse a query or flags, in which a number is a text such as 1%."""
         return cls.parse(read_numbers(cls, given))
 
     @field_validator("days")
@@ -274,7 +275,7 @@ class TrafficOptions(Parameters):
 
     @staticmethod
     def asking(field: str, message: str, *values: str) -> NeedsChoice:
-        """A question with the option's own choices, or some of them."""
+        """Make a question with the option's own choices, or some of them."""
         choices = inputs(TrafficOptions)[field].wording.choices
         return NeedsChoice(field, message, {value: choices[value] for value in values or choices})
 

@@ -46,7 +46,8 @@
     const reply = await uploader.send(parts, typed());
     if (!reply) return;
     for (const name of FIELDS) {
-      lab.byId(`plan-problem-${name}`).textContent = reply.problems?.find((each) => each.field === name)?.message ?? "";
+      lab.byId(`plan-problem-${name}`).textContent =
+        reply.problems?.find((problem) => problem.field === name)?.message ?? "";
     }
     if (!reply.document) return;
     shown = reply.document;

@@ -75,7 +75,7 @@
   lab.source = () =>
     measured && {
       name: files
-        .map((each) => each.name)
+        .map((file) => file.name)
         .join(", ")
         .slice(0, 2000),
       measured,

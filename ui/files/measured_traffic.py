@@ -84,10 +84,10 @@ class Measured(BaseModel):
     @property
     def classes(self) -> list[Class]:
         """Those with any load, the heaviest first."""
-        loaded = [each for each in self.tables.classes if each.load]
+        loaded = [group for group in self.tables.classes if group.load]
         if not loaded:
             raise refusal("file", "The busy hour has no load, so there is nothing to fill in.")
-        return sorted(loaded, key=lambda each: -each.load)
+        return sorted(loaded, key=lambda group: -group.load)
 
     @property
     def remarks(self) -> list[str]:
@@ -102,7 +102,7 @@ class Measured(BaseModel):
         return [*loads[: most - 1], sum(loads[most - 1 :])]
 
     def called(self, pattern: str) -> list[Class]:
-        return [each for each in self.classes if re.search(pattern, each.name, re.IGNORECASE)]
+        return [group for group in self.classes if re.search(pattern, group.name, re.IGNORECASE)]
 
     @property
     def traffic_range(self) -> list[float]:
@@ -126,6 +126,6 @@ class Source(BaseModel):
 
 
 def listed(classes: list[Class]) -> str:
-    return ", ".join(f"'{each.name[:40]}'" for each in classes[:4]) + (
+    return ", ".join(f"'{group.name[:40]}'" for group in classes[:4]) + (
         " and others" if len(classes) > 4 else ""
     )

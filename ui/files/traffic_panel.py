@@ -22,6 +22,7 @@ from ui.result.components import answer_block, notes_block, spoken_rows
 from ui.result.wording import busy_hour, profile
 
 _NOTABLY_MORE = 1.01
+_MOST_OFFERED_GROUPS = 6
 
 
 def _filled(page: Page, measured: Measured, study: Study[Any]) -> Texts:
@@ -34,7 +35,7 @@ def _filled(page: Page, measured: Measured, study: Study[Any]) -> Texts:
 
 
 def is_filled_from(page: Page, measured: Measured, scenario: Scenario) -> bool:
-    """Whether the scenario has the file's traffic. Targets and sizes are the user's own."""
+    """Tell whether the scenario has the file's traffic. Targets and sizes are the user's own."""
     try:
         filled = _filled(page, measured, scenario.study)
     except InputError:
@@ -50,7 +51,7 @@ def is_filled_from(page: Page, measured: Measured, scenario: Scenario) -> bool:
 
 
 def _offers(site: Site, page: Page, measured: Measured, typed: dict[str, Texts]) -> dict[str, str]:
-    """An address for each study. Inputs that the user has set in it are kept where they still fit.
+    """Make an address for each study. Inputs that the user has set in it are kept where they still fit.
 
     The growth belongs to the traffic, so it goes along to every study that has one.
     """
@@ -72,8 +73,9 @@ def _offers(site: Site, page: Page, measured: Measured, typed: dict[str, Texts])
 
 
 def warnings_for(page: Page, measured: Measured) -> list[str]:
-    """What the traffic has that a model may not allow for."""
-    values, use = measured.values, page.traffic
+    """Say what the traffic has that a model may not allow for."""
+    values = measured.values
+    use = page.traffic
     warnings = []
     if values.ceiling and values.offered_load > _NOTABLY_MORE * values.load:
         warnings.append(
@@ -105,16 +107,16 @@ def _folded_table(title: str, rows: list[dict[str, Any]]) -> list[Any]:
 def _group_question(measured: Measured) -> dict[str, Any]:
     """Groups that have channels of their own must not be sized as one."""
     named = [
-        each
-        for each in measured.tables.classes
-        if not re.fullmatch(r"\([\d,]+ others\)", each.name)
+        group
+        for group in measured.tables.classes
+        if not re.fullmatch(r"\([\d,]+ others\)", group.name)
     ]
-    busiest = sorted(named, key=lambda each: -each.own_load)[:6]
+    busiest = sorted(named, key=lambda group: -group.own_load)[:_MOST_OFFERED_GROUPS]
     return {
         "question": "This file has several groups. If each has channels of its own, they must be sized one by one.",
         "groups": {
-            each.name: f"Only {each.name[:40]}: {number(each.own_load)} E from {each.own_busy_hour_start}"
-            for each in busiest
+            group.name: f"Only {group.name[:40]}: {number(group.own_load)} E from {group.own_busy_hour_start}"
+            for group in busiest
         },
     }
 
@@ -146,7 +148,7 @@ def present_traffic(
             )
         ]
     tables = measured.tables
-    classes = [each.model_dump(by_alias=True) for each in tables.classes]
+    classes = [row.model_dump(by_alias=True) for row in tables.classes]
     return {
         "addresses": addresses,
         "summary": answer_block(busy_hour(measured), site.prefix),

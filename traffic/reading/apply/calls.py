@@ -88,7 +88,8 @@ class CallRows:
 
     def _read_times(self) -> tuple[Floats, Floats | None]:
         """Return each row's time, and the seconds from its start to its end if they are used."""
-        rows, layout = self.rows, self._layout
+        rows = self.rows
+        layout = self._layout
         column = rows.sheet.column(self.anchor.time)
         if layout.starts_at_answer:
             rows.skip(are_empty(column.cells), "the call was not answered", column, excused=True)
@@ -107,7 +108,8 @@ class CallRows:
         return clock, span
 
     def _read_durations(self, keys: list[str], span: Floats | None) -> Floats:
-        rows, layout = self.rows, self._layout
+        rows = self.rows
+        layout = self._layout
         seconds, is_empty = read_durations(rows, layout, keys)
         if not (layout.blank_is_zero or layout.no_talk == "abandoned"):
             seconds[is_empty & ~self.abandoned] = np.nan
@@ -150,7 +152,8 @@ class CallRows:
         self.rows.skip(skipped, reason, column, excused)
 
     def _paired_events(self) -> Floats:
-        rows, layout = self.rows, self._layout
+        rows = self.rows
+        layout = self._layout
         ids = np.zeros(len(rows.kept), np.intp)
         for key in layout.columns("call"):
             ids = paired(ids, groups_of(rows.sheet.column(key).cells)[0])
@@ -177,7 +180,8 @@ class CallRows:
         return np.where(abandoned & (seconds > 0) & ~(waited > 0), seconds, waited)
 
     def _sentence(self, merged: bool) -> str:
-        rows, layout = self.rows, self._layout
+        rows = self.rows
+        layout = self._layout
         time = rows.names([self.anchor.time])
         durations = layout.columns("duration")
         if durations:

@@ -107,7 +107,8 @@ class IntervalRows:
         """Keep one row for each interval of a series, and find the one before each."""
         if clash := self.clash():
             raise refusal("file", f"{clash} Keep one row for each interval and class.")
-        rows, steps = self.rows, self.steps
+        rows = self.rows
+        steps = self.steps
         repeated = repeats_of(paired(steps.slots, self.series), rows.kept)
         column = rows.sheet.column(self.anchor.time)
         rows.skip(repeated, "an earlier row has the same interval", column, excused=True)

@@ -37,7 +37,8 @@ def repeats_of(keys: Indices, kept: Mask) -> Mask:
 
 def repeats_within_files(rows: Rows) -> Mask:
     """Find the rows that are the same in every column as an earlier one of their own file."""
-    hashes, origins = rows.sheet.hashes, rows.sheet.origins
+    hashes = rows.sheet.hashes
+    origins = rows.sheet.origins
     if len(origins.file_names) > 1:
         hashes = hashes + origins.files(np.arange(len(hashes)))
     return repeats_of(hashes, rows.kept)

@@ -60,8 +60,10 @@ _RANGE = re.compile(
     r"(?P<h>00?):(?P<m>00)(?(2):00)(?: ?(?P<half>[ap])m)?"
 )
 _ISO_RANGE = re.compile(r"(?P<opening>0000-00-00t[^/]+)/(?:0000-00-00t|pt)[^/]+")
-_FIRST_EPOCH, _LAST_EPOCH = 6.3e8, 4.1e9
-_FIRST_SERIAL, _LAST_SERIAL = 32874, 73050
+_FIRST_EPOCH = 6.3e8
+_LAST_EPOCH = 4.1e9
+_FIRST_SERIAL = 32874
+_LAST_SERIAL = 73050
 _SERIAL_OF_1970 = 25569
 _MONTH_STARTS = (
     np.arange("1900-01", "2200-02", dtype="datetime64[M]").astype("datetime64[D]").astype(int)
@@ -121,7 +123,8 @@ def _from_packed_digits(number: Floats) -> Floats | None:
         return None
     for packed in (number * 100, number + 2e11):
         days = days_of(packed // 1e8, packed // 1e6 % 100, packed // 1e4 % 100)
-        hour, minute = packed // 100 % 100, packed % 100
+        hour = packed // 100 % 100
+        minute = packed % 100
         if (np.isfinite(days) & (hour <= 24) & (minute < 60) & (packed < 2.1e11))[known].all():
             return days * DAY + hour * 3600 + minute * 60
     return None

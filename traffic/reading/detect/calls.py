@@ -105,9 +105,9 @@ class _Chooser:
         if not draft.is_set("duration") and not (draft.chosen("end") and timing.start):
             timing.parts = _export_columns(draft, "duration")
         is_billed_time = [compact(part.name) for part in timing.parts] == ["billsec"]
-        if is_billed_time and not draft.is_set("start"):
-            for place in places_of(_ANSWER, draft.sheet.names)[:1]:
-                timing.start = self._moments.of(draft.all[place])
+        answers = places_of(_ANSWER, draft.sheet.names)
+        if is_billed_time and answers and not draft.is_set("start"):
+            timing.start = self._moments.of(draft.all[answers[0]])
         return timing if timing.is_lasting else None
 
     def _around_a_duration(self, has_starts: bool, ends: list[Moment]) -> _Timing | None:
@@ -139,7 +139,8 @@ class _Chooser:
         if draft.chosen("duration") or not all(np.isfinite(own.sample).any() for own in every):
             return None
         every = sorted(every, key=lambda own: np.nanmedian(own.sample))
-        first, last = every[0], every[-1]
+        first = every[0]
+        last = every[-1]
         span = first.until(last)
         span = span[np.isfinite(span)]
         if len(span) < 6 or span.min() < 0 or _WITHIN_CALL.search(last.field.name.lower()):
@@ -149,7 +150,8 @@ class _Chooser:
         return _Timing(first, last) if is_believable and is_start and span.std() > 1 else None
 
     def _start_and_end(self) -> _Timing:
-        draft, moments = self._draft, self._moments
+        draft = self._draft
+        moments = self._moments
         starts = moments.named("start")
         ends = moments.named("end")
         is_open = len(starts) != 1 and not draft.is_set("start")
@@ -229,7 +231,8 @@ class _Chooser:
         if known := self._of_export():
             return known
         timing = self._start_and_end()
-        start, end = timing.start, timing.end
+        start = timing.start
+        end = timing.end
         if start and not end and take_events(draft, start, self._amounts, self._moments.fields):
             return _Timing(start, None, draft.chosen("duration"))
         span = start.until(end) if start and end else None

@@ -157,7 +157,8 @@ def _check_mean(
     mean = float(np.minimum(seconds, 20 * np.quantile(seconds, 0.9)).mean())
     least, most = BELIEVABLE_SECONDS[kind_of_traffic(draft)]
     if not guessed:
-        least, most = 0, LONGEST_HOLDING_SECONDS // 2
+        least = 0
+        most = LONGEST_HOLDING_SECONDS // 2
     if not least <= mean <= most:
         unit = layout.units[parts[0].key]
         raise ask_unit(

@@ -25,7 +25,8 @@ def misfit(change: str) -> InputError:
 
 def check_headers(draft: Draft) -> None:
     """Columns may be added or moved, unless the layout knows them only by their places."""
-    saved, sheet = draft.given, draft.sheet
+    saved = draft.given
+    sheet = draft.sheet
     names = sheet.header.names
     if bool(saved.across) != bool(sheet.files[0].across):
         raise misfit(f"The columns are no longer {saved.across}.")

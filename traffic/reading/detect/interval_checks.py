@@ -51,7 +51,8 @@ def settle_interval_units(draft: Draft) -> None:
 
 def _scatter(neighbours: Neighbours, values: Floats) -> float:
     """Estimate the variance of a value over its mean without the trend. For erlangs it is below 1."""
-    earlier, later = neighbours.earlier, neighbours.later
+    earlier = neighbours.earlier
+    later = neighbours.later
     adjoining = later[:-1] == earlier[1:]
     bends = np.diff(values[later] - values[earlier])[adjoining]
     level = values[later[:-1]][adjoining]

@@ -219,8 +219,8 @@ class Moments:
             for field in draft.best("quarter", draft.free())
             if field.is_whole and np.nanmax(field.numbers) - np.nanmin(field.numbers) == 3
         ]
-        parts = [field for field in minutes[:1] if np.nanmax(field.numbers) < 60]
-        parts = draft.chosen("minute") or parts or ([] if minutes else quarters)
+        of_the_hour = [field for field in minutes if np.nanmax(field.numbers) < 60]
+        parts = draft.chosen("minute") or (of_the_hour if minutes else quarters)
         if hours and parts:
             self.all = [Moment(hours[0].field, hours[0].dates, parts[0], hours[0].order)]
 

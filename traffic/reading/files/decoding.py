@@ -80,11 +80,11 @@ def _east_asian(sample: bytes) -> str | None:
         except UnicodeError:
             continue
         characters = set("".join(runs))
-        common = [each for each in characters if _is_common(each, page)]
+        common = [sign for sign in characters if _is_common(sign, page)]
         # A Western apostrophe and the letter after it would pass for one Japanese character.
         is_text = any(len(run) > 1 or min(run.encode(page)) > 0x7F for run in runs)
         if is_text and len(common) >= 0.7 * len(characters):
-            leads = [each.encode(page)[0] for each in characters]
+            leads = [sign.encode(page)[0] for sign in characters]
             is_korean = (
                 page == "gb18030" and len(leads) > 9 and 0xB0 <= min(leads) <= max(leads) <= 0xC8
             )

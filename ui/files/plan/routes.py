@@ -24,7 +24,8 @@ def plan_routes(site: Site, uploads: Uploads) -> Blueprint:
     @routes.post("/_plan")
     def upload_plan() -> Response:
         given = query()
-        wanted, title = given.pop("format", ""), given.pop("title", "")
+        wanted = given.pop("format", "")
+        title = given.pop("title", "")
         options = PlanOptions.typed(given)
         if not wanted:
             return uploads.answer(
@@ -34,7 +35,7 @@ def plan_routes(site: Site, uploads: Uploads) -> Blueprint:
             )
 
         def report(plan: dict[str, object]) -> Response:
-            source = ", ".join(each.filename or "" for each in request.files.getlist("file"))
+            source = ", ".join(file.filename or "" for file in request.files.getlist("file"))
             return attachment(
                 plan_report(plan, title, source[:2000]), "plan-report.html", "text/html"
             )
