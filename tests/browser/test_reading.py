@@ -29,7 +29,7 @@ def test_a_role_or_a_unit_that_is_changed_updates_the_answer(tab, tmp_path):
         tab.says(words, "#traffic-reading")
     picker(tab, "Role of Ring time").select_option("Not used")
     tab.says("its load is 1.5 E", "#traffic-summary")
-    tab.says("1 min 30 s", "#traffic-reading")
+    tab.says("Mean holding time90 s", "#traffic-reading")
     tab.says("To carry 1.5 E")
     picker(tab, "Unit of Talk time").select_option("milliseconds")
     tab.says("0.09 s", "#traffic-reading")

@@ -52,7 +52,7 @@ def _unit_picker(layout: Layout, role: Role | None, column: Document) -> Documen
         return None
     choices = list(UNIT_SECONDS if role == "duration" else TRAFFIC_UNITS)
     own = next((choice for choice in choices if choice.lower() == unit.lower()), unit)
-    return {"value": own, "choices": list(dict.fromkeys([own, *choices]))}
+    return {"value": own, "choices": list(dict.fromkeys([*choices, own]))}
 
 
 def _column(layout: Layout, column: Document) -> Document:
