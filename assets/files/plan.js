@@ -1,6 +1,7 @@
 // The page /plan. It opens on an example, and keeps its files for as long as the tab is open.
 {
   const TYPING_MS = 700;
+  const MOST_NAMED = 3; // The names of more files would make too long an address.
   const KNOWN = ["day_variation", "burst_peakedness", "retry_share"];
   const NUMBERS = ["target", "growth", ...KNOWN];
   const FIELDS = ["file", "installed", ...NUMBERS];
@@ -91,10 +92,12 @@
   };
 
   lab.actions.savePlan = async (format) => {
+    const source =
+      parts.file.length > MOST_NAMED ? lab.fileNames(parts.file) : parts.file.map(({ name }) => name).join(", ");
     const [route, name, more] =
       format === "xlsx"
         ? ["api/v1/plan", "plan.xlsx"]
-        : ["_plan", "plan-report.html", { title: lab.byId("plan-title").value }];
+        : ["_plan", "plan-report.html", { title: lab.byId("plan-title").value, source }];
     const before = lab.byId("plan-status").textContent;
     uploader.status("read", "Making the file…");
     const reply = await uploader.post(route, parts, { ...typed(), format, ...more });

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from flask import Blueprint, Response, request, send_file
+from flask import Blueprint, Response, send_file
 
 from service import ROOT
 from service.web.upload import Uploads, attachment, query
@@ -26,6 +26,7 @@ def plan_routes(site: Site, uploads: Uploads) -> Blueprint:
         given = query()
         wanted = given.pop("format", "")
         title = given.pop("title", "")
+        source = given.pop("source", "")
         options = PlanOptions.typed(given)
         if not wanted:
             return uploads.answer(
@@ -35,7 +36,6 @@ def plan_routes(site: Site, uploads: Uploads) -> Blueprint:
             )
 
         def report(plan: dict[str, object]) -> Response:
-            source = ", ".join(file.filename or "" for file in request.files.getlist("file"))
             return attachment(
                 plan_report(plan, title, source[:2000]), "plan-report.html", "text/html"
             )
