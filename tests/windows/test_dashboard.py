@@ -75,7 +75,7 @@ def begin_upload(server, windows):
 
 def test_a_cancelled_upload_leaves_no_file(server, windows):
     begin_upload(server, windows).close()
-    wait_for(lambda: "outcome=cancelled" in server.log)
+    wait_for(lambda: f"bytes={len(MANY_CALLS)} outcome=cancelled" in server.log)
     assert not list(windows.temporary.glob("*/upload-*"))
 
 
