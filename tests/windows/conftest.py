@@ -131,7 +131,7 @@ def windows(tmp_path_factory):
         made.install()
         yield made
     finally:
-        made.run("wineserver", "--kill", check=False)
+        made.kill("")
         shutil.rmtree(made.folder, ignore_errors=True)
 
 
