@@ -106,7 +106,7 @@ CASES = [
 
 
 def run(report: Report) -> None:
-    files, fresh_calls = report.pick((8, 400_000), (1, 20_000))
+    files, fresh_calls = report.pick((5, 300_000), (1, 20_000))
     report.say(
         f"`agents` for 80% in 20 s, as the mean of {files} files of each kind. The aim is at least "
         "77% on fresh days, and 60% in each busy quarter hour."

@@ -4,27 +4,41 @@
 """
 
 import numpy as np
+from scipy.special import betainc, betaln, gammaincc, gammaln
 
 from solvers.arrays import Floats
 
 _NEGLIGIBLE = 1e-12
 _NEVER_FULL = 1e40
 _TERMS_AT_ONCE = 4
+_LARGE = 60
+"""From so many channels on, the closed form is quicker than the sum."""
+_UNDERFLOW = 1e-200
 
 
-def lost_share(channels: Floats, load: Floats, peakedness: Floats) -> Floats:
-    """The share of the load that is lost. The three arrays have one length.
+def _closed_totals(channels: Floats, base: Floats, slope: Floats) -> Floats:
+    """This is `_summed_totals` by the negative binomial or Poisson law. It is NaN in deep overload."""
+    below = np.empty(len(base))
+    log_full = np.empty(len(base))
+    is_peaked = slope > 1e-6
+    count, mean = channels[~is_peaked], base[~is_peaked]
+    below[~is_peaked] = gammaincc(count + 1, mean)
+    log_full[~is_peaked] = count * np.log(mean) - mean - gammaln(count + 1)
+    count, share = channels[is_peaked], slope[is_peaked]
+    size = base[is_peaked] / share
+    below[is_peaked] = betainc(size, count + 1, 1 - share)
+    log_ways = -betaln(size, count + 1) - np.log(size + count)
+    log_full[is_peaked] = log_ways + size * np.log1p(-share) + count * np.log(share)
+    totals = below * np.exp(np.minimum(-log_full, 700))
+    return np.where(below > _UNDERFLOW, totals, np.nan)
 
-    With k calls in progress, calls arrive at the rate `base + slope * k`. The weights of the states
-    are summed from the full one down, for as long as they matter.
-    """
-    load = np.maximum(load, _NEGLIGIBLE)
-    base = load / peakedness
-    slope = 1 - 1 / peakedness
-    totals = np.ones(len(load))
-    links = np.arange(len(load))
+
+def _summed_totals(channels: Floats, base: Floats, slope: Floats) -> Floats:
+    """Sum the weights of the states from the full one, which has 1, down for as long as they matter."""
+    totals = np.ones(len(base))
+    links = np.arange(len(base))
     level = channels.astype(float)
-    weight = np.ones(len(load))
+    weight = np.ones(len(base))
     while len(links):
         added = np.zeros(len(links))
         for _ in range(_TERMS_AT_ONCE):
@@ -36,6 +50,21 @@ def lost_share(channels: Floats, load: Floats, peakedness: Floats) -> Floats:
         goes_on = np.flatnonzero((weight > _NEGLIGIBLE) & (weight < _NEVER_FULL) & (level > 0))
         links, level, weight = links[goes_on], level[goes_on], weight[goes_on]
         base, slope = base[goes_on], slope[goes_on]
+    return totals
+
+
+def lost_share(channels: Floats, load: Floats, peakedness: Floats) -> Floats:
+    """The share of the load that is lost. The three arrays have one length.
+
+    With k calls in progress, calls arrive at the rate `base + slope * k`.
+    """
+    load = np.maximum(load, _NEGLIGIBLE)
+    links = np.array([channels, load / peakedness, 1 - 1 / peakedness])
+    totals = np.full(len(load), np.nan)
+    if (is_large := channels >= _LARGE).any():
+        totals[is_large] = _closed_totals(*links[:, is_large])
+    is_left = np.isnan(totals)
+    totals[is_left] = _summed_totals(*links[:, is_left])
     return np.minimum((1 + (peakedness - 1) * channels / load) / totals, 1)
 
 
