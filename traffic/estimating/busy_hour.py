@@ -15,7 +15,7 @@ from traffic.observations import HOUR, Indices, Mask
 
 _Z = float(ndtri(0.975))
 _FARTHEST = 3.5
-"""Standard errors: chance hardly ever lifts any of a day's hours further above its true load."""
+"""Chance hardly ever lifts any of a day's hours by more than so many standard errors."""
 _TRIED = np.linspace(_Z, _FARTHEST, 80)
 _BEYOND = ndtr(-_FARTHEST)
 _MOST_FLATTERY = 0.15
@@ -53,14 +53,15 @@ def whole_hours(observed: Mask) -> Mask:
 
 
 def hourly(load: Floats) -> Floats:
-    """For each day and quarter, the mean load of the hour that starts then."""
+    """Give, for each day and quarter, the mean load of the hour that starts then."""
     return (_with_next_three(load) / 4).reshape(-1, QUARTERS)
 
 
 def find_busy_hour(measured: Measured, load: Floats, chosen_days: Mask) -> BusyHour:
     """An hour belongs to the day on which it starts."""
     whole = whole_hours(measured.observed).reshape(-1, QUARTERS) & chosen_days[:, None]
-    whole = whole if measured.may_start is None else whole & measured.may_start
+    if measured.may_start is not None:
+        whole &= measured.may_start
     days = whole.sum(axis=0)
     if not days.any():
         raise refusal(
@@ -102,7 +103,6 @@ def allow_for_choice(found: Estimate, error: float, lead: float) -> Estimate:
     if not error > 0:
         return found
     gap = max(lead / error, 1e-6)
-
     tail = (ndtr(-_TRIED) - _BEYOND) / (ndtr(gap - _TRIED) - _BEYOND)
     errors = np.interp(-0.025, -tail, _TRIED)
     half = np.sqrt((found.value - found.lower) ** 2 + (errors**2 - _Z**2) * error**2)
@@ -123,13 +123,15 @@ def flattery(hour: BusyHour, load: float, noise: float) -> float:
 
 
 def busy_load(series: Series, hour: BusyHour, lead: float) -> Estimate:
-    days, noise = hour.sums(series.load) / 4, series.noise(HOUR)
+    days = hour.sums(series.load) / 4
+    noise = series.noise(HOUR)
     found = daily_mean(days, noise)
     return allow_for_choice(found, float(np.sqrt(noise * found.value / len(days))), lead)
 
 
 def busy_rate(arrivals: Floats, hour: BusyHour, inflation: float, load: float) -> Estimate:
-    days, noise = hour.sums(arrivals) / HOUR, inflation / HOUR
+    days = hour.sums(arrivals) / HOUR
+    noise = inflation / HOUR
     found = daily_mean(days, noise)
     lead = hour.lead * found.value / load if load and found.value else np.inf
     return allow_for_choice(found, float(np.sqrt(noise * found.value / len(days))), lead)

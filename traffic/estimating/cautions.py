@@ -2,18 +2,26 @@
 
 import numpy as np
 
+from solvers.arrays import Floats
 from traffic.estimating.busy_hour import BusyHour
 from traffic.estimating.dispersion import is_bursty
 from traffic.estimating.series import QUARTER, Measured, Series
 from traffic.observations import HOUR, Mask, spell
 
 FEW_DAYS = 5
+_ERRORS = 4
+"""A difference is remarked on only if it is so many standard errors."""
+_NOTABLE_CV = 0.3
+_NOTABLE_HOLDING = 0.15
+_MOST_OUTAGES = 3
 
 
 def is_non_exponential(measured: Measured) -> bool:
     """Exponential times have a coefficient of variation of 1, give or take 1/√n."""
-    cv, count = measured.holding_cv, len(measured.classes)
-    return cv is not None and bool(abs(cv - 1) > max(0.3, 4 / np.sqrt(count)))
+    if measured.holding_cv is None:
+        return False
+    chance = _ERRORS / np.sqrt(len(measured.classes))
+    return bool(abs(measured.holding_cv - 1) > max(_NOTABLE_CV, chance))
 
 
 def about_model(measured: Measured, series: Series, hour: BusyHour) -> list[str]:
@@ -30,10 +38,11 @@ def about_model(measured: Measured, series: Series, hour: BusyHour) -> list[str]
             f"{measured.holding_cv:.2f} times their mean, where exponential gives 1."
         )
     if measured.holding and series.work is not None and series.arrivals is not None:
-        count, usual = hour.sums(series.arrivals).sum(), measured.holding.value
+        count = hour.sums(series.arrivals).sum()
+        usual = measured.holding.value
         busy = hour.sums(series.work).sum() / count if count else usual
-        chance = 4 * (measured.holding_cv or 1) / np.sqrt(count or 1)
-        if abs(busy - usual) > usual * max(0.15, chance):
+        chance = _ERRORS * (measured.holding_cv or 1) / np.sqrt(count or 1)
+        if abs(busy - usual) > usual * max(_NOTABLE_HOLDING, chance):
             notes.append(
                 f"The mean holding time is {busy:.4g} s in the busy hour, "
                 f"but {usual:.4g} s over the whole file."
@@ -41,14 +50,22 @@ def about_model(measured: Measured, series: Series, hour: BusyHour) -> list[str]
     return notes
 
 
+def _peak_days(loads: Floats, noise: float) -> int:
+    """Count the days with over twice the usual load, beyond chance."""
+    usual = np.median(loads)
+    error = np.sqrt(usual * np.nan_to_num(noise))
+    return int(np.count_nonzero(loads > 2 * usual + _ERRORS * error))
+
+
 def about_days(
     measured: Measured, series: Series, hour: BusyHour, chosen: Mask, dated: bool
 ) -> list[str]:
     def when(seconds: float) -> str:
-        return spell(measured.origin + seconds, "m")[0 if dated else -5 :]
+        moment = spell(measured.origin + seconds, "m")
+        return moment if dated else moment.split()[-1]
 
     notes = []
-    days = hour.sums(series.load)
+    days = hour.sums(series.load) / 4
     if len(days) == 1:
         notes.append(
             "The busy hour was seen on one day only. The interval allows for chance within that "
@@ -58,20 +75,14 @@ def about_days(
         notes.append(f"With only {len(days)} days, the interval is wide. More days narrow it.")
     if np.ptp(days) == 0 and not series.noise(HOUR):
         notes.append("The load shows no variation by chance, so its interval has no width.")
-    if len(days) > 3 and (
-        peaks := np.count_nonzero(
-            days
-            > 2 * np.median(days)
-            + 16 * np.sqrt(np.median(days) / 4 * np.nan_to_num(series.noise(HOUR)))
-        )
-    ):
+    if len(days) > 3 and (peaks := _peak_days(days, series.noise(HOUR))):
         notes.append(
             f"On {peaks} of the {len(days)} days the busy hour has over twice the usual load. To plan "
             "for those, choose their dates as the days."
         )
-    for start, end in measured.outages[:3]:
+    for start, end in measured.outages[:_MOST_OUTAGES]:
         notes.append(
-            f"There is no traffic from {when(start)} to {when(end)[-5:]}, although the hours around are "
+            f"There is no traffic from {when(start)} to {when(end).split()[-1]}, although the hours around are "
             "busy. If that was an outage, the load may be too low."
         )
     seen = np.flatnonzero(measured.observed)

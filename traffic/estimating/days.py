@@ -18,6 +18,14 @@ QUIET = 0.6
 QUIET_AT_THE_WEEKEND = 0.85
 """The shares of a usual day's traffic below which a day is quiet, if chance cannot explain it."""
 MOST_NAMED = 12
+_ROUNDS = 3
+"""What is usual is found again without the quiet days, so many times at most."""
+_TELLING_SHARE = 0.1
+"""A day is judged only if its observed part usually has this share of a day's traffic."""
+_ERRORS_OF_A_DAY, _ERRORS_OF_WEEKENDS = 4, 3
+_NEARLY_AS_HIGH = 0.9
+_QUARTERS_APART = 8
+_TINY = 1e-100
 
 
 @dataclass(frozen=True)
@@ -27,7 +35,7 @@ class Days:
     weekends: Mask
     chosen: Mask
     left_out: list[int]
-    """Those with traffic that are not chosen."""
+    """These have traffic, and are not chosen."""
     are_quiet: bool
 
     def name(self, day: int) -> str:
@@ -40,17 +48,16 @@ class Days:
             load=hourly(load)[self.left_out, hour.slot],
         )
 
+    def _with_weekday(self, day: int) -> str:
+        return f"{self.dates[day]:%a} {self.name(day)}" if self.dated else self.name(day)
+
     def notes(self) -> list[str]:
         if not self.left_out:
             return []
         count = len(self.left_out)
-        named = [
-            f"{self.dates[day]:%a} " * self.dated + self.name(day)
-            for day in self.left_out[:MOST_NAMED]
-        ]
-        listed = ", ".join(named) + (
-            f" and {count - MOST_NAMED} more" if count > MOST_NAMED else ""
-        )
+        listed = ", ".join(map(self._with_weekday, self.left_out[:MOST_NAMED]))
+        if count > MOST_NAMED:
+            listed += f" and {count - MOST_NAMED} more"
         days = "1 day is" if count == 1 else f"{count} days are"
         if self.are_quiet:
             return [
@@ -59,41 +66,56 @@ class Days:
         return [f"{days} not among the chosen ones, and left out: {listed}."]
 
 
+def _are_weekends_quieter(
+    totals: Floats, expected: Floats, weekends: Mask, weekdays: Mask, noise: float
+) -> bool:
+    """Where calls are few, no weekend day is clearly quiet by itself, but together they may be."""
+    due_at_weekends = expected[weekends].sum()
+    if not (due_at_weekends and weekdays.any()):
+        return False
+    due_on_weekdays = expected[weekdays].sum()
+    gap = totals[weekdays].sum() / due_on_weekdays - totals[weekends].sum() / due_at_weekends
+    error = np.sqrt(noise * (1 / due_at_weekends + 1 / due_on_weekdays))
+    return bool(gap > _ERRORS_OF_WEEKENDS * error)
+
+
+def _has_own_peak(load: Floats, usual: Floats, typical: float, is_low_weekend: Mask) -> Mask:
+    """A day with a full peak is not quiet. On a low weekend day that peak must be at another hour."""
+    hours, usual_hours = hourly(load.ravel()), hourly(usual)
+    has_peak = hours.max(axis=1) > _NEARLY_AS_HIGH * typical * usual_hours.max()
+    is_elsewhere = np.abs(hours.argmax(axis=1) - usual_hours.argmax()) > _QUARTERS_APART
+    return has_peak & (~is_low_weekend | is_elsewhere)
+
+
 def _quiet_days(measured: Measured, series: Series, is_weekend: Mask) -> Mask:
     """A day is compared with the others over the quarters that it has, so a part of one is not quiet."""
-    load, seen = series.load.reshape(-1, QUARTERS), measured.observed.reshape(-1, QUARTERS)
-    load, quiet = load * seen, np.zeros(len(load), bool)
+    seen = measured.observed.reshape(-1, QUARTERS)
+    load = series.load.reshape(-1, QUARTERS) * seen
+    totals = load.sum(axis=1)
     noise = np.nan_to_num(series.noise(HOUR)) * HOUR / QUARTER
-    for attempt in range(3):
+    quiet = np.zeros(len(load), bool)
+    for attempt in range(_ROUNDS):
         usual = load[~quiet].sum(axis=0) / np.maximum(seen[~quiet].sum(axis=0), 1)
-        expected = seen @ usual
-        is_telling = expected > 0.1 * usual.sum()
+        expected = np.maximum(seen @ usual, _TINY)
+        is_telling = expected > max(_TELLING_SHARE * usual.sum(), _TINY)
         if is_telling.sum() < 2:
             break
-        level = load.sum(axis=1) / np.maximum(expected, 1e-300)
+        level = totals / expected
         levels = np.sort(level[is_telling & ~quiet])
+        # At first the quiet days are still among them, so a typical day lies above the median.
         typical = levels[math.ceil((len(levels) - 1) * (0.5 if attempt else 0.75))]
-        is_beyond_chance = typical - level > 4 * np.sqrt(
-            2 * noise * typical / np.maximum(expected, 1e-100)
-        )
-        # Where calls are few, no weekend day is clearly quiet by itself, but together they may be.
-        weekends = is_telling & is_weekend
-        if (due := expected[weekends].sum()) and (weekdays := is_telling & ~is_weekend).any():
-            usually, due_then = (each[weekdays].sum() for each in (load.sum(axis=1), expected))
-            gap = usually / due_then - load[weekends].sum() / due
-            is_beyond_chance |= weekends & (gap > 3 * np.sqrt(noise * (1 / due + 1 / due_then)))
-        working = level[is_telling & ~is_weekend & (level >= QUIET * typical)]
-        limit = np.where(
-            is_weekend, min(QUIET_AT_THE_WEEKEND * typical, working.min(initial=np.inf)), 0
-        )
-        before, is_low = quiet, level < np.maximum(QUIET * typical, limit)
-        quiet = is_telling & is_beyond_chance & is_low
+        error = np.sqrt(2 * noise * typical / expected)
+        is_beyond_chance = typical - level > _ERRORS_OF_A_DAY * error
+        weekends, weekdays = is_telling & is_weekend, is_telling & ~is_weekend
+        if _are_weekends_quieter(totals, expected, weekends, weekdays, noise):
+            is_beyond_chance |= weekends
+        is_low = level < QUIET * typical
+        least_working = level[weekdays & ~is_low].min(initial=np.inf)
+        is_below_work = is_weekend & (level < min(QUIET_AT_THE_WEEKEND * typical, least_working))
+        before = quiet
+        quiet = is_telling & is_beyond_chance & (is_low | is_below_work)
         if quiet.any():
-            # A day with a peak of its own, at another hour, is not quiet.
-            hours, usual_hours = hourly(load.ravel()), hourly(usual)
-            has_peak = hours.max(axis=1) > 0.9 * typical * usual_hours.max()
-            is_elsewhere = np.abs(hours.argmax(axis=1) - usual_hours.argmax()) > 8
-            quiet &= ~(has_peak & (~is_weekend | (level >= QUIET * typical) | is_elsewhere))
+            quiet &= ~_has_own_peak(load, usual, typical, is_weekend & is_low)
         if (quiet == before).all():
             break
     return quiet
@@ -112,33 +134,27 @@ def days_of_group(measured: Measured, series: Series, days: Days) -> Mask:
     return chosen
 
 
+def _wanted_days(wanted: str, dates: list[date]) -> Mask:
+    weekdays, ranges = chosen_days(wanted)
+
+    def is_wanted(day: date) -> bool:
+        return day.weekday() in weekdays or any(first <= day <= last for first, last in ranges)
+
+    return np.array([is_wanted(day) for day in dates])
+
+
 def choose_days(measured: Measured, series: Series, wanted: str | None, dated: bool) -> Days:
-    first, count = (
-        date(1970, 1, 1) + timedelta(measured.origin // DAY),
-        len(measured.observed) // QUARTERS,
-    )
-    dates = [first + timedelta(day) for day in range(count)]
-    has_rows = series.rows.reshape(count, -1).any(axis=1)
-    is_weekend = np.array([dated and each.weekday() > 4 for each in dates])
+    first = date(1970, 1, 1) + timedelta(measured.origin // DAY)
+    dates = [first + timedelta(day) for day in range(len(measured.observed) // QUARTERS)]
+    has_rows = series.rows.reshape(len(dates), -1).any(axis=1)
+    is_weekend = np.array([dated and day.weekday() > 4 for day in dates])
     if wanted is None:
         chosen = ~_quiet_days(measured, series, is_weekend)
     else:
-        weekdays, ranges = chosen_days(wanted)
-        chosen = np.array(
-            [each.weekday() in weekdays or any(a <= each <= b for a, b in ranges) for each in dates]
-        )
+        chosen = _wanted_days(wanted, dates)
         if not (chosen & has_rows).any():
-            span = (
-                f"runs from {dates[0]} to {dates[np.flatnonzero(has_rows)[-1]]}"
-                if dated
-                else "has no dates"
-            )
+            last = dates[np.flatnonzero(has_rows)[-1]]
+            span = f"runs from {first} to {last}" if dated else "has no dates"
             raise refusal("days", f"The file has no traffic on these days. It {span}.")
-    return Days(
-        dates,
-        dated,
-        is_weekend,
-        chosen,
-        np.flatnonzero(has_rows & ~chosen).tolist(),
-        wanted is None,
-    )
+    left_out = np.flatnonzero(has_rows & ~chosen).tolist()
+    return Days(dates, dated, is_weekend, chosen, left_out, are_quiet=wanted is None)

@@ -25,6 +25,8 @@ _LONGEST_LULL = 3600
 _MOST_CV = 10.0
 _SMOOTHING = np.array([-21, 14, 39, 54, 59, 54, 39, 14, -21]) / 231
 """These weights fit a parabola to nine intervals, and give its middle."""
+_BENEFIT_OF_DOUBT = 1.5
+"""Gaps whose variance is up to this many times that of chance are smoothed away whole."""
 _SMOOTHED_QUARTERS = 2.5
 """Smoothing is about as good as a mean over so many quarter hours."""
 
@@ -100,10 +102,11 @@ def _smoothed(calls: Floats, noise: float) -> Floats:
 
     So a real step, such as the opening, stays. `noise` is an interval's variance for each call.
     """
+    # The root of a count has a quarter of that noise as its variance, whatever the count.
     roots = np.sqrt(calls)
     gaps = roots - _around(roots, len(_SMOOTHING) // 2) @ _SMOOTHING
     scatter = np.maximum(_around(gaps**2, 2).mean(axis=1), 1e-300)
-    explained = np.minimum(1.5 * noise / 4 / scatter, 1)
+    explained = np.minimum(_BENEFIT_OF_DOUBT * noise / 4 / scatter, 1)
     smooth = np.where(calls > 0, (roots - explained * gaps) ** 2, 0)
     return smooth * calls.sum() / (smooth.sum() or 1)
 
@@ -125,14 +128,6 @@ def _own_intervals(traffic: Calls | Intervals) -> tuple[float, float]:
     return traffic.step, float(traffic.start[0] % traffic.step // 60 * 60)
 
 
-def _answered(traffic: Calls | Intervals) -> tuple[Floats, Floats] | None:
-    """The starts and the handling times of the answered calls, if the file has calls."""
-    if not isinstance(traffic, Calls) or traffic.seconds is None:
-        return None
-    is_answered = slice(None) if traffic.abandoned is None else ~traffic.abandoned
-    return traffic.start[is_answered], traffic.seconds[is_answered]
-
-
 def _handling_factors(work: Floats, answered: Floats, holding: float, noise: float) -> Floats:
     """Each interval's handling time over the mean, as far as chance does not explain the difference.
 
@@ -142,7 +137,8 @@ def _handling_factors(work: Floats, answered: Floats, holding: float, noise: flo
     departures = np.where(answered > 0, work / counts / holding - 1, 0)
     chance = noise / counts
     # Twice the chance is taken off, so that handling times which are alike come out so.
-    real = max(float(counts @ (departures**2 - 2 * chance * (answered > 0)) / counts.sum()), 0)
+    beyond_chance = np.where(answered > 0, departures**2 - 2 * chance, 0)
+    real = max(float(counts @ beyond_chance / counts.sum()), 0)
     return 1 + departures * real / (real + chance + 1e-12)
 
 
@@ -162,55 +158,85 @@ def _coming_variation(
     return min(round(deviation, 3), 1.0), evidence.peakedness
 
 
+@dataclass(frozen=True)
+class _Handling:
+    """How long answered calls take: in all, and by the quarter hour in which they came."""
+
+    mean: float
+    cv: float
+    work: Floats
+    calls: Floats
+
+
+def _handling(traffic: Calls | Intervals, measured: Measured, series: Series) -> _Handling | None:
+    if series.arrivals is None or series.work is None or not series.work.any():
+        return None
+    if not isinstance(traffic, Calls) or traffic.seconds is None:
+        if not (measured.holding and measured.holding.value):
+            return None
+        mean = measured.holding.value
+        # Erlangs are those of earlier calls too, so they do not tell an interval's own time.
+        has_erlangs = isinstance(traffic, Intervals) and traffic.erlangs is not None
+        work = series.arrivals * mean if has_erlangs else series.work
+        return _Handling(mean, 1.0, work, series.arrivals)
+    is_answered = slice(None) if traffic.abandoned is None else ~traffic.abandoned
+    seconds = traffic.seconds[is_answered]
+    if not seconds.any():
+        return None
+    mean = float(seconds.mean())
+    cv = min(float(seconds.std()) / mean, _MOST_CV)
+    if traffic.abandoned is None:
+        return _Handling(mean, cv, series.work, series.arrivals)
+    start = traffic.start[is_answered] - measured.origin
+    size = len(series.work)
+    return _Handling(mean, cv, tally(start, size, seconds), tally(start, size))
+
+
+def _as_offered(series: Series, arrivals: Floats, holding: float) -> Series:
+    """Give every arrival the mean handling time, in the quarter in which it came."""
+    return replace(
+        series,
+        load=arrivals * holding / QUARTER,
+        plain_noise=lambda window: holding / window,
+        burst_weight=1.0,
+    )
+
+
 def demand_of(
     traffic: Calls | Intervals, measured: Measured, group: Group, options: AdviceOptions
 ) -> Demand | None:
     """It is None if the file does not tell how long a call takes."""
-    series, days = group.series, group.days
-    if series.arrivals is None or series.work is None or not measured.holding:
+    series = group.series
+    handling = _handling(traffic, measured, series)
+    if handling is None or series.arrivals is None or series.work is None:
         return None
-    holding, holding_cv = measured.holding.value, 1.0
-    work, answered_counts = series.work, series.arrivals
-    if answered := _answered(traffic):
-        start, seconds = answered[0] - measured.origin, answered[1]
-        if not seconds.any():
-            return None
-        holding = float(seconds.mean())
-        holding_cv = float(seconds.std()) / holding
-        work = tally(start, len(work), seconds)
-        answered_counts = tally(start, len(work))
-    if not (holding and series.work.any()):
-        return None
-
+    holding = handling.mean
     step, first_start = _own_intervals(traffic)
     edges = first_start + np.arange(0, DAY + 1, step)
-    calls = _mean_day(measured, series.arrivals, days, edges)
-    day_count = len(group.hour.starts)
-    offered = series
+
+    def mean_day(amounts: Floats) -> Floats:
+        return _mean_day(measured, amounts, group.days, edges)
+
+    calls = mean_day(series.arrivals)
     if isinstance(traffic, Intervals) and traffic.arrivals is None:
         calls = arrivals_behind(calls * holding / step, step / holding) * step / holding
+        offered = series
     else:
-        offered = replace(
-            series,
-            load=series.arrivals * holding / QUARTER,
-            plain_noise=lambda window: holding / window,
-            burst_weight=1.0,
-        )
-    hour = find_busy_hour(measured, offered.load, days)
+        offered = _as_offered(series, series.arrivals, holding)
+    hour = find_busy_hour(measured, offered.load, group.days)
     day_variation, peakedness = _coming_variation(group, offered, hour, holding, options)
-    calls = _smoothed(calls, series.index / day_count)
-    if not (isinstance(traffic, Intervals) and traffic.erlangs is not None):
-        mean_work = _mean_day(measured, work, days, edges)
-        mean_answered = _mean_day(measured, answered_counts, days, edges)
-        calls *= _handling_factors(mean_work, mean_answered, holding, holding_cv**2 / day_count)
+    days = len(group.hour.starts)
+    factors = _handling_factors(
+        mean_day(handling.work), mean_day(handling.calls), holding, handling.cv**2 / days
+    )
     is_abandoned = traffic.abandoned if isinstance(traffic, Calls) else None
     return Demand(
-        calls=calls,
+        calls=_smoothed(calls, series.index / days) * factors,
         step=step,
         first_start=first_start,
         load=group.load.value * float(series.arrivals.sum() * holding / series.work.sum()),
         holding_seconds=holding,
-        holding_cv=min(holding_cv, _MOST_CV),
+        holding_cv=handling.cv,
         peakedness=peakedness,
         day_variation=day_variation,
         abandoned=0 if is_abandoned is None else int(np.count_nonzero(is_abandoned)),

@@ -42,7 +42,8 @@ def named_ends(names: str, found: Estimate | None) -> dict[str, float | None]:
 
 
 def _profile(measured: Measured, series: Series, chosen: Mask) -> Table:
-    noise, rows = series.noise(QUARTER), []
+    noise = series.noise(QUARTER)
+    rows = []
     for slot in range(QUARTERS):
         days = series.load[slot::QUARTERS][measured.observed[slot::QUARTERS] & chosen]
         found = daily_mean(days, noise) if len(days) else None
@@ -76,12 +77,14 @@ def _classes(
     if len(present) == 1:
         label = measured.labels[present[0]]
         return Table.from_rows([_class_row(label, measured, total, hour, days, hour.lead)])
-    labels, groups = [measured.labels[each] for each in present], np.cumsum(sizes > 0) - 1
+    labels = [measured.labels[place] for place in present]
+    groups = np.cumsum(sizes > 0) - 1
     if len(present) > MOST_CLASSES:
         largest = np.sort(np.argsort(-sizes, kind="stable")[: MOST_CLASSES - 1])
-        rest, groups = len(present) - len(largest), np.full(len(sizes), len(largest))
+        rest = len(present) - len(largest)
+        groups = np.full(len(sizes), len(largest))
         groups[largest] = np.arange(len(largest))
-        labels = [*(measured.labels[each] for each in largest), f"({rest:,} others)"]
+        labels = [*(measured.labels[place] for place in largest), f"({rest:,} others)"]
         notes.append(f"The {rest:,} classes with the fewest rows are shown as one.")
     return Table.from_rows(
         [

@@ -115,7 +115,8 @@ def estimate_group(
     if hour is None:
         chosen, hour = _own_hour(measured, series, days)
     load = busy_load(series, hour, hour.lead)
-    if ceiling and not scatter and load.value > ceiling.channels and not limits.is_sure:
+    has_durations = series.records is not None and series.records.seconds is not None
+    if ceiling and load.value > ceiling.channels and not (has_durations or limits.is_sure):
         ceiling = None
     return Group(series, chosen, hour, load, ceiling, scatter, error if found or scatter else None)
 

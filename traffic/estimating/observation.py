@@ -8,10 +8,15 @@ from traffic.observations import DAY, HOUR, Mask
 
 _QUIETEST_DAY = 0.05
 _LONGEST_SILENCE = 7 * DAY
+_GAP_EVIDENCE = 7
+"""A silence is a gap if chance gives one like it in a share exp(-7) of files."""
+_OUTAGE_CALLS = 14
+"""An outage is a silence in which at least so many calls were due."""
+_LONGEST_OUTAGE = 6 * HOUR
 
 
 def _usual_arrivals(start: Floats, counts: Floats) -> Floats:
-    """For each quarter, the mean at its time of day over the days with records."""
+    """Give each quarter the mean at its time of day over the days with records."""
     by_day = counts.reshape(-1, QUARTERS)
     quarter = np.arange(len(counts)).reshape(by_day.shape)
     inside = (quarter > start[0] // QUARTER) & (quarter < start[-1] // QUARTER)
@@ -46,7 +51,7 @@ def observed_quarters(
     scaled = np.concatenate([[0], np.cumsum(usual * level.repeat(QUARTERS))])
     gaps = np.flatnonzero(np.diff(start) >= QUARTER)
     missed = np.interp(start[gaps + 1], edges, scaled) - np.interp(start[gaps], edges, scaled)
-    unlikely = missed > burstiness * (np.log(len(start)) + 7)
+    unlikely = missed > burstiness * (np.log(len(start)) + _GAP_EVIDENCE)
     for gap in gaps[unlikely | (start[gaps + 1] - start[gaps] > _LONGEST_SILENCE)]:
         before, after = start[gap : gap + 2]
         opening, closing = int(before // QUARTER), int(after // QUARTER)
@@ -60,13 +65,13 @@ def outages(
     before: Floats, after: Floats, arrivals: Floats, burstiness: float
 ) -> list[tuple[float, float]]:
     """The silences, from `before` to `after`, that the hour on either side makes very unlikely."""
-    edges, total = np.arange(len(arrivals) + 1.0) * QUARTER, np.append(0, np.cumsum(arrivals))
+    edges = np.arange(len(arrivals) + 1.0) * QUARTER
+    total = np.append(0, np.cumsum(arrivals))
     earlier, later = (
         np.interp(edge + HOUR, edges, total) - np.interp(edge, edges, total)
         for edge in (before - HOUR, after)
     )
     missed = np.minimum(earlier, later) * (after - before) / HOUR
-    is_outage = (
-        (missed > 14 * burstiness) & (before // DAY == after // DAY) & (after - before < 6 * HOUR)
-    )
+    is_brief = (before // DAY == after // DAY) & (after - before < _LONGEST_OUTAGE)
+    is_outage = is_brief & (missed > _OUTAGE_CALLS * burstiness)
     return list(zip(before[is_outage].tolist(), after[is_outage].tolist(), strict=True))
