@@ -17,7 +17,7 @@ from benchmarks.report import Report, duration, growth_exponent, megabytes, spok
 from service import ROOT
 
 MOST_RATIO = 3
-MOST_PLAN_RATIO = 2
+MOST_PLAN_RATIO = 2.5
 FIRST_MIDNIGHT = pd.Timestamp("2025-03-10")
 SPAN_SECONDS = 14 * 86_400
 MEAN_HOLDING_SECONDS = 180
