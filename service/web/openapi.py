@@ -57,6 +57,7 @@ def _result(scenario: Schema, **provenance: Schema) -> Schema:
         tables={"type": "object", "additionalProperties": rows},
         notes={"type": "array", "items": _TEXT},
         provenance=_object(
+            None,
             version=_TEXT,
             seconds=_NUMBER,
             cached={"type": "boolean"},
