@@ -25,7 +25,7 @@ FORMAT = 1
 
 Role = Literal[
     "start", "start_date", "minute", "end", "end_date", "length",
-    "duration", "arrivals", "answered", "erlangs",
+    "duration", "arrivals", "answered", "abandon_rate", "erlangs",
     "class", "added_up", "installed",
     "call", "partner", "event", "outcome", "wait",
 ]  # fmt: skip
@@ -112,6 +112,8 @@ class Layout(BaseModel):
     blank_is_zero: bool = False
     starts_at_answer: bool = False
     """Whether a row without a start is a call that was not answered."""
+    held_from_answer: bool = False
+    """Whether `outcome` is the time of the answer, before which a call holds no agent."""
     end_corrects: bool = False
     """Whether the end takes the place of a duration that is at odds with it."""
     legs_by_class: bool = False
@@ -128,7 +130,7 @@ class Layout(BaseModel):
     ids_recur: bool = False
     """Whether an id, such as an agent's, serves one call after another."""
     abandoned: Texts = []
-    """The values of `outcome` which say that the caller hung up unanswered."""
+    """The values of `outcome` which say that the caller hung up unanswered. "" is an empty cell."""
     no_talk: Literal["abandoned", "ignore"] | None = None
     """What the calls are that last no time."""
 
@@ -231,7 +233,7 @@ def _reopened(saved: Layout, flags: dict[str, Any], roles: dict[Role, list[str]]
     if "class" in roles:
         reopened |= {"added_up"}
     if roles.get("arrivals") or roles.get("duration"):
-        reopened |= {"erlangs", "answered"}
+        reopened |= {"erlangs", "answered", "abandon_rate"}
     if "opened_by" in flags:
         reopened |= {"event"}
     return reopened

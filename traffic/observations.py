@@ -73,6 +73,8 @@ class Reading:
     """Whether there are several classes, named as cells, trunks or queues are."""
     is_offered: bool = False
     """Whether it counts attempts, the blocked ones included."""
+    holding_seconds: float | None = None
+    """The mean holding time that a flag or a layout gives."""
     installed: Mapping[str, int] = field(default_factory=dict)
     """The channels of each class, where a plan knows them."""
 

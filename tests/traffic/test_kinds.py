@@ -68,6 +68,12 @@ RECORDS = {
     "a running total beside the duration": (calls("Start,Total Duration,Duration", lambda c: (c.at(), SO_FAR[c.n], c.line)), LINE),
     "a few milliseconds": (calls("start_time,end_time,duration", lambda c: (c.epoch(), c.epoch(c.line), c.line * (1 if c.n % 90 else 1000))), LINE),
     "many milliseconds": (calls("start_time,end_time,duration", lambda c: (c.epoch(), c.epoch(c.line), c.line * (1 if c.n % 4 else 1000))), LINE),
+    "milliseconds in a known export": (calls("acctstarttime,acctstoptime,acctsessiontime", lambda c: (c.at(), c.at(c.line), c.line * (1 if c.n % 90 else 1000))), LINE),
+    "milliseconds between odd names": (calls("connect_ts,disconnect_ts,duration", lambda c: (c.epoch(), c.epoch(c.line), c.line * (1 if c.n % 10 else 1000))), LINE),
+    "a balance that falls": (calls("Start,Remaining Duration,Talk Time", lambda c: (c.at(), 900_000 - SO_FAR[c.n], c.line)), LINE),
+    "minutes and seconds that the end shows": (calls("Start,End,Duration", lambda c: (c.at(), c.at(c.line), f"{c.line // 60}:{c.line % 60:02}")), LINE),
+    "a duration on both events": (in_order("time,id,event,duration", lambda c: [(c.at(), c.n, "open", c.line), (c.at(c.line), c.n, "close", c.line)]), LINE),
+    "columns over dashes": ("Start               Note       Duration\n------------------- ---------- --------\n" + printed("", lambda c: f"{c.at()} {('South Gate', 'North Gate')[c.n % 2]} {c.line:8}"), LINE),
     "invite and bye": (in_order("time,method,callid", sip_rows), LINE),
     "a duration on the last row": (in_order("Time,Agent,Logged in Time,Details", seat_rows), LINE),
     "agents who come back": shifts(),
@@ -175,6 +181,7 @@ GROUPS = {
     "Status": (["Completed", "Transferred"], 1),
     "Agent": (["Ann", "Bo", "Cy"], 1),
     "tower_id": ([f"tower{n}" for n in range(6)], 6),
+    "antenna_id": (range(231, 235), 4),
     "Serving Cell": (range(1001, 1031), 30),
     "Skill Name": (["Cards", "Loans"], 2),
 }
@@ -198,6 +205,16 @@ def test_a_column_that_may_name_groups_is_asked_about(tmp_path, name):
     ]
     assert counts == [3, 1]
     assert planned(tmp_path, text, "North,5\nSouth,6\n").values["groups"] == 3
+
+
+def test_cells_that_are_numbered_anew_at_each_site_are_asked_about(tmp_path):
+    nested = calls("start,duration,site,cell", lambda c: (c.at(), c.line, c.n % 2, c.n % 6))
+    assert planned(tmp_path, nested).values["groups"] == 6
+    crossed = calls("start,duration,site,cell", lambda c: (c.at(), c.line, c.n % 2, c.n % 3))
+    with pytest.raises(NeedsChoice) as asked:
+        planned(tmp_path, crossed)
+    assert "cell+site" in asked.value.choices
+    assert planned(tmp_path, crossed, class_column="cell+site").values["groups"] == 6
 
 
 def test_the_lines_of_one_trunk_group_are_no_groups(tmp_path):
@@ -246,6 +263,8 @@ ABANDONED = {
     "a status and 0": centre("Start,Duration,Status", lambda c: (c.line, "answered"), lambda c: (0, "abandon")),
     "a flag and blanks": centre("Start,Talk time,Answered (Y/N)", lambda c: (hms(c.line), "Y"), lambda c: ("", "N")),
     "a flag of the other sense": centre("Start,Talk time,Abandoned", lambda c: (c.line, 0), lambda c: ("", 1)),
+    "a status and -1": centre("Start,Talk time,Status", lambda c: (c.line, "answered"), lambda c: (-1, "abandoned")),
+    "no time of the answer": centre("Start,Answered at,Duration", lambda c: (c.at(c.ring), c.line), lambda c: ("", "")),
     "zeros alone": centre("Start,Duration", lambda c: (c.line,), lambda c: (0,)),
 }  # fmt: skip
 
@@ -258,13 +277,23 @@ def test_those_who_hung_up_are_kept_and_marked(tmp_path, name):
     assert answer(estimate(tmp_path, ABANDONED[name])) == busiest(carried)
 
 
-def test_agents_do_not_wait_and_the_waits_are_kept(tmp_path):
-    text = centre(
-        "Start,Wait time,Talk time,Outcome",
-        lambda c: (c.ring, c.talk + 1, "Hangup"),
-        lambda c: (c.ring, "", "Abandoned"),
-    )
-    traffic = read(tmp_path, text, AgentOptions()).traffic
+@pytest.mark.parametrize(
+    "columns",
+    [
+        (
+            "Start,Wait time,Talk time,Outcome",
+            lambda c: (c.ring, c.talk + 1, "Hangup"),
+            lambda c: (c.ring, "", "Abandoned"),
+        ),
+        (
+            "call_started,call_answered,call_ended",
+            lambda c: (c.at(c.ring), c.at(c.line + 1)),
+            lambda c: ("", c.at(c.ring)),
+        ),
+    ],
+)
+def test_agents_do_not_wait_and_the_waits_are_kept(tmp_path, columns):
+    traffic = read(tmp_path, centre(*columns), AgentOptions()).traffic
     assert traffic.abandoned.tolist() == HUNG_UP.tolist()
     assert traffic.waited.tolist() == [call.ring for call in CALLS]
     assert traffic.seconds.tolist() == [0 if HUNG_UP[c.n] else c.talk + 1 for c in CALLS]
@@ -295,6 +324,16 @@ def test_the_offered_calls_are_counted_and_not_only_the_handled(tmp_path, names)
     rows = [(moment(1800 * n), 180, LOST[n], OFFERED[n] - LOST[n], third[n]) for n in range(96)]
     found = estimate(tmp_path, table(f"Time,Average handle time,{','.join(names)}", rows))
     assert answer(found) == ("10:00", pytest.approx(OFFERED_LOAD))
+
+
+@pytest.mark.parametrize("spell", ["{:.4%}".format, "{:.6f}".format, lambda rate: 100 * rate])
+def test_a_rate_of_abandonment_raises_the_answered_calls(tmp_path, spell):
+    rows = [
+        (moment(1800 * n), OFFERED[n] - LOST[n], spell(LOST[n] / OFFERED[n]), 180)
+        for n in range(96)
+    ]
+    found = estimate(tmp_path, table("Time,Calls Answered,Abandon Rate,AHT", rows))
+    assert answer(found) == ("10:00", pytest.approx(OFFERED_LOAD, rel=1e-4))
 
 
 def test_agents_get_the_work_of_those_who_hung_up_from_totals_too(tmp_path):
@@ -348,6 +387,8 @@ WIDE = {
     "short ranges": (as_csv(hours_across(lambda hour: f"{hour}-{hour + 1}")), HOLDING),
     "halves of the day": (as_csv(hours_across(lambda hour: f"{time(hour):%I %p}")), HOLDING),
     "numbered hours": (as_csv(hours_across("H{:02}".format)), HOLDING),
+    "times as digits": (as_csv(hours_across("{:02}00".format)), HOLDING),
+    "a unit before each hour": (as_csv(hours_across("erl_{:02}".format, erlangs=True)), {}),
     "a pivot table": (as_csv(pivoted(hours_across(str))), HOLDING),
     "a unit in the title": (as_csv(hours_across(str, [["Traffic (Erl)"], []], erlangs=True)), {}),
     "decimal commas": (as_csv(hours_across(str, [["Erlang"]], erlangs=True), ";").replace(".", ","), {}),

@@ -64,6 +64,16 @@ def test_a_saved_layout_alone_gives_the_same_reading(tmp_path, name):
     assert kept.document() == layout.document()
 
 
+@pytest.mark.parametrize("name", ["wide: times", "a counter", "mbit/s"])
+def test_what_the_flags_said_lasts_into_the_estimate(tmp_path, name):
+    content, options = FILES[name]
+    saved = layout_of(tmp_path, content, **options)[1].text()
+    assert (
+        estimate(tmp_path, content, layout=saved).values
+        == estimate(tmp_path, content, **options).values
+    )
+
+
 def march(header="Start,Ring time,Talk time,Cell", row=lambda c: (c.at(), c.ring, c.talk, "A")):
     return calls(header, row)
 
@@ -75,7 +85,7 @@ RELEASED = {
     "rows": "calls",
     "roles": {
         "start": ["Start"], "start_date": [], "minute": [], "end": [], "end_date": [], "length": [],
-        "duration": ["Talk time"], "arrivals": [], "answered": [], "erlangs": [], "class": ["Cell"],
+        "duration": ["Talk time"], "arrivals": [], "answered": [], "abandon_rate": [], "erlangs": [], "class": ["Cell"],
         "added_up": [], "call": [], "partner": [], "event": [], "outcome": [], "wait": [],
     },
     "units": {"Start": "date", "Talk time": "seconds"},

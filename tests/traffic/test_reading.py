@@ -214,7 +214,7 @@ def test_two_columns_of_classes_are_asked_about_only_for_a_plan(tmp_path, clean)
     assert summary(estimate(tmp_path, saved("start,duration,cell,eCell", calls=rows))) == clean
     with pytest.raises(NeedsChoice, match="could each name the groups") as asked:
         plan_traffic(tmp_path / "upload", options.PlanOptions())
-    assert list(asked.value.choices) == ["cell", "eCell", "none"]
+    assert list(asked.value.choices) == ["cell", "eCell", "cell+eCell", "none"]
 
 
 @pytest.mark.parametrize(("mark", "seconds"), [("point", 1250), ("comma", 1.25)])

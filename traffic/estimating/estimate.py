@@ -95,9 +95,10 @@ def _classes(
 
 
 def measure(reading: Reading, options: TrafficOptions, notes: list[str]) -> Measured:
+    holding = options.holding_seconds or reading.holding_seconds
     if isinstance(reading.traffic, Calls):
-        return measure_calls(reading.traffic, options.holding_seconds, notes)
-    return measure_intervals(reading.traffic, options.holding_seconds, notes)
+        return measure_calls(reading.traffic, holding, notes)
+    return measure_intervals(reading.traffic, holding, notes)
 
 
 def _busy_hour_load(total: Series, hour: BusyHour) -> Estimate:

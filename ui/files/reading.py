@@ -32,6 +32,7 @@ _FOUND_ROLES: dict[Role, str] = {
     "end_date": "End date",
     "length": "Interval length",
     "answered": "Answered",
+    "abandon_rate": "Share abandoned",
     "added_up": "Added up",
     "partner": "Other leg",
     "event": "Event",

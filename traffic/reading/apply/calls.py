@@ -1,5 +1,7 @@
 """Reading a file in which each row is a call, a flow or a session, or an event of one."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from models.declaration import quoted, refusal
@@ -65,6 +67,7 @@ class CallRows:
             raise refusal("start_column", message)
         self.anchor = anchor
         self.rows = Rows(sheet, sheet.column(anchor.time))
+        self._waited: Floats | None = None
         self.abandoned = self._labelled_abandoned()
         self.start, span = self._read_times()
         report_progress(_TIMES_READ)
@@ -78,13 +81,27 @@ class CallRows:
         outcome = self._layout.column("outcome")
         if outcome is None or not self._layout.abandoned:
             return np.zeros(len(self.rows.kept), bool)
-        return are_among(self.rows.sheet.column(outcome).cells, self._layout.abandoned)
+        cells = self.rows.sheet.column(outcome).cells
+        labels = self._layout.abandoned
+        return are_empty(cells) if labels == [""] else are_among(cells, labels)
 
     def _span(self, start: Clock, end: Clock, times: Times, is_needed: bool) -> Floats:
         ends = end.usable_times(self.rows, "end") if is_needed else end.read(self.rows.sheet.column)
         self.rows.sheet.forget(end.time)
         finish = ends.clock - np.nan_to_num(ends.offset - times.offset)
         return between(start, end, times.clock, finish)
+
+    def _from_answer(self, times: Times, span: Floats) -> Floats:
+        """Take each call's wait off its span, if the layout says that the wait holds nothing."""
+        key = self._layout.column("outcome")
+        if not (key and self._layout.held_from_answer and key in self._layout.units):
+            return span
+        answer = replace(self.anchor, time=key, minute=None)
+        answers = answer.read(self.rows.sheet.column).clock
+        self._waited = np.where(
+            self.abandoned, span, between(self.anchor, answer, times.clock, answers)
+        )
+        return span - self._waited
 
     def _read_times(self) -> tuple[Floats, Floats | None]:
         """Return each row's time, and the seconds from its start to its end if they are used."""
@@ -101,6 +118,7 @@ class CallRows:
         span = None
         if self._start and self._end and (layout.end_corrects or not has_duration):
             span = self._span(self._start, self._end, times, is_needed=not has_duration)
+            span = self._from_answer(times, span)
         rows.sheet.forget(self.anchor.time)
         if not (self.anchor.is_dated or self.anchor.dates):
             rows.require_most()
@@ -112,7 +130,9 @@ class CallRows:
         layout = self._layout
         seconds, is_empty = read_durations(rows, layout, keys)
         if not (layout.blank_is_zero or layout.no_talk == "abandoned"):
-            seconds[is_empty & ~self.abandoned] = np.nan
+            seconds[is_empty] = np.nan
+        # Such a call's talk time may be blank, or a mark such as -1.
+        seconds[self.abandoned & ~(seconds >= 0)] = 0
         if layout.counters:
             seconds = _increases(seconds, self.start, rows, keys[0])
         if span is not None and (wrong := rows.kept & at_odds(seconds, span)).any():
@@ -172,6 +192,8 @@ class CallRows:
         return seconds
 
     def _waits(self, abandoned: Mask, seconds: Floats) -> Floats:
+        if self._waited is not None:
+            return self._waited
         waited = np.full(len(seconds), np.nan)
         if keys := self._layout.columns("wait"):
             waited, is_empty = read_durations(self.rows, self._layout, keys)
@@ -187,7 +209,8 @@ class CallRows:
         if durations:
             busy = f"keeps a channel busy for {spoken_durations(rows, layout, durations)}"
         elif self._start and self._end:
-            busy = f"keeps a channel busy until {rows.names([self._end.time])}"
+            since = "" if self._waited is None else f"from {rows.names(layout.columns('outcome'))} "
+            busy = f"keeps a channel busy {since}until {rows.names([self._end.time])}"
         else:
             busy = f"is taken to last {layout.holding_seconds or 0:g} s on average"
         if durations and layout.counters:

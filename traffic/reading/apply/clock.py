@@ -10,7 +10,6 @@ import numpy as np
 from solvers.arrays import Floats
 from traffic.layout import Layout
 from traffic.observations import DAY, HOUR, TYPICAL_DAY
-from traffic.options import WEEKDAYS
 from traffic.reading.apply.rows import Rows
 from traffic.reading.cells.column import Column
 from traffic.reading.cells.numbers import any_numbers
@@ -34,7 +33,16 @@ COUNTED: dict[str, Callable[[Floats], Floats]] = {
 STEPS = re.compile(r"(?P<minutes>\d{1,2})-minute steps from (?P<first>\d{1,2})")
 
 _MOST_DAYS_IN_A_YEAR = 366
-_WEEKDAY = re.compile(rf"({'|'.join(WEEKDAYS)})(|s|day|sday|nesday|r|rs|rsday|urday)\.?")
+_WEEKDAYS = {
+    name: day
+    for day, names in enumerate(
+        ["mon monday montag lundi lunes", "tue tues tuesday dienstag mardi martes",
+         "wed wednesday mittwoch mercredi miércoles", "thu thur thurs thursday donnerstag jeudi jueves",
+         "fri friday freitag vendredi viernes", "sat saturday samstag samedi sábado",
+         "sun sunday sonntag dimanche domingo"]
+    )
+    for name in names.split()
+}  # fmt: skip
 
 
 def is_time_unit(unit: str) -> bool:
@@ -43,10 +51,9 @@ def is_time_unit(unit: str) -> bool:
 
 
 def weekdays_of(cells: Cells) -> Floats:
-    """Count from Monday as 0. A cell that is no weekday in English is NaN."""
+    """Count from Monday as 0. A cell that is no known weekday is NaN."""
     which, labels = labels_of(cells)
-    matches = map(_WEEKDAY.fullmatch, labels)
-    return np.array([WEEKDAYS.index(match[1]) if match else np.nan for match in matches])[which]
+    return np.array([_WEEKDAYS.get(label.rstrip("."), np.nan) for label in labels], float)[which]
 
 
 def _day_numbers(columns: list[Cells]) -> Floats:

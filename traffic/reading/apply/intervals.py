@@ -16,7 +16,7 @@ from traffic.reading.apply.legs import repeats_of
 from traffic.reading.apply.rows import Rows, class_key, paired
 from traffic.reading.apply.steps import read_steps
 from traffic.reading.cells import units
-from traffic.reading.cells.numbers import read_numbers, read_seconds
+from traffic.reading.cells.numbers import any_numbers, read_numbers, read_seconds
 from traffic.reading.cells.shapes import are_empty
 from traffic.reading.files.sheet import Sheet
 
@@ -130,6 +130,10 @@ class IntervalRows:
         counted = self._sum(self._arrivals)
         if counted is None:
             return None
+        if key := layout.column("abandon_rate"):
+            rate = any_numbers(np.strings.rstrip(self.rows.sheet.column(key).cells, b"% "))
+            answered = 1 - (rate / 100 if layout.units.get(key) == "percent" else rate)
+            counted = np.divide(counted, answered, out=counted, where=answered > 0)
         period = units.ARRIVAL_PERIODS[layout.units[self._arrivals[0]]]
         return counted * self.steps.length / period if period else counted
 
@@ -187,6 +191,8 @@ class IntervalRows:
             rate = f", at {layout.flow_mbps:g} Mbit/s a flow" if is_bits else ""
             return f"with its traffic in {rows.names(self._traffic)}, in {unit}{rate}"
         arrivals = f"with its arrivals in {rows.names(self._arrivals)}"
+        if rate := layout.columns("abandon_rate"):
+            arrivals += f", raised by {rows.names(rate)}"
         durations = spoken_durations(rows, layout, self._means + self._totals)
         if self._means and self._arrivals:
             return f"{arrivals}, which each keep a channel busy for {durations}"

@@ -22,7 +22,7 @@ _USED_AS = {"start_date": "start", "minute": "start", "end_date": "end", "added_
 
 
 def _is_unit(role: Role, unit: str) -> bool:
-    if role in _TIME_ROLES:
+    if role in (*_TIME_ROLES, "outcome"):
         return is_time_unit(unit)
     if role == "arrivals":
         return unit in units.ARRIVAL_PERIODS
@@ -94,5 +94,6 @@ def apply(sheet: Sheet, layout: Layout, calls: CallRows | None = None) -> Readin
         _columns_table(sheet, layout),
         separate_groups=layout.own_channels == "yes" and bool(np.ptp(traffic.classes)),
         is_offered=layout.offered,
+        holding_seconds=layout.holding_seconds,
         installed=installed,
     )

@@ -41,7 +41,7 @@ def _units(*rows: tuple[str, str, float, str]) -> dict[str, Unit]:
 
 _TRAFFIC = _units(
     ("call-hours", "call-seconds", 3600, r"(call|erl(ang)?) ?(hours?|hrs?|h)"),
-    ("call-minutes", "call-seconds", 60, r"(call|erl(ang)?) ?(min(ute)?s?)|mou"),
+    ("call-minutes", "call-seconds", 60, r"(call|erl(ang)?) ?(min(ute)?s?)|mou|minutes of use"),
     ("call-seconds", "call-seconds", 1, r"(call|erl(ang)?) ?(sec(ond)?s?)"),
     ("milli-erlangs", "erlangs", 1e-3, r"m(illi)? ?erl(ang)?s?|m e|0 001 ?erl"),
     ("centi-erlangs", "erlangs", 1e-2, r"c(enti)? ?erl(ang)?s?|0 01 ?erl\w*|erl\w* (x ?)?100|1 100 ?erl\w*"),

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from solvers.arrays import Floats
+from traffic.observations import Mask
 from traffic.options import UNIT_SECONDS, TrafficOptions
 from traffic.reading.cells.shapes import are_empty, labels_of, words
 from traffic.reading.detect import names
@@ -19,6 +20,7 @@ _NO_DEMAND = re.compile(
 _ANSWERED = re.compile(
     r"(is |was |call )?(answered|handled|beantwortet|répondu|atendida)( y n| flag)?"
 )
+_ANSWER_TIME = re.compile(r"answer|pick(ed)? ?up")
 _YES = {"y", "yes", "true", "1", "t", "ja", "oui", "sí", "si"}
 _NO = {"n", "no", "false", "0", "f", "nein", "non"}
 _MOST_OUTCOMES = 40
@@ -27,6 +29,8 @@ _LEAST_SHARE = 0.03
 
 
 def _abandoned_labels(field: Field, seconds: Floats) -> list[str]:
+    if field.calendar or field.is_clock:
+        return [""] if _ANSWER_TIME.search(words(field.name)) else []
     which, labels = labels_of(field.sample.cells)
     if _ANSWERED.fullmatch(words(field.name)):
         return [label for label in labels if label in _NO]
@@ -42,7 +46,39 @@ def _abandoned_labels(field: Field, seconds: Floats) -> list[str]:
 
 
 def _label_columns(draft: Draft) -> list[Field]:
-    return [field for field in draft.free() if field.distinct <= _MOST_OUTCOMES]
+    return [
+        field
+        for field in draft.free()
+        if field.distinct <= _MOST_OUTCOMES and not (field.calendar or field.is_clock)
+    ]
+
+
+def _missing_answers(draft: Draft) -> list[Field]:
+    """A call that was never answered has no time of its answer."""
+    return [
+        field
+        for field in draft.free()
+        if not draft.export
+        and _ANSWER_TIME.search(words(field.name))
+        and (field.calendar or (field.is_clock and not field.stretch))
+        and not _seem_no_demand(draft, are_empty(field.sample.cells))
+        and len(field.filled) < len(field.sample.cells)
+    ]
+
+
+def _hold_from_answer(draft: Draft) -> None:
+    """An agent is busy from the answer to the end. That is written in the same way as the start."""
+    starts = draft.chosen("start")
+    answers = [field for field in draft.chosen("outcome") if field.calendar or field.is_clock]
+    is_from_span = starts and draft.chosen("end") and not draft.chosen("duration")
+    if (
+        draft.purpose == "agents"
+        and is_from_span
+        and answers
+        and answers[0].calendar == starts[0].calendar
+    ):
+        draft.units[answers[0].key] = draft.units[starts[0].key]
+        draft.decide(held_from_answer=True)
 
 
 def choose_outcome(draft: Draft) -> None:
@@ -56,16 +92,16 @@ def choose_outcome(draft: Draft) -> None:
         columns = _label_columns(draft)
         telling = [field for field in columns if _abandoned_labels(field, seconds)]
         named = draft.best("outcome", columns) if draft.purpose == "agents" else []
-        draft.take("outcome", (telling + named)[:1])
+        draft.take("outcome", (telling or _missing_answers(draft) or named)[:1])
+        _hold_from_answer(draft)
     if not draft.is_set("wait") and (draft.chosen("outcome") or not (seconds > 0).all()):
         unused = [*draft.free(), *parts]
         waits = [field for field in unused if field.stretch == "wait"]
         draft.take("wait", (waits or [field for field in unused if field.stretch == "ring"])[:1])
 
 
-def _seem_no_demand(draft: Draft) -> bool:
-    """Tell whether the first calls that last no time are marked as failed, or as going out."""
-    silent = ~(in_seconds(draft, *draft.chosen("duration")) > 0)
+def _seem_no_demand(draft: Draft, silent: Mask) -> bool:
+    """Tell whether these of the first calls are marked as failed, or as going out."""
     for field in [*_label_columns(draft), *draft.chosen("outcome")]:
         which, labels = labels_of(field.sample.cells)
         is_marked = np.array([bool(_NO_DEMAND.search(words(label))) for label in labels])
@@ -99,7 +135,8 @@ def settle_abandoned(draft: Draft) -> None:
         _LEAST_SHARE, 3 * np.mean((seconds > 0) & (seconds <= 2))
     )
     has_blanks = blank.mean() > _LEAST_SHARE
-    if has_zeros and not has_blanks and not _seem_no_demand(draft):
+    silent = ~(in_seconds(draft, *parts) > 0)
+    if has_zeros and not has_blanks and not _seem_no_demand(draft, silent):
         draft.decide(no_talk="abandoned")
     elif (has_zeros or has_blanks) and draft.purpose == "agents":
         raise TrafficOptions.asking(

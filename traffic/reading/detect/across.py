@@ -20,7 +20,9 @@ _LEAST_TIMES = 4
 _LEAST_DAYS = 2
 _LEAST_NUMBERED = 6
 
-_HOUR = re.compile(r"(?:h|hr|hour|stunde|t)?[ _]?(\d\d?)(?: ?(?:-|–|to) ?\d\d?)? ?(?:h|uhr|时|時)?")
+_HOUR = re.compile(
+    r"(?:h|hr|hour|stunde|erl(?:angs?)?|traffic|calls)?[ _]?(\d\d?)(?: ?(?:-|–|to) ?\d\d?)? ?(?:h|uhr|时|時)?"
+)
 _ELAPSED = re.compile(r"(\d+)\.0+ s")
 _WEEKDAY = (
     r"mon?|tue?s?|wed?|thu?(rs?)?|fri?|sat?|sun?|(mon|tues|wednes|thurs|fri|satur|sun)day"
@@ -53,6 +55,11 @@ def _times(row: list[str]) -> Labels:
     for place, text in enumerate(row):
         if found := _ELAPSED.fullmatch(text):
             labels[place] = _clock(int(found[1]))
+    digits = {place: int(text) for place, text in enumerate(row) if re.fullmatch(r"\d{1,4}", text)}
+    minutes = [number // 100 * 60 + number % 100 for number in digits.values()]
+    is_hhmm = len(minutes) >= _LEAST_NUMBERED and set(np.diff(minutes)) in ({15}, {30}, {60})
+    if not labels and is_hhmm and all(number % 100 < 60 for number in digits.values()):
+        labels = {place: _clock(60 * minute) for place, minute in zip(digits, minutes, strict=True)}
     shares = any_numbers(cells)
     places = _places((shares >= 0) & (shares <= 1))
     steps = np.round(np.diff(shares[places]) * DAY / 60, 1)
@@ -151,7 +158,9 @@ def _across(row: list[str], below: list[list[str]]) -> Across | None:
         if find is not _numbered:
             return Across(kind, name, labels, keys)
         if any(_is_time_key(row[place], _under(below, place)) for place in keys):
-            return Across("days", "Day", labels, keys)
+            # Beside a time of day, bare numbers are days. With a word before them they are not.
+            is_bare = all(row[place].isdecimal() for place in labels)
+            return Across("days", "Day", labels, keys) if is_bare else None
         is_hours = max(map(int, labels.values())) <= 24
         return Across(kind, name if is_hours else "Interval", labels, keys)
     return None

@@ -226,6 +226,11 @@ def _count_abandoned_too(draft: Draft, has_totals: bool) -> None:
     answered = _answered(arrivals)
     if answered:
         draft.take("arrivals", _offered(draft, answered))
+    rates = [field for field in draft.free() if names.is_abandon_rate(field.name)]
+    if len(rates) == 1 and draft.chosen("arrivals") == answered and not has_totals:
+        is_percent = "%" in rates[0].example or (rates[0].numbers > 1).any()
+        draft.take("abandon_rate", rates)
+        draft.units[rates[0].key] = "percent" if is_percent else "share"
     if has_totals and draft.chosen("arrivals") != answered:
         draft.take("answered", (answered or _answered(_counts(draft)))[:1])
 
@@ -237,7 +242,8 @@ def _is_offered(draft: Draft, has_totals: bool) -> bool:
     if has_totals and not draft.chosen("answered"):
         return False
     arrivals = draft.chosen("arrivals")
-    return not _answered(arrivals) or any(names.counts_abandoned(own.name) for own in arrivals)
+    has_abandoned = any(names.counts_abandoned(field.name) for field in arrivals)
+    return not _answered(arrivals) or has_abandoned or bool(draft.chosen("abandon_rate"))
 
 
 def _choose_amounts(draft: Draft) -> None:

@@ -16,7 +16,8 @@ from traffic.reading.detect.draft import Draft
 from traffic.reading.detect.durations import kind_of_traffic
 from traffic.reading.detect.groups import ask_for_groups
 
-_MUCH_OF_THE_LOAD = 1 / 3
+_MUCH_OF_THE_LOAD = {"calls": 1 / 3, "sessions": 0.6, "flows": 1.0}
+"""The share that extreme rows may carry. Sessions and flows have heavy tails."""
 _COMPARED_CALLS = 20_000
 _LEAST_LINES = 4
 _LEAST_EXPECTED_OVERLAPS = 30
@@ -30,8 +31,9 @@ def ask_about_extremes(
     extreme = rows.extremes(amounts, classes)
     if not extreme.any():
         return
+    kind = "calls" if draft.layout.rows == "intervals" else kind_of_traffic(draft)
     share = amounts[extreme].sum() / amounts.sum(where=rows.kept)
-    if share > _MUCH_OF_THE_LOAD:
+    if share > _MUCH_OF_THE_LOAD[kind]:
         count = "1 row carries" if extreme.sum() == 1 else f"{extreme.sum():,} rows carry"
         raise TrafficOptions.asking(
             "outliers",
@@ -109,8 +111,8 @@ def ask_about_single_lines(draft: Draft, trial: CallRows) -> None:
 
 def check_calls(draft: Draft, trial: CallRows) -> None:
     _settle_repeats(draft, trial)
-    # Flows and sessions have heavy tails, and a duration that its end bears out is no slip.
-    is_doubtful = kind_of_traffic(draft) == "calls" and not draft.layout.end_corrects
+    # A duration that its end bears out is no slip.
+    is_doubtful = not draft.layout.end_corrects
     if trial.seconds is not None and is_doubtful:
         key = draft.layout.column("duration") or draft.layout.column("end") or trial.anchor.time
         ask_about_extremes(draft, trial.rows, trial.seconds, trial.classes, draft.sheet.column(key))

@@ -7,6 +7,7 @@ import numpy as np
 
 from traffic.layout import Role
 from traffic.options import UNIT_SECONDS, TrafficOptions
+from traffic.reading.apply.durations import at_odds
 from traffic.reading.cells.shapes import compact
 from traffic.reading.detect import names
 from traffic.reading.detect.draft import Draft
@@ -14,8 +15,10 @@ from traffic.reading.detect.durations import (
     BELIEVABLE_SECONDS,
     agree,
     ask_unit,
+    falls,
     grows,
     in_seconds,
+    kind_of_traffic,
     matches,
     unit_of,
 )
@@ -27,7 +30,7 @@ from traffic.reading.detect.moments import Moment, Moments
 
 _ANSWER = ["answer", "answerstamp"]
 _CHANNEL = re.compile(rb".*-[0-9a-f]{8}(;\d)?")
-_WITHIN_CALL = re.compile("answer|connect|ring|alert|updat|modif|creat|insert|log|queue")
+_WITHIN_CALL = re.compile("answer|connect|ring|alert|updat|modif|creat|insert|logged ?at|queue")
 _LEAST_UNNAMED_SECONDS = 30
 """A shorter mean under no name may be the ringing."""
 _MOST_MOMENTS = 12
@@ -77,6 +80,7 @@ class _Chooser:
         amounts = [column for column in draft.free() if column.is_amount and column not in timing]
         # A running total is no holding time, if the file has another.
         clock = moments.all[0].sample
+        amounts = [column for column in amounts if not falls(column, clock)]
         totals = [column for column in amounts if column.stretch and grows(column, clock)]
         whole_calls = ("whole", "talk", "handle", "billed")
         has_other = any(column.stretch in whole_calls for column in set(amounts) - set(totals))
@@ -108,6 +112,14 @@ class _Chooser:
         answers = places_of(_ANSWER, draft.sheet.names)
         if is_billed_time and answers and not draft.is_set("start"):
             timing.start = self._moments.of(draft.all[answers[0]])
+        ends = self._moments.named("end")
+        if timing.start and len(timing.parts) == len(ends) == 1:
+            # Reading the end takes time, so it is used only where the first rows show slips.
+            span = timing.start.until(ends[0])
+            has_slips = at_odds(in_seconds(draft, *timing.parts), span).any()
+            if has_slips and matches(draft, timing.parts[0], span):
+                timing.end = ends[0]
+                draft.decide(end_corrects=True)
         return timing if timing.is_lasting else None
 
     def _around_a_duration(self, has_starts: bool, ends: list[Moment]) -> _Timing | None:
@@ -145,7 +157,8 @@ class _Chooser:
         span = span[np.isfinite(span)]
         if len(span) < 6 or span.min() < 0 or _WITHIN_CALL.search(last.field.name.lower()):
             return None
-        is_believable = _LEAST_UNNAMED_SECONDS <= span.mean() <= BELIEVABLE_SECONDS["calls"][1]
+        longest = max(BELIEVABLE_SECONDS[kind][1] for kind in ("calls", kind_of_traffic(draft)))
+        is_believable = _LEAST_UNNAMED_SECONDS <= span.mean() <= longest
         is_start = not starts or first in starts
         return _Timing(first, last) if is_believable and is_start and span.std() > 1 else None
 

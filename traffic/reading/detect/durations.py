@@ -1,5 +1,7 @@
 """The unit of a column of durations, which its header states or its data bear out."""
 
+import re
+
 import numpy as np
 
 from models.declaration import quoted
@@ -20,7 +22,7 @@ _MOST_AT_ODDS = 0.7
 
 def kind_of_traffic(draft: Draft) -> str:
     header = " ".join(map(words, draft.sheet.names))
-    if "session" in header or "lease" in header or "logged" in header:
+    if "session" in header or "lease" in header or re.search(r"\blog(ged| ?in| ?on)", header):
         return "sessions"
     return "flows" if _FLOW_WORDS & set(header.split()) else "calls"
 
@@ -77,10 +79,11 @@ def matches(draft: Draft, field: Field, span: Floats) -> bool:
     slack = max(resolution, UNIT_SECONDS[unit or "seconds"] if field.is_whole else 0)
     if np.mean(~sound) > _MOST_AT_ODDS or not agree(seconds[sound], span[sound], slack):
         return False
-    if unit is None and field.is_number:
-        # Short numbers in another unit are within the rounding of any span.
-        if not 0.7 < np.nansum(seconds[sound]) / (np.nansum(span[sound]) or 1) < 1.4:
-            return False
+    # Short numbers in another unit are within the rounding of any span.
+    is_as_long = 0.7 < np.nansum(seconds[sound]) / (np.nansum(span[sound]) or 1) < 1.4
+    if unit is None and field.is_number and not is_as_long:
+        return False
+    if unit is None:
         draft.shown_units[field] = "seconds"
     return True
 
@@ -102,6 +105,13 @@ def grows(field: Field, clock: Floats) -> float:
     times = clock[known][order]
     links = [np.corrcoef(ranks, own.argsort().argsort())[0, 1] for own in (times, times % DAY)]
     return max(share, 0.01) if len(values) >= 50 and max(links) > 0.7 else 0.0
+
+
+def falls(field: Field, clock: Floats) -> bool:
+    """Tell whether a column only falls, by steps that vary, as a balance does."""
+    known = np.isfinite(clock + field.amounts)
+    steps = np.diff(field.amounts[known][np.argsort(clock[known], kind="stable")])
+    return bool(len(steps) > 30 and np.mean(steps < 0) > 0.95 and steps.std() > -0.2 * steps.mean())
 
 
 def ask_unit(message: str, mean: float) -> NeedsChoice:

@@ -90,13 +90,23 @@ def _paired(event: Field, call: Field, clock: Floats) -> _Events | None:
     return _Events(event, call, labels, which, opens, closes, ids_recur, openings, closings)
 
 
-def _best_pairing(draft: Draft, clock: Floats, spoken_for: set[Field]) -> _Events | None:
+def _has_event_names(field: Field) -> bool:
+    labels = list(map(words, labels_of(field.filled)[1]))
+    closing = list(filter(_CLOSING.search, labels))
+    return bool(closing) and any(_OPENING.search(label) for label in labels if label not in closing)
+
+
+def _best_pairing(
+    draft: Draft, clock: Floats, spoken_for: set[Field], needs_names: bool
+) -> _Events | None:
     free = [field for field in draft.free() if field not in spoken_for and not field.stretch]
     events = draft.chosen("event") or [
         field
         for field in free
         if 2 <= field.distinct <= _MOST_EVENTS and not re.search("direction", field.name.lower())
     ]
+    if needs_names:
+        events = list(filter(_has_event_names, events))
     calls = [field for field in free if 3 <= field.distinct <= 0.85 * len(clock)]
     calls.sort(key=lambda field: (field.rank("call") is None, -field.distinct))
     events.sort(key=lambda field: (field.is_number, field.distinct))
@@ -144,15 +154,19 @@ def take_events(draft: Draft, moment: Moment, amounts: list[Field], spoken_for: 
         return True
     parts = draft.chosen("duration") or [field for field in amounts if field.stretch]
     is_always_timed = any(np.mean(part.amounts > 0) > 0.8 for part in parts)
-    if given.rows == "calls" or (is_always_timed and given.rows != "events"):
+    if given.rows == "calls":
         return False
-    found = _best_pairing(draft, moment.sample, spoken_for)
+    # Rows that all have a duration are calls, unless they plainly say that they are events.
+    needs_names = is_always_timed and given.rows != "events"
+    found = _best_pairing(draft, moment.sample, spoken_for, needs_names)
     if found is None and given.rows == "events":
         message = "No two columns pair the rows as the start and the end of a call, by an event and an id."
         raise refusal("rows", message)
     if found is None:
         return False
     has_duration = _duration_at_the_end(draft, found, moment.sample, parts)
+    if needs_names and not has_duration:
+        return False
     if not (found.is_named_so or has_duration or given.rows):
         first, last = (quoted(found.named(chosen)[0]) for chosen in (found.opens, found.closes))
         raise TrafficOptions.asking(

@@ -101,7 +101,8 @@ class Field:
 
     @property
     def is_named_as_time(self) -> bool:
-        return any(self.rank(role) is not None for role in ("start", "end", "date"))
+        has_role = any(self.rank(role) is not None for role in ("start", "end", "date"))
+        return has_role or names.is_stamp(self.name)
 
     @cached_property
     def is_bare_date(self) -> bool:

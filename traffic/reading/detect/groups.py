@@ -4,15 +4,18 @@ import difflib
 import re
 import unicodedata
 from collections import defaultdict
+from functools import reduce
 
 import numpy as np
 
 from models.declaration import quoted
 from traffic.observations import Indices
 from traffic.options import NeedsChoice
+from traffic.reading.apply.rows import paired
 from traffic.reading.cells.shapes import groups_of, labels_of, words
 from traffic.reading.detect import names
 from traffic.reading.detect.draft import MOST_CHOICES, Draft
+from traffic.reading.detect.durations import kind_of_traffic
 from traffic.reading.detect.fields import Field, joined
 from traffic.reading.files.sheet import FILE
 
@@ -21,8 +24,10 @@ _NO_NAMES = re.compile(
     r"y|n|yes|no|true|false|i|o|in|out|inc|ok|done|(in|out)(bound|coming|going)|(un|no ?)?answer(ed)?"
     r"|busy|failed|completed?|success\w*|aband\w*|missed|tcp|udp|icmp|[\d\W]*"
 )
+_CELL = re.compile(r"cell|sector|zelle|^e?cg?i$|小区|セル")
 _ROWS_OF_A_GROUP = 5
 _FEW_VALUES = 10
+_MOST_NUMBERED_GROUPS = 50
 _MOST_COMPARED_NAMES = 300
 
 
@@ -65,14 +70,17 @@ def _has_names(field: Field) -> bool:
     return sum(not _NO_NAMES.fullmatch(label) for label in labels) > len(labels) / 2
 
 
+def _is_id(field: Field) -> bool:
+    return words(field.name).endswith((" id", " no", " nr", " number"))
+
+
 def _could_name_groups(draft: Draft, field: Field) -> bool:
     is_time = field.calendar or field.is_clock or field.is_weekday
     if is_time or field.name == FILE:
         return False
     if kind(field) in _OWN:
         # Its numbers look measured. But "Queue" may be a wait, and "Cell" or "Queue ID" hardly.
-        is_id = kind(field) == "channels" or words(field.name).endswith(("id", "no", "number"))
-        return field.is_whole and is_id
+        return field.is_whole and (kind(field) == "channels" or _is_id(field))
     if field.distinct * _ROWS_OF_A_GROUP > len(field.filled):
         return False
     if kind(field) == "place":
@@ -80,7 +88,11 @@ def _could_name_groups(draft: Draft, field: Field) -> bool:
     # The unnamed labels of a switch's printed log are its single lines and extensions.
     is_printed = field.is_unnamed and draft.sheet.files[0].grid.edges
     is_unknown = field.is_unnamed or kind(field) == "unknown"
-    return is_unknown and not is_printed and not field.is_amount and _has_names(field)
+    if not is_unknown or is_printed or kind_of_traffic(draft) == "flows":
+        return False
+    if field.is_amount:
+        return field.is_whole and _is_id(field) and field.distinct <= _MOST_NUMBERED_GROUPS
+    return _has_names(field)
 
 
 def _varying(draft: Draft, fields: list[Field]) -> list[Field]:
@@ -93,6 +105,17 @@ def _varying(draft: Draft, fields: list[Field]) -> list[Field]:
             first_rows = np.unique(groups, return_index=True)[1]
             found.setdefault(first_rows[groups].tobytes(), field)
     return list(found.values())
+
+
+def _finest_cells(draft: Draft, fields: list[Field]) -> list[Field]:
+    """Of a site and its cells, keep the cells, unless their numbers begin anew at each site."""
+    cells = [field for field in fields if _CELL.search(words(field.name))]
+    if len(fields) < 2 or not cells:
+        return fields
+    codes = {field: groups_of(draft.spread(field).sample.cells)[0] for field in fields}
+    finest = max(cells, key=lambda field: codes[field].max())
+    is_nested = reduce(paired, codes.values()).max() == codes[finest].max()
+    return [finest] if is_nested else fields
 
 
 def ask_for_groups(draft: Draft, doubt: str, choices: list[list[Field]]) -> NeedsChoice:
@@ -122,8 +145,8 @@ def choose_call_groups(draft: Draft, must_be_sure: bool, is_vouched_for: bool) -
         draft.take("class", named[:1])
         return
     own = [field for field in named if kind(field) in _OWN]
-    rivals = [field for field in own if _standing(draft, field) == _standing(draft, own[0])]
-    choices = _varying(draft, rivals) or _varying(draft, own)[:1]
+    rivals = [field for field in own if kind(field) == kind(own[0])]
+    choices = _finest_cells(draft, _varying(draft, rivals)) or _varying(draft, own)[:1]
     if not choices and not draft.export:
         unclear = [field for field in draft.free() if _could_name_groups(draft, field)]
         choices = _varying(draft, unclear[:MOST_CHOICES])
@@ -134,7 +157,8 @@ def choose_call_groups(draft: Draft, must_be_sure: bool, is_vouched_for: bool) -
             raise ask_for_groups(draft, doubt, [choices])
     if len(choices) > 1:
         doubt = f"The columns {joined(choices[:5], ' and ')} could each name the groups."
-        raise ask_for_groups(draft, doubt, [[field] for field in choices])
+        together = [choices] if set(choices) <= set(own) else []
+        raise ask_for_groups(draft, doubt, [*([field] for field in choices), *together])
     draft.take("class", choices or own[:1])
     if not draft.chosen("class"):
         note_pooled(draft, [field for field in named if field.distinct > 1][:1])

@@ -108,9 +108,8 @@ class Stretches:
         ):
             return parts
         if self._matters(others, parts):
-            raise self._ask(
-                f"It is not clear what {joined(others, ' and ')} measures.", parts, parts + others
-            )
+            message = f"It is not clear what {joined(others, ' and ')} measures."
+            raise self._ask(message, parts, parts + others, *([other] for other in others))
         return parts
 
     def parts(self, span: Floats | None = None, are_means: bool = False) -> list[Field]:

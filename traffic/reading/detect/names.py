@@ -103,13 +103,13 @@ _OUTCOMES = re.compile(
 )
 _ARRIVALS = (
     r"\b(offered|received|presented|attempts?|att|bids|bhca|arrivals?|requests?|entered|angeboten\w*)\b"
-    r"|^(n ?)?offer(ed)?$|callsoffered|\b(re[çc]us|pr[ée]sent[ée]s|recibidas|ofrecidas)\b|呼入量",
+    r"|^(n ?)?offer(ed)?$|^nco$|callsoffered|\b(re[çc]us|pr[ée]sent[ée]s|recibidas|ofrecidas)\b|呼入量",
     rf"^((n|no|num|number|of|total|new|all|count) )*{_CALLS}( (count|volume|total|per \w+|s|h))*$"
     r"|^(n|num|total)?calls$|callcount|^(cps|caps|anrufe|appels|llamadas)$|呼叫次数|呼数",
     rf"\b(in(bound|coming)?|out(bound|going)?) {_CALLS}\b|\b{_CALLS} (in|out)(bound|coming|going)?\b"
     r"|^(in|out)(bound|coming|going)$",
     rf"\b(answered|handled|connected|completed|acd) {_CALLS}\b|\b{_CALLS} (answered|handled)\b"
-    r"|^(answered|handled|counts?|n|volume|anzahl)$|\b(seizures?|peg ?count)\b|\bcalls\b",
+    r"|^(answered|handled|nch|counts?|n|volume|anzahl)$|\b(seizures?|peg ?count)\b|\bcalls\b",
 )
 ANSWERED = 3
 """The rank of a count that leaves out the calls which were not answered."""
@@ -119,24 +119,25 @@ _GAUGE = (
 )
 _TRAFFIC = r"\b(traffic|load|usage|verkehr|trafic|tr[áa]fico)\b|话务量|呼量"
 _ABANDONED = (
-    r"\b(aban\w*|abn\w*|missed|unanswered|aufleger|verloren\w*|perdid\w+|perdus?)\b|放弃|放棄"
+    r"\b(abb?an\w*|abn\w*|missed|unanswered|aufleger|verloren\w*|perdid\w+|perdus?)\b|放弃|放棄"
 )
 
 GroupKind = Literal["channels", "agents", "place", "topic", "other", "unknown"]
 _GROUPS: dict[GroupKind, str] = {
     "channels": r"(trunk|(trunk|line|circuit|channel) ?(group|grp)|\btgn?|\b[egnu]?(utran|nr)?cell"
-    r"|\bsector|\bsite|tower|\bmast|\bbts|node ?b|\b[eg]nb|base ?station|\broute|^group|^square"
-    r"|zelle|cellule|bündel|faisceau|小区(名称)?|セル)s?$",
-    "agents": r"((?<!in )\bqueue|skill( ?(set|group))?|\bsplit|\bcsq|hunt ?group|warteschlange)s?$",
+    r"|\bsector|\bsite|tower|antenna|^e?cg?i|^lac|\bmast|\bbts|node ?b|\b[eg]nb|base ?station"
+    r"|\broute|^group|^square|zelle|cellule|bündel|faisceau|小区(名称)?|セル)s?$",
+    "agents": r"((?<!in )\bqueue|skill( ?(set|group))?|split|\bcsq|hunt ?group|warteschlange)s?$",
     "place": r"(\bclass|klasse|classe|service|branch|office|location|region|area|zone|city|store"
     r"|department|dept|team|campaign|gateway|gw|node|switch|server|pool|link|carrier|tenant|station"
     r"|cent(er|re)|standort|filiale|agence|sede)s?$",
     "topic": r"type|typ\b|categor|kategorie|topic|subject|product|purpose|language|priority|media"
     r"|direction|\bdir\b|richtung|kind|proto|application|\bapp\b|thema|motif|motivo|tipo",
-    "other": r"status|state|outcome|result|dispos|reason|cause|answer|resolved|aband|flag|\bis\b"
+    "other": r"status|state|outcome|result|esito|dispos|reason|cause|answer|resolved|aband|flag|\bis\b"
     r"|agent|operator|user|employee|\brep\b|\bext|caller|callee|call(ing|ed)|dial|phone|customer"
     r"|account|\b(from|to|src|dst|source|dest\w*|sa|da|ip|addr\w*|port|co|cd|line|vru|channel)\b"
-    r"|codec|rating|score|satisf|sentiment|comment|note|detail|descr|event|method|action|context"
+    r"|code[cr]|rule|\btags?\b|country|vendor|model|device|nebenstelle|level|version|gender|room"
+    r"|rating|score|satisf|sentiment|comment|note|detail|descr|event|method|action|context"
     r"|time|date|day|hour|week|month|year|bucket|shift|period|interval|cost|price|currency|unit|^$",
 }
 """Cells and trunks have channels of their own, and queues have agents. A place may have either.
@@ -214,6 +215,15 @@ def counts_abandoned(name: str) -> bool:
     text = words(name)
     is_other = re.search(rf"\b({_TIME_WORDS}|rate|short|within|in \d+|after|before)\b", text)
     return is_amount(name) and not is_other and bool(re.search(_ABANDONED, text))
+
+
+def is_abandon_rate(name: str) -> bool:
+    is_rate = "%" in name or re.search(r"\b(rate|pct|percent\w*|ratio|quote)\b", words(name))
+    return bool(is_rate and re.search(_ABANDONED, words(name)))
+
+
+def is_stamp(name: str) -> bool:
+    return bool(re.search(r" (ts|epoch|(time ?)?stamp|at)$", words(name)))
 
 
 def group_kind(name: str) -> GroupKind:

@@ -62,7 +62,7 @@ def _open(source: Source, layout: Layout, notes: list[str]) -> File:
     place, across = wide
     header = header_at(grid.head, place)
     # The title, the sheet's name or a key's header may say what the numbers are.
-    corner = " ".join(header.names[key] for key in across.keys)
+    corner = " ".join(header.names[key] for key in [*across.keys, min(across.labels)])
     header = replace(header, title=f"{header.title} {grid.sheet} {corner}")
     unit = units.traffic_unit(header.title)
     unused = sorted(set(range(len(header.names))) - {*across.keys, *across.labels})

@@ -16,6 +16,9 @@ _WORD = re.compile(r"\S+")
 _TIME = re.compile(r"\d:\d\d")
 _HALF_OF_DAY = re.compile(r"(?<=\d:\d\d) ([AP]M)\b", re.IGNORECASE)
 _PADDED_DATE = re.compile(r"(?<=\d/) (?=\d)")
+_RULES = re.compile(r" *[-=]{2,}( +[-=]{2,})+\s*")
+"""A line of dashes under each name shows the columns."""
+_HEADER_LINES = 10
 _LEAST_LINES = 3
 
 
@@ -26,6 +29,9 @@ def join_halves(line: str) -> str:
 
 def find_edges(lines: list[str]) -> list[int] | None:
     """Find where each column begins, unless splitting at spaces serves as well."""
+    for line in lines[:_HEADER_LINES]:
+        if _RULES.fullmatch(line):
+            return [rule.start() for rule in _WORD.finditer(line)][:MOST_COLUMNS]
     lines = [join_halves(line.rstrip()) for line in lines if re.search(r"\w", line)]
     timed = [line for line in lines if _TIME.search(line)]
     if len(timed) < max(_LEAST_LINES, len(lines) / 2):
