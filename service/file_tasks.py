@@ -39,9 +39,10 @@ def _with_layout(files: Files, options: dict[str, Any]) -> dict[str, Any]:
 
 def _estimate(files: Files, options: dict[str, Any], listener: "Listener") -> Outcome:
     from traffic.analysis import estimate_traffic
-    from traffic.options import TrafficOptions
+    from traffic.options import AgentOptions, TrafficOptions
 
-    return estimate_traffic(_sources(files), TrafficOptions.parse(options), listener)
+    kind = TrafficOptions if options.keys() <= TrafficOptions.model_fields.keys() else AgentOptions
+    return estimate_traffic(_sources(files), kind.parse(options), listener)
 
 
 def _plan(files: Files, options: dict[str, Any], listener: "Listener") -> Outcome:

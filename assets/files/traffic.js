@@ -17,7 +17,7 @@
 
   const read = async () => {
     measured = null;
-    const reply = await uploader.send({ file: files });
+    const reply = await uploader.send({ file: files }, { study: lab.page.study });
     if (!reply?.document) return;
     measured = reply.document;
     isNew = true;

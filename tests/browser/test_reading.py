@@ -50,6 +50,19 @@ def test_a_missing_number_is_typed_beside_its_question(tab, tmp_path):
     tab.says("The busy hour starts at 10:00, and its load is 5 E", "#traffic-summary")
 
 
+def test_the_agents_page_leaves_waits_out_and_counts_those_who_hung_up(tab, tmp_path):
+    rows = [
+        f"2025-03-17 {hour}:{minute:02}:00,40,{'120,answered' if minute % 4 else ',abandoned'}"
+        for hour in range(10, 14)
+        for minute in range(60)
+    ]
+    path = tmp_path / "calls.csv"
+    path.write_text("\n".join(["Start,Wait time,Talk time,Outcome", *rows]))
+    tab.open("/loss-link?study=waiting").choose_file("Use measured traffic", path)
+    for words in ("busy for 'Talk time'", "25.0% of the calls", "2 min 0 s, of those answered"):
+        tab.says(words, "#traffic-reading")
+
+
 def test_a_layout_is_saved_offered_again_and_refused_when_it_no_longer_fits(tab, tmp_path):
     tab.page.goto(tab.url + "/plan")
     tab.choose_file("Choose an export", export(tmp_path / "march.csv", 17))

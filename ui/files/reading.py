@@ -11,7 +11,7 @@ from flask import Blueprint, Response
 from models.declaration import Input, inputs
 from service.web.upload import Uploads, query
 from traffic.layout import FLAGGED_ROLES, ROLES, Layout, Role
-from traffic.options import TRAFFIC_UNITS, UNIT_SECONDS, PlanOptions, TrafficOptions
+from traffic.options import TRAFFIC_UNITS, UNIT_SECONDS, AgentOptions, PlanOptions, TrafficOptions
 
 Document = dict[str, Any]
 
@@ -137,7 +137,10 @@ def traffic_routes(uploads: Uploads) -> Blueprint:
 
     @routes.post("/_traffic")
     def upload_traffic() -> Response:
-        options = TrafficOptions.typed(query())
+        """For agents a file is read a little differently: a wait, for one, holds none of them."""
+        given = query()
+        kind = AgentOptions if given.pop("study", "") == "waiting" else TrafficOptions
+        options = kind.typed(given)
         return uploads.answer(
             "shown_traffic", options, lambda reply: with_reading(reply, options, dict)
         )

@@ -191,8 +191,8 @@ class IntervalRows:
             rate = f", at {layout.flow_mbps:g} Mbit/s a flow" if is_bits else ""
             return f"with its traffic in {rows.names(self._traffic)}, in {unit}{rate}"
         arrivals = f"with its arrivals in {rows.names(self._arrivals)}"
-        if rate := layout.columns("abandon_rate"):
-            arrivals += f", raised by {rows.names(rate)}"
+        if shares := layout.columns("abandon_rate"):
+            arrivals += f", raised by {rows.names(shares)}"
         durations = spoken_durations(rows, layout, self._means + self._totals)
         if self._means and self._arrivals:
             return f"{arrivals}, which each keep a channel busy for {durations}"

@@ -135,7 +135,7 @@ _GROUPS: dict[GroupKind, str] = {
     r"|direction|\bdir\b|richtung|kind|proto|application|\bapp\b|thema|motif|motivo|tipo",
     "other": r"status|state|outcome|result|esito|dispos|reason|cause|answer|resolved|aband|flag|\bis\b"
     r"|agent|operator|user|employee|\brep\b|\bext|caller|callee|call(ing|ed)|dial|phone|customer"
-    r"|account|\b(from|to|src|dst|source|dest\w*|sa|da|ip|addr\w*|port|co|cd|line|vru|channel)\b"
+    r"|account|\b(from|to|src|dst|source|dest\w*|sa|da|pc|terminal|guest|list|ip|addr\w*|port|co|cd|line|vru|channel)\b"
     r"|code[cr]|rule|\btags?\b|country|vendor|model|device|nebenstelle|level|version|gender|room"
     r"|rating|score|satisf|sentiment|comment|note|detail|descr|event|method|action|context"
     r"|time|date|day|hour|week|month|year|bucket|shift|period|interval|cost|price|currency|unit|^$",
