@@ -152,7 +152,7 @@ class Layout(BaseModel):
 
     @property
     def has_all_columns(self) -> bool:
-        """Whether the times and the amounts have their columns and units."""
+        """Tell whether the times and the amounts have their columns and units."""
         measured = [column for role in MEASURED_ROLES for column in self.columns(role)]
         has_roles = self.rows is not None and {*self.roles, *GROUP_ROLES} == set(ROLES)
         return has_roles and all(column in self.units for column in measured)
@@ -222,7 +222,7 @@ def _flagged_roles(options: TrafficOptions) -> dict[Role, list[str]]:
 
 
 def _reopened(saved: Layout, flags: dict[str, Any], roles: dict[Role, list[str]]) -> set[Role]:
-    """The roles of a saved layout that rested on something which a flag changes."""
+    """Return the roles of a saved layout that rested on something which a flag changes."""
     if flags.get("rows", saved.rows) != saved.rows and saved.rows is not None:
         return set(ROLES) - set(GROUP_ROLES)
     reopened = set[Role]()
@@ -240,7 +240,7 @@ def _reopened(saved: Layout, flags: dict[str, Any], roles: dict[Role, list[str]]
 
 
 def given_layout(options: TrafficOptions) -> Layout:
-    """The layout that the options give, with each flag laid over it."""
+    """Return the layout that the options give, with each flag laid over it."""
     saved = Layout.from_text(options.layout) if options.layout else Layout()
     flags = options.model_dump(include=set(Layout.model_fields), exclude_none=True)
     flagged = _flagged_roles(options)

@@ -32,7 +32,8 @@ def _row(given: Waiting, agents: int, load: float, measures: Row | None) -> Row:
 
 def _by_formula(given: Waiting, agents: int, load: float) -> Row:
     """An overloaded queue, and an interval with no calls, have no measures."""
-    holding, patience = given.holding_seconds, given.patience_seconds
+    holding = given.holding_seconds
+    patience = given.patience_seconds
     if load < _NO_LOAD or (patience is None and load >= agents):
         return _row(given, agents, load, None)
     found = in_real_traffic(
@@ -158,10 +159,12 @@ def _add_day(given: Waiting, outcome: Outcome) -> None:
     notes = outcome.notes
     if given.interval_calls:
         day = _day_of_calls(given, given.interval_calls, notes)
-        hours, offered = given.interval_minutes / 60, day["calls"]
+        hours = given.interval_minutes / 60
+        offered = day["calls"]
     elif given.interval_loads:
         day = _day_of_loads(given, given.interval_loads, notes)
-        hours, offered = 24 / len(day), day["load"]
+        hours = 24 / len(day)
+        offered = day["load"]
     else:
         return
     in_time = float(offered @ np.nan_to_num(day["service_level"]))

@@ -56,7 +56,8 @@ def _idle_class(given: Dimension | MaxLoad, deciding_size: int, needed: int | No
 
 def _for_agents(measured: Measured) -> dict[str, Any]:
     """The file's own intervals and opening hours, if it tells how long a call takes."""
-    values, demand = measured.values, measured.tables.demand
+    values = measured.values
+    demand = measured.tables.demand
     if not (demand and values.handling_seconds and values.demand_load):
         return {
             "calls": None,

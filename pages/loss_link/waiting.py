@@ -43,7 +43,8 @@ def _sentence(given: Waiting, outcome: Outcome) -> str:
 
 def _answer(given: Waiting, outcome: Outcome) -> Answer:
     values = outcome.values
-    fewer, wait = values["service_level_with_one_fewer"], values["mean_wait_seconds"]
+    fewer = values["service_level_with_one_fewer"]
+    wait = values["mean_wait_seconds"]
     numbers = [
         Number("Agents", number(values["agents"]), f"{chance(values['occupancy'])} occupancy"),
         Number(

@@ -40,7 +40,7 @@ class Scatter:
     """The share of the time that the group is full, at this time of day."""
 
     def on(self, days: Mask, overlap: float) -> Dispersion | None:
-        """The dispersion on these days, mostly from the times of day at which no burst was cut."""
+        """Return the dispersion on these days, mostly from the times of day at which no burst was cut."""
         weights = days[self.quarters // QUARTERS] / (1 + (self.full / _RARELY_FULL) ** 2)
         expected = weights * self.expected
         if np.count_nonzero(expected) < 3:
@@ -78,7 +78,7 @@ def scatter_of(start: Floats, observed: Mask, full_shares: Floats | None = None)
 
 
 def likely_index(found: Dispersion | None) -> tuple[float, float]:
-    """The posterior mean and standard deviation of the dispersion. It is never below Poisson's 1."""
+    """Return the posterior mean and standard deviation of the dispersion. It is never below Poisson's 1."""
     if found is None:
         return 1.0, 0.0
     ratios = max(found.index, 1e-9) / _INDICES

@@ -32,7 +32,7 @@ class BusyHour:
 
     @cached_property
     def quarters(self) -> Indices:
-        """Its four quarters, in a row for each day."""
+        """Return its four quarters, in a row for each day."""
         return self.starts[:, None] + np.arange(4)
 
     def sums(self, amounts: Floats) -> Floats:

@@ -16,7 +16,7 @@ _FINEST = 1e-5
 
 
 def resolution(start: Floats, seconds: Floats) -> float:
-    """The step, in seconds, to which a file's times were rounded."""
+    """Return the step, in seconds, to which a file's times were rounded."""
     for step in _RESOLUTIONS:
         for times in (start[:1000], seconds[:1000]):
             if np.abs(times - step * np.round(times / step)).max() < _FINEST:
@@ -42,7 +42,7 @@ class Occupancy:
 
     @cached_property
     def _visits(self) -> Indices:
-        """How often a call took the group to 0, 1, 2... calls in progress, beyond doubt."""
+        """Find how often a call took the group to 0, 1, 2... calls in progress, beyond doubt."""
         visits = np.zeros(1, np.intp)
         for first in range(0, len(self.start), BLOCK):
             reached = np.maximum(self._reached(first, self.rounding), 0)
@@ -56,7 +56,7 @@ class Occupancy:
         return len(self._visits) - 1
 
     def stops_at_the_top(self) -> bool:
-        """Whether the highest level was reached too often for chance never to have passed it.
+        """Tell whether the highest level was reached too often for chance never to have passed it.
 
         Free traffic thins out towards its top, and each level has a steady share of the visits to
         the one below. Traffic under a ceiling is cut off.
@@ -69,7 +69,7 @@ class Occupancy:
         return bool(at_top * np.log1p(odds_of_rising) > LEAST_EVIDENCE)
 
     def full_shares(self, ceiling: int, minutes: int) -> Floats:
-        """The share of each minute in which all channels were busy."""
+        """Return the share of each minute in which all channels were busy."""
         firsts = range(0, len(self.start), BLOCK)
         reached = np.concatenate([self._reached(first, 0.0) for first in firsts])
         filling = np.flatnonzero(reached >= ceiling)
@@ -85,7 +85,8 @@ class Occupancy:
 
 def occupancy_of(start: Floats, seconds: Floats, rounding: float) -> Occupancy:
     if not seconds.all():
-        start, seconds = start[seconds > 0], seconds[seconds > 0]
+        start = start[seconds > 0]
+        seconds = seconds[seconds > 0]
     end = start + seconds
     end.sort()
     is_sorted = (start[1:] >= start[:-1]).all()

@@ -34,7 +34,7 @@ _MORE_THAN_A_DAY = 36 * HOUR
 
 
 def _mean_variance(holdings: float) -> float:
-    """The variance, for each erlang, of the mean load over this many exponential holding times."""
+    """Return the variance, for each erlang, of the mean load over this many exponential holding times."""
     return float(2 * (holdings + np.expm1(-holdings)) / holdings**2)
 
 
@@ -57,7 +57,7 @@ def _noise_from_scatter(found: Dispersion | None) -> Callable[[float], float]:
 
 
 def _ratio(work: Floats, arrivals: Floats) -> Estimate | None:
-    """The mean holding time by Little's law, from the sums of each hour."""
+    """Return the mean holding time by Little's law, from the sums of each hour."""
     if not arrivals.sum():
         return None
     mean = float(work.sum() / arrivals.sum())
@@ -70,7 +70,7 @@ def _ratio(work: Floats, arrivals: Floats) -> Estimate | None:
 
 
 def _silences(starts: Floats, totals: Floats, step: float) -> tuple[Floats, Floats]:
-    """The starts and ends of runs of intervals that are written down with no traffic."""
+    """Return the starts and ends of runs of intervals that are written down with no traffic."""
     busy = np.flatnonzero(totals > 0)
     runs = np.flatnonzero(
         (np.diff(busy) > 1) & (np.diff(starts[busy]) < (np.diff(busy) + 0.5) * step)
@@ -104,7 +104,8 @@ class _Counters:
         return total / np.where(self.observed, self.covered, np.inf)
 
     def differences(self, chosen: Indices | slice) -> dispersion.Differences | None:
-        arrivals, step = self.rows.arrivals, self.rows.step
+        arrivals = self.rows.arrivals
+        step = self.rows.step
         # In one day of long intervals, chance cannot be told from the shape of the profile.
         if arrivals is None or (step > QUARTER and len(self.starts) * step < _MORE_THAN_A_DAY):
             return None

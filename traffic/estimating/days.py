@@ -22,7 +22,8 @@ _ROUNDS = 3
 """What is usual is found again without the quiet days, so many times at most."""
 _TELLING_SHARE = 0.1
 """A day is judged only if its observed part usually has this share of a day's traffic."""
-_ERRORS_OF_A_DAY, _ERRORS_OF_WEEKENDS = 4, 3
+_ERRORS_OF_A_DAY = 4
+_ERRORS_OF_WEEKENDS = 3
 _NEARLY_AS_HIGH = 0.9
 _QUARTERS_APART = 8
 _TINY = 1e-100
@@ -81,7 +82,8 @@ def _are_weekends_quieter(
 
 def _has_own_peak(load: Floats, usual: Floats, typical: float, is_low_weekend: Mask) -> Mask:
     """A day with a full peak is not quiet. On a low weekend day that peak must be at another hour."""
-    hours, usual_hours = hourly(load.ravel()), hourly(usual)
+    hours = hourly(load.ravel())
+    usual_hours = hourly(usual)
     has_peak = hours.max(axis=1) > _NEARLY_AS_HIGH * typical * usual_hours.max()
     is_elsewhere = np.abs(hours.argmax(axis=1) - usual_hours.argmax()) > _QUARTERS_APART
     return has_peak & (~is_low_weekend | is_elsewhere)
@@ -106,7 +108,8 @@ def _quiet_days(measured: Measured, series: Series, is_weekend: Mask) -> Mask:
         typical = levels[math.ceil((len(levels) - 1) * (0.5 if attempt else 0.75))]
         error = np.sqrt(2 * noise * typical / expected)
         is_beyond_chance = typical - level > _ERRORS_OF_A_DAY * error
-        weekends, weekdays = is_telling & is_weekend, is_telling & ~is_weekend
+        weekends = is_telling & is_weekend
+        weekdays = is_telling & ~is_weekend
         if _are_weekends_quieter(totals, expected, weekends, weekdays, noise):
             is_beyond_chance |= weekends
         is_low = level < QUIET * typical

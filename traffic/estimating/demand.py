@@ -54,7 +54,7 @@ class Demand:
         return np.roll(minutes, round(self.first_start / 60)).reshape(QUARTERS, -1).sum(axis=1)
 
     def while_open(self) -> Table:
-        """The file's own intervals, without the longest time of day in which no call comes."""
+        """Return the file's own intervals, without the longest time of day in which no call comes."""
         count = len(self.calls)
         with_calls = np.flatnonzero(self.calls) if self.calls.any() else np.arange(count)
         gaps = np.diff(with_calls, prepend=with_calls[-1] - count)
@@ -80,7 +80,7 @@ class Demand:
 
 
 def _patience(calls: Calls) -> float | None:
-    """The time waited for each caller who hung up. An answer cuts a wait short, but it still counts."""
+    """Return the time waited for each caller who hung up. An answer cuts a wait short, but it still counts."""
     if calls.abandoned is None or calls.waited is None:
         return None
     is_known = np.isfinite(calls.waited)
@@ -93,7 +93,7 @@ def _patience(calls: Calls) -> float | None:
 
 
 def _around(values: Floats, reach: int) -> Floats:
-    """A row for each interval, with its neighbours. The day is a circle."""
+    """Return a row for each interval, with its neighbours. The day is a circle."""
     return sliding_window_view(np.pad(values, reach, "wrap"), 2 * reach + 1)
 
 
@@ -112,7 +112,7 @@ def _smoothed(calls: Floats, noise: float) -> Floats:
 
 
 def _mean_day(measured: Measured, amounts: Floats, days: Mask, edges: Floats) -> Floats:
-    """The mean amount between each two edges, from the amounts of each quarter hour."""
+    """Return the mean amount between each two edges, from the amounts of each quarter hour."""
     seen = measured.observed.reshape(-1, QUARTERS) & days[:, None]
     means = (amounts.reshape(-1, QUARTERS) * seen).sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
     so_far = np.append(0, np.tile(means, 2).cumsum())
@@ -120,7 +120,7 @@ def _mean_day(measured: Measured, amounts: Floats, days: Mask, edges: Floats) ->
 
 
 def _own_intervals(traffic: Calls | Intervals) -> tuple[float, float]:
-    """The length of the file's intervals, and the start of a day's first. Records get quarter hours."""
+    """Return the length of the file's intervals, and the start of a day's first. Records get quarter hours."""
     if isinstance(traffic, Calls) or traffic.step < _SHORTEST_INTERVAL:
         return QUARTER, 0.0
     if DAY % traffic.step or traffic.step % 60:
@@ -145,7 +145,7 @@ def _handling_factors(work: Floats, answered: Floats, holding: float, noise: flo
 def _coming_variation(
     group: Group, offered: Series, hour: BusyHour, holding: float, options: AdviceOptions
 ) -> tuple[float, float]:
-    """The variation of a coming day, and the peakedness, by the model that `plan` uses."""
+    """Return the variation of a coming day, and the peakedness, by the model that `plan` uses."""
     own = replace(group, series=offered, hour=hour, ceiling=None)
     evidence = evidence_of(own, options.burst_peakedness)
     variation = fit([evidence], options.day_variation).variation

@@ -80,11 +80,13 @@ def _of_one_day(differences: Floats, totals: Floats, step: float) -> Differences
     totals = totals[totals > 0]
     if len(totals) and (typical := np.median(squares / totals) / _MEDIAN_CHI_SQUARE):
         is_smooth = squares / totals <= _STEP_IN_THE_PROFILE * typical
-        squares, totals = squares[is_smooth], totals[is_smooth]
+        squares = squares[is_smooth]
+        totals = totals[is_smooth]
     if len(totals):
         # The profile bends most around its peak, so the peak gets no more weight than the rest.
         weights = np.minimum(1, float(np.quantile(totals, 0.75)) / totals)
-        squares, totals = squares * weights, totals * weights
+        squares = squares * weights
+        totals = totals * weights
     return Differences(squares, totals, step, _OVERLAP)
 
 
@@ -106,7 +108,7 @@ def of_intervals(start: Floats, values: Floats, step: float) -> Differences:
 
 
 def is_bursty(found: Dispersion | None) -> bool:
-    """Whether to warn of bursts. The advice does not depend on this test."""
+    """Tell whether to warn of bursts. The advice does not depend on this test."""
     if found is None or found.index <= CLEARLY_BURSTY:
         return False
     return bool(found.index > chdtri(found.freedom, _SIGNIFICANCE) / found.freedom)

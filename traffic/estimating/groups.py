@@ -51,7 +51,7 @@ class Group:
     """The standard error of the series' dispersion. It is None if the file cannot show bursts."""
 
     def on(self, measured: Measured, days: Mask) -> Self:
-        """The group as some of its days show it. It must have been made from records."""
+        """Return the group as some of its days show it. It must have been made from records."""
         assert self.scatter is not None
         index, error = likely_index(self.scatter.on(days, self.series.overlap))
         series = replace(self.series, index=index)
@@ -70,7 +70,8 @@ class Group:
 def _ceiling_and_scatter(
     measured: Measured, series: Series, limits: Limits
 ) -> tuple[Ceiling | None, Scatter | None]:
-    records, observed = series.records, measured.observed
+    records = series.records
+    observed = measured.observed
     installed = Ceiling(limits.installed, False) if limits.installed and limits.is_carried else None
     if records is None:
         return installed, None
@@ -122,7 +123,7 @@ def estimate_group(
 
 
 def members(classes: Indices) -> list[Indices]:
-    """The rows of each class, in the file's order."""
+    """Return the rows of each class, in the file's order."""
     # NumPy sorts 16-bit keys by radix, in a fraction of the time.
     keys = classes.astype(np.uint16) if classes.max() < 2**16 else classes
     return np.split(np.argsort(keys, kind="stable"), np.cumsum(np.bincount(classes))[:-1])

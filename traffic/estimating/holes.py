@@ -53,7 +53,7 @@ class _Grid:
 
     @cached_property
     def is_written(self) -> Mask:
-        """Whether any class has a row, by day and slot."""
+        """Tell whether any class has a row, by day and slot."""
         return np.asarray(self.has_row.any(axis=1))
 
     def starts(self, days: Indices, slots: Indices) -> Floats:
@@ -75,7 +75,7 @@ class _Grid:
         return self.usual(self.rows.arrivals)
 
     def is_open(self) -> Mask:
-        """By day and class. A class that has no row on a day of the weekend is closed.
+        """The result is by day and class. A class that has no row on a day of the weekend is closed.
 
         Classes that are never all there take turns, as agents do, or one is another under a new name.
         """
@@ -99,7 +99,7 @@ class _Grid:
         )
 
     def idle_intervals(self) -> Floats:
-        """The starts of the intervals that no class has, at times of day when all are quiet."""
+        """Return the starts of the intervals that no class has, at times of day when all are quiet."""
         days, slots = np.nonzero(~self.is_written & (self.usual_calls.sum(axis=0) < NEVER_IDLE))
         start = self.starts(days, slots)
         return start[(start > self.rows.start.min()) & (start < self.rows.start.max())]

@@ -71,7 +71,8 @@ def evidence_of(group: Group, peakedness: float | None = None) -> Evidence:
     if peakedness is None:
         peakedness = min(round(1 + (series.index - 1) * series.overlap, 2), MOST_PEAKEDNESS)
     else:
-        series, error = series.with_peakedness(peakedness), 0.0
+        series = series.with_peakedness(peakedness)
+        error = 0.0
     ceiling = group.ceiling.channels if group.ceiling else 0
     overload = MOST_OVERLOAD if series.records else MOST_COUNTED_OVERLOAD
     return Evidence(
@@ -127,7 +128,7 @@ class Model:
         return Outlook.of(load, self.shares, peakedness, variances, np.ones_like(variances))
 
     def whole_peakedness(self) -> Floats:
-        """The variance of the calls on unlimited channels over their mean, days' variation included."""
+        """Return the variance of the calls on unlimited channels over their mean, days' variation included."""
         of_days = self.load * self.variation.median**2
         return np.minimum(self.peakedness + of_days, MOST_PEAKEDNESS).round(3)
 
@@ -163,7 +164,7 @@ def _offered(groups: Sequence[Evidence], retry_share: float, carried: Floats) ->
 
 
 def _shares(quarter_loads: Floats, chance: Floats) -> Floats:
-    """The quarters' shares, drawn towards 1 by as much as chance may have set them apart.
+    """Return the quarters' shares, drawn towards 1 by as much as chance may have set them apart.
 
     `chance` is the relative variance of a quarter's mean. It counts twice, since the busy hour was
     itself chosen for its high quarters.

@@ -54,7 +54,8 @@ def observed_quarters(
     unlikely = missed > burstiness * (np.log(len(start)) + _GAP_EVIDENCE)
     for gap in gaps[unlikely | (start[gaps + 1] - start[gaps] > _LONGEST_SILENCE)]:
         before, after = start[gap : gap + 2]
-        opening, closing = int(before // QUARTER), int(after // QUARTER)
+        opening = int(before // QUARTER)
+        closing = int(after // QUARTER)
         observed[opening + 1 : closing] = False
         observed[opening] &= usual[opening] * (1 - before % QUARTER / QUARTER) <= slack
         observed[closing] &= usual[closing] * (after % QUARTER / QUARTER) <= slack
@@ -64,7 +65,7 @@ def observed_quarters(
 def outages(
     before: Floats, after: Floats, arrivals: Floats, burstiness: float
 ) -> list[tuple[float, float]]:
-    """The silences, from `before` to `after`, that the hour on either side makes very unlikely."""
+    """Return the silences, from `before` to `after`, that the hour on either side makes very unlikely."""
     edges = np.arange(len(arrivals) + 1.0) * QUARTER
     total = np.append(0, np.cumsum(arrivals))
     earlier, later = (

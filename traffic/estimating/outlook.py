@@ -11,7 +11,8 @@ from traffic.estimating.pascal import lost_share
 from traffic.observations import Indices, Mask
 
 _STEPS = np.linspace(-1.5, 2.2, 23)
-_NODES, _WIDTHS = 2 * np.sinh(_STEPS), np.cosh(_STEPS)
+_NODES = 2 * np.sinh(_STEPS)
+_WIDTHS = np.cosh(_STEPS)
 """A quadrature over the log of a day's factor, in standard deviations. It reaches far above the
 mean, where the calls are lost."""
 _LEAST_VARIANCE = 1e-10
@@ -68,11 +69,11 @@ class Outlook:
         return np.bincount(self.group, self.weight * amounts, len(self.peakedness)).astype(float)
 
     def mean_load(self) -> Floats:
-        """The load that a call meets on average, which is above the mean of the days."""
+        """Return the load that a call meets on average, which is above the mean of the days."""
         return self._mean(self.load)
 
     def blocking(self, channels: Indices) -> Floats:
-        """The share of each group's busy-hour calls that its channels lose, over many days."""
+        """Return the share of each group's busy-hour calls that its channels lose, over many days."""
         lost = lost_share(channels[self.group] * 1.0, self.load, self.peakedness[self.group])
         return self._mean(lost * (self.load > 0))
 

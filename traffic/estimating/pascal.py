@@ -21,10 +21,12 @@ def _closed_totals(channels: Floats, base: Floats, slope: Floats) -> Floats:
     below = np.empty(len(base))
     log_full = np.empty(len(base))
     is_peaked = slope > 1e-6
-    count, mean = channels[~is_peaked], base[~is_peaked]
+    count = channels[~is_peaked]
+    mean = base[~is_peaked]
     below[~is_peaked] = gammaincc(count + 1, mean)
     log_full[~is_peaked] = count * np.log(mean) - mean - gammaln(count + 1)
-    count, share = channels[is_peaked], slope[is_peaked]
+    count = channels[is_peaked]
+    share = slope[is_peaked]
     size = base[is_peaked] / share
     below[is_peaked] = betainc(size, count + 1, 1 - share)
     log_ways = -betaln(size, count + 1) - np.log(size + count)
@@ -48,13 +50,16 @@ def _summed_totals(channels: Floats, base: Floats, slope: Floats) -> Floats:
             level = below
         totals[links] += added
         goes_on = np.flatnonzero((weight > _NEGLIGIBLE) & (weight < _NEVER_FULL) & (level > 0))
-        links, level, weight = links[goes_on], level[goes_on], weight[goes_on]
-        base, slope = base[goes_on], slope[goes_on]
+        links = links[goes_on]
+        level = level[goes_on]
+        weight = weight[goes_on]
+        base = base[goes_on]
+        slope = slope[goes_on]
     return totals
 
 
 def lost_share(channels: Floats, load: Floats, peakedness: Floats) -> Floats:
-    """The share of the load that is lost. The three arrays have one length.
+    """Return the share of the load that is lost. The three arrays have one length.
 
     With k calls in progress, calls arrive at the rate `base + slope * k`.
     """
@@ -69,7 +74,7 @@ def lost_share(channels: Floats, load: Floats, peakedness: Floats) -> Floats:
 
 
 def offered_load(carried: Floats, channels: Floats, peakedness: Floats, most: Floats) -> Floats:
-    """The load of which the channels carry so much, but no more than `most`.
+    """Return the load of which the channels carry so much, but no more than `most`.
 
     The carried load is concave in the offered one, so secants close in from below.
     """

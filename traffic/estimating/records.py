@@ -30,7 +30,7 @@ _SHORTEST_OUTAGE = 300
 
 
 def _holding(seconds: Floats) -> tuple[Estimate, float | None]:
-    """The mean holding time with its interval, and the coefficient of variation."""
+    """Return the mean holding time with its interval, and the coefficient of variation."""
     if len(seconds) < 2:
         return Estimate(float(seconds[0]), np.nan, np.nan), None
     found = mean_interval(seconds)
@@ -49,7 +49,7 @@ def _mean_square_overlap(length: Floats, window: float) -> float:
 
 
 def _overlap(length: Floats) -> float:
-    """The mean of the shorter of two holding times over the mean of one, from a sample of them."""
+    """Return the mean of the shorter of two holding times over the mean of one, from a sample of them."""
     sample = np.sort(length[:: len(length) // BLOCK + 1])
     pairs_as_shorter = np.arange(2.0 * len(sample) - 1, 0, -2)
     return float(sample @ pairs_as_shorter / len(sample) / (sample.sum() or 1))
@@ -137,7 +137,8 @@ def measure_calls(calls: Calls, given: float | None, notes: list[str]) -> Measur
             return _series_of_arrivals(start[chosen], given or 0.0, size, index)
         return _series_of_calls(start[chosen], seconds[chosen], rounding, size, index)
 
-    holding, holding_cv = Estimate(given or 0.0, np.nan, np.nan), None
+    holding = Estimate(given or 0.0, np.nan, np.nan)
+    holding_cv = None
     if seconds is not None:
         holding, holding_cv = _holding(seconds)
     return Measured(

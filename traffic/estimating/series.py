@@ -11,7 +11,8 @@ from solvers.arrays import Floats
 from solvers.batch_means import Estimate
 from traffic.observations import DAY, Indices, Mask
 
-QUARTER, QUARTERS = 900, 96
+QUARTER = 900
+QUARTERS = 96
 PREVIEW_ROWS = 10
 BLOCK = 2**16
 """Long arrays are worked on in blocks of this length, which saves memory."""
@@ -61,7 +62,7 @@ class Series:
     """Measures the dispersion of its own counts, if it was made from counts."""
 
     def noise(self, window: float) -> float:
-        """The variance by chance, for each erlang, of the mean load over so many seconds of a day."""
+        """Return the variance by chance, for each erlang, of the mean load over so many seconds of a day."""
         return self.plain_noise(window) * (1 + (self.index - 1) * self.burst_weight)
 
     def with_peakedness(self, peakedness: float) -> Self:
@@ -88,7 +89,7 @@ class Measured:
 
 
 def frame(first: float, last: float) -> tuple[float, int]:
-    """The origin and the number of quarters of whole days that hold these times, and one more."""
+    """Return the origin and the number of quarters of whole days that hold these times, and one more."""
     origin = first // DAY * DAY
     return origin, (int((last - origin) // DAY) + 2) * QUARTERS
 
@@ -103,7 +104,7 @@ def tally(times: Floats, size: int, weights: Floats | None = None) -> Floats:
 
 
 def spread(start: Floats, length: Floats | float, height: Floats | None, size: int) -> Floats:
-    """The mean in each quarter of the sum of boxes, which are split at the quarters' edges."""
+    """Return the mean in each quarter of the sum of boxes, which are split at the quarters' edges."""
     steps = np.zeros(size + 1)
     parts = np.zeros(size + 1)
     for first in range(0, len(start), BLOCK):

@@ -72,7 +72,7 @@ class Variation:
 
     @cached_property
     def weights(self) -> Floats:
-        """The posterior chance of each value."""
+        """Return the posterior chance of each value."""
         return _normalised(self.likelihoods * self.prior.chances)
 
     def mean_of(self, amounts: Floats) -> Floats:
@@ -91,12 +91,12 @@ class Variation:
 
     @property
     def coming_variances(self) -> Floats:
-        """The relative variance of a coming day's load about the measured mean, at each value."""
+        """Return the relative variance of a coming day's load about the measured mean, at each value."""
         return self.values**2 + self.mean_variances
 
 
 def learnt_prior(batches: Sequence[Variation]) -> Prior:
-    """The prior that a file's groups bear out together, by expectation and maximisation.
+    """Return the prior that a file's groups bear out together, by expectation and maximisation.
 
     Five days say little of one group, but much of thirty. They are the same days for all, though,
     and may have been calm for all. So the fewer they are, the more the general prior keeps.

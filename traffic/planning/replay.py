@@ -32,7 +32,7 @@ class Replay:
         """So many channels lose no call."""
 
     def within(self, quarters: Indices) -> Mask:
-        """The calls that start in these quarter hours."""
+        """Return the calls that start in these quarter hours."""
         is_named = np.zeros(max(self.quarter[-1], quarters.max()) + 1, bool)
         is_named[quarters] = True
         return is_named[self.quarter]

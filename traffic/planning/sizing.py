@@ -151,8 +151,9 @@ class Sizing:
         }
 
     def _with_replay(self, model: Model, channels: Indices, added: Indices) -> list[Row]:
-        """The columns that include the channels which the replay `added`."""
-        target, growth = self.options.target, self.options.growth
+        """Return the columns that include the channels which the replay `added`."""
+        target = self.options.target
+        growth = self.options.growth
         columns = {
             "channels": channels,
             "blocking": model.coming_days.blocking(channels),

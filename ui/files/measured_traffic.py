@@ -91,7 +91,7 @@ class Measured(BaseModel):
 
     @property
     def remarks(self) -> list[str]:
-        """The notes, but for how the file was read, and for a warning that a page asks about instead."""
+        """Return the notes, but for how the file was read, and for a warning that a page asks about instead."""
         return self.notes[1 + self.values.separate_groups :]
 
     def class_loads(self, most: int) -> list[float]:

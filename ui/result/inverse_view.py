@@ -104,7 +104,8 @@ def _mark_cases(
     plot: Plot, panel: int, table: Table, finding: Finding[Any, Any], measure: Measure
 ) -> None:
     for row in table.rows():
-        place, height = row[_searched(table)], row[measure.column]
+        place = row[_searched(table)]
+        height = row[measure.column]
         if height is None:
             continue
         if finding.found and place == finding.value:

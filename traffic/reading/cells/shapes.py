@@ -35,7 +35,7 @@ def tidy(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def words(name: str) -> str:
-    """The words of a name in lower case, however they were joined."""
+    """Return the words of a name in lower case, however they were joined."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", tidy(name))
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
@@ -59,7 +59,7 @@ def are_blank(cells: Cells) -> Mask:
 
 
 def are_empty(cells: Cells) -> Mask:
-    """Which cells are blank, or hold a mark for nothing such as NULL."""
+    """Tell which cells are blank, or hold a mark for nothing such as NULL."""
     return are_blank(cells) | np.isin(cells, _NOTHING)
 
 
@@ -103,7 +103,7 @@ def labels_of(cells: Cells) -> tuple[Indices, list[str]]:
 
 
 def are_among(cells: Cells, wanted: Iterable[str]) -> Mask:
-    """Which cells hold one of these texts, in any letter case."""
+    """Tell which cells hold one of these texts, in any letter case."""
     groups, labels = labels_of(cells)
     known = {text.casefold() for text in wanted}
     return np.array([label in known for label in labels])[groups]

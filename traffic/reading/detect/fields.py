@@ -55,7 +55,7 @@ class Field:
 
     @property
     def amounts(self) -> Floats:
-        """Its numbers, and the seconds of its spelt durations."""
+        """Return its numbers, and the seconds of its spelt durations."""
         return np.fmin(self.numbers, self.spelt_seconds)
 
     @cached_property
@@ -81,7 +81,7 @@ class Field:
 
     @cached_property
     def is_spelt(self) -> bool:
-        """Whether it is spelt as a duration, such as 0:03:25 or 3m 25s."""
+        """Tell whether it is spelt as a duration, such as 0:03:25 or 3m 25s."""
         return self._mostly(np.isfinite(self.spelt_seconds))
 
     @cached_property
@@ -106,7 +106,7 @@ class Field:
 
     @cached_property
     def is_bare_date(self) -> bool:
-        """Whether it holds dates as bare digits, such as 250317."""
+        """Tell whether it holds dates as bare digits, such as 250317."""
         is_short = self.is_whole and 1e4 <= np.nanmedian(self.numbers) < 3e7
         is_dated = self._mostly(are_dates(self.sample.cells, bare=True)[0])
         is_serial = self._mostly(are_dates(self.sample.cells)[0])
@@ -135,7 +135,7 @@ class Field:
 
     @cached_property
     def stretch(self) -> str | None:
-        """Which part of a call it holds, if it is a column of durations."""
+        """Tell which part of a call it holds, if it is a column of durations."""
         is_moment = self.is_clock and 0 in (self.rank("start"), self.rank("end"))
         if not self.is_amount or is_moment or self.traffic_unit:
             return None

@@ -94,7 +94,7 @@ class Moment:
 
     @cached_property
     def sample(self) -> Floats:
-        """The clock of the first rows, under the likeliest date order."""
+        """Return the clock of the first rows, under the likeliest date order."""
         dated = [field for field in self.fields if field.calendar]
         likeliest = likely_orders(dated[0])[:1] if dated and not self.order else []
         return self.sample_in(self.order or next(iter(likeliest), "day-first"))
@@ -112,7 +112,7 @@ class Moment:
 
     @property
     def is_regular(self) -> bool:
-        """Whether the times fall on steps, as those of intervals do."""
+        """Tell whether the times fall on steps, as those of intervals do."""
         samples = [self.sample] if self.order else [self.sample, self.sample_in("month-first")]
         for times in map(np.unique, samples):
             steps = np.diff(times[np.isfinite(times)])

@@ -84,7 +84,7 @@ class Sheet:
 
     @cached_property
     def sample(self) -> list[Column]:
-        """The first rows of every column."""
+        """Return the first rows of every column."""
         places = range(len(self.header.names))
         name = self.files[0].name
         block = next((block for block in self._blocks(0, places) if len(block.lines)), None)
