@@ -36,6 +36,7 @@ def main() -> None:
         tab.choose_file("Choose an export", ROOT / "examples/traffic/generated-groups.csv.gz")
         tab.field("Yearly growth").fill("20")
         tab.says("At 20% growth", "#plan-answer")
+        tab.page.get_by_text("How the file is read").click()
         _save(tab, "plan")
         for name, (address, theme, steps) in PICTURES.items():
             tab = Tab(browser, server.url, width=1400, height=940, color_scheme=theme).open(address)
