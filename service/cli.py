@@ -26,7 +26,6 @@ from traffic.options import MOST_FILE_BYTES, AgentOptions, NeedsChoice, PlanOpti
 from traffic.scratch import scratch_folder
 
 if TYPE_CHECKING:
-    from traffic.analysis import Listener
     from traffic.reading.account import Account
 
 # Each command imports what it needs, so that reading a file does not wait for the solvers.
@@ -258,14 +257,13 @@ def _write(field: str, target: Path, content: bytes) -> None:
 @contextmanager
 def _reading(
     files: list[Path], save_layout: Path | None
-) -> Iterator[tuple[list[Path], "Listener"]]:
-    """Yield the files and a listener for their reading. If all goes well, tell it and save it."""
+) -> Iterator[tuple[list[Path], list["Account"]]]:
+    """Yield the files, and a list for the account of their reading. That is then told and saved."""
     _refuse_overwriting("save_layout", save_layout, *files)
     accounts: list[Account] = []
-    is_watched = sys.stderr.isatty()
     with _on_disk(files) as paths, progress_bar("Reading") as show, listening(show):
-        yield paths, accounts.append if is_watched or save_layout else None
-    if is_watched:
+        yield paths, accounts
+    if sys.stderr.isatty():
         print(accounts[-1].as_text(), file=sys.stderr)
     if save_layout:
         _write("save_layout", save_layout, accounts[-1].layout.text().encode())
@@ -285,9 +283,10 @@ def traffic(
     with _exit_statuses(), _naming_flags():
         options = _options(TrafficOptions, flags)
         began = time.perf_counter()
-        with _reading(files, save_layout) as (paths, listener):
-            outcome = estimate_traffic(paths, options, listener)
-        _print(outcome, lambda: estimate_document(outcome, time.perf_counter() - began), table)
+        with _reading(files, save_layout) as (paths, accounts):
+            outcome = estimate_traffic(paths, options, accounts.append)
+        document = estimate_document(outcome, time.perf_counter() - began, accounts[-1].layout)
+        _print(outcome, lambda: document, table)
 
 
 @app.command()
@@ -310,9 +309,9 @@ def plan(
         began = time.perf_counter()
         _refuse_overwriting("xlsx", xlsx, *files, installed)
         _refuse_overwriting("save_layout", save_layout, installed)
-        with _reading(files, save_layout) as (paths, listener):
-            outcome = plan_traffic(paths, options, installed, listener)
-        document = estimate_document(outcome, time.perf_counter() - began)
+        with _reading(files, save_layout) as (paths, accounts):
+            outcome = plan_traffic(paths, options, installed, accounts.append)
+        document = estimate_document(outcome, time.perf_counter() - began, accounts[-1].layout)
         if xlsx:
             from traffic.planning.workbook import workbook
 
@@ -333,8 +332,8 @@ def agents(
 
     with _exit_statuses(), _naming_flags():
         options = _options(AgentOptions, flags)
-        with _reading(files, save_layout) as (paths, listener):
-            result = agents_for(paths, options, listener)
+        with _reading(files, save_layout) as (paths, accounts):
+            result = agents_for(paths, options, accounts.append)
         _print(result.outcome, result.document, table)
 
 

@@ -12,6 +12,7 @@ from pydantic import BaseModel
 from models.study import Outcome
 from models.table import Table
 from service import VERSION
+from traffic.layout import Layout
 
 FORMAT = 1
 
@@ -70,6 +71,11 @@ def outcome_document(outcome: Outcome, seconds: float, cached: bool) -> dict[str
     }
 
 
-def estimate_document(outcome: Outcome, seconds: float) -> dict[str, Any]:
+def estimate_document(
+    outcome: Outcome, seconds: float, layout: Layout | None = None
+) -> dict[str, Any]:
     """Return the document of a traffic file's result, which has no scenario."""
-    return {"format": FORMAT, "scenario": None} | outcome_document(outcome, seconds, cached=False)
+    document = outcome_document(outcome, seconds, cached=False)
+    if layout:
+        document["provenance"]["layout"] = layout.document()
+    return {"format": FORMAT, "scenario": None} | document

@@ -58,9 +58,7 @@ def _document(
 ) -> Any:
     began = time.perf_counter()
     outcome = analyse(files, _with_layout(files, options), accounts.append)
-    document = estimate_document(outcome, time.perf_counter() - began)
-    document["provenance"]["layout"] = accounts[-1].layout.document()
-    return document
+    return estimate_document(outcome, time.perf_counter() - began, accounts[-1].layout)
 
 
 def _shown(analyse: Analysis, files: Files, options: dict[str, Any]) -> Any:

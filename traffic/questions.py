@@ -8,7 +8,7 @@ import numpy as np
 
 from models.declaration import InputError, inputs
 from models.study import muted_progress
-from traffic.observations import Reading
+from traffic.observations import DAY, Reading
 from traffic.options import NeedsChoice, TrafficOptions
 
 Options = TypeVar("Options", bound=TrafficOptions)
@@ -80,9 +80,10 @@ def is_moot(question: NeedsChoice, tried: dict[str, Tried], options: TrafficOpti
     first, *others = tried.values()
     if question.field == "date_order":
         # The result names its days. So the first order must be the one in which they follow each
-        # other, and nothing else may rest on them, as growth and a choice of days do.
+        # other but for weekends, and nothing else may rest on them, as growth and a choice of days do.
         needs_dates = options.days or getattr(options, "growth", None) is not None
-        if needs_dates or any(other.span <= 2 * first.span for other in others):
+        is_in_a_row = first.span <= (first.days * 7 / 5 + 2) * DAY
+        if needs_dates or not is_in_a_row or any(other.span <= 2 * first.span for other in others):
             return False
     return all(map(first.is_like, others))
 

@@ -75,6 +75,17 @@ def test_the_files_of_a_form_are_read_as_one(server):
     assert joined["values"] == pytest.approx(upload(server, CALLS.read_bytes()).json()["values"])
 
 
+def test_a_layout_comes_back_with_the_result_and_reads_the_next_file(server):
+    first = upload(server, UNCLEAR_DATES, date_order="month-first").json()
+    layout = json.dumps(first["provenance"]["layout"])
+    address = f"{server.url}/api/v1/traffic"
+    again = requests.post(address, files={"file": UNCLEAR_DATES, "layout": layout}).json()
+    assert again["tables"]["days"][0]["day"] == "2025-03-04"
+    assert upload(server, UNCLEAR_DATES, layout=layout).json()["values"] == first["values"]
+    changed = upload(server, UNCLEAR_DATES.replace("duration", "length"), layout=layout)
+    assert (changed.status_code, changed.json()["problems"][0]["field"]) == (422, "layout")
+
+
 def test_an_open_question_comes_with_its_choices(server):
     asked = upload(server, UNCLEAR_DATES)
     assert asked.status_code == 422
@@ -207,14 +218,3 @@ def test_a_start_clears_what_a_crash_left_and_spares_a_living_server(server, tmp
     assert len(copies(server)) == 2
     start_another()
     assert not list(server.temporary.iterdir())
-
-
-def test_a_layout_comes_back_with_the_result_and_reads_the_next_file(server):
-    first = upload(server, UNCLEAR_DATES, date_order="month-first").json()
-    layout = json.dumps(first["provenance"]["layout"])
-    address = f"{server.url}/api/v1/traffic"
-    again = requests.post(address, files={"file": UNCLEAR_DATES, "layout": layout}).json()
-    assert again["tables"]["days"][0]["day"] == "2025-03-04"
-    assert upload(server, UNCLEAR_DATES, layout=layout).json()["values"] == first["values"]
-    changed = upload(server, UNCLEAR_DATES.replace("duration", "length"), layout=layout)
-    assert (changed.status_code, changed.json()["problems"][0]["field"]) == (422, "layout")

@@ -1,5 +1,7 @@
 """The searches, and answers that are easy to get wrong. `test_advice.py` has the general property."""
 
+from decimal import Decimal
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -24,7 +26,9 @@ def test_the_search_finds_the_first_number_from_any_guess(first, guess, step):
 @given(st.floats(1e-5, 1e5), st.floats(1e-6, 1e6))
 def test_the_highest_load_is_rounded_down(limit, guess):
     load = highest_load(lambda each: each <= limit, 1e-6, 1e6, guess)
-    assert load <= limit < next_load(load) <= load * 1.001 + 1e-15
+    assert load <= limit < next_load(load)
+    # In floating point, 10000 * 1.001 falls just short of 10010, so the step is compared in decimal.
+    assert Decimal(str(next_load(load))) <= Decimal(str(load)) * Decimal("1.001")
 
 
 @pytest.mark.parametrize(
