@@ -24,6 +24,7 @@ _WORDS = re.compile(
     r"(?:pt)?(?=0)(?:(?P<h>0+) ?h(?:ours?|rs?)? ?)?(?:(?P<m>0+) ?m(?:in(?:ute)?s?)? ?)?"
     r"(?:(?P<s>0+)(?:[.,](?P<fraction>0+))? ?s(?:ec(?:ond)?s?)?)?(?:(?P<ms>0+) ?ms)?"
 )
+_MOST_EXACT_DIGITS = 15
 _PART_SECONDS = {"d": 86400, "h": 3600, "m": 60, "s": 1, "ms": 0.001}
 
 
@@ -42,8 +43,22 @@ def _read(shape: Shape, pattern: re.Pattern[str]) -> Floats:
     return -value if match["sign"] in ("-", "−") else value
 
 
+def _plain_digits(cells: Cells) -> Floats | None:
+    """Read a column that has nothing but short whole numbers, which needs no patterns."""
+    if not 0 < cells.itemsize <= _MOST_EXACT_DIGITS or not np.strings.isdigit(cells).all():
+        return None
+    value = np.zeros(len(cells))
+    for codes in np.ascontiguousarray(cells).view(np.uint8).reshape(-1, cells.itemsize).T:
+        is_digit = codes > 0
+        np.multiply(value, 10, out=value, where=is_digit)
+        value += np.maximum(codes, ord("0")) - ord("0")
+    return value
+
+
 def both_readings(cells: Cells) -> tuple[Floats, Floats]:
-    """Read the cells with a decimal point, and with a decimal comma."""
+    """Read the cells with a decimal point, and with a decimal comma. They may be one array."""
+    if (whole := _plain_digits(cells)) is not None:
+        return whole, whole
     point = np.full(len(cells), np.nan)
     comma = np.full(len(cells), np.nan)
     for shape in shapes(cells):
@@ -60,6 +75,8 @@ def any_numbers(cells: Cells) -> Floats:
 def read_numbers(column: Column, mark: str | None) -> Floats:
     """A number such as 1,234 is read as `mark` says. Without a mark, it is a question."""
     point, comma = both_readings(column.cells)
+    if point is comma:
+        return point
     is_point = np.isfinite(point)
     is_comma = np.isfinite(comma)
     if mark is None and (unsure := is_point & is_comma & (point != comma)).any():
