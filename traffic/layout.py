@@ -172,7 +172,7 @@ class Layout(BaseModel):
             raise not_a_layout("It is not JSON.") from None
         if not isinstance(document, dict) or "format" not in document:
             raise not_a_layout("It has no format number.")
-        if type(document["format"]) is not int or document["format"] != FORMAT:
+        if isinstance(document["format"], bool) or document["format"] != FORMAT:
             raise refusal(
                 "layout",
                 f"Has the format {quoted(document['format'])}, and this version reads format {FORMAT}.",

@@ -351,6 +351,7 @@ INTERVALS = {
     "talk, hold and wrap-up": (slots("Date,Time,Calls Offered,Calls Abandoned,ASA,Avg Talk Time,Avg Hold Time,Avg ACW Time", lambda s: (*str(s.at).split(), s.calls, 1, 20, "0:02:10", "0:00:15", "0:00:35")), LOAD),
     "handle time beside its parts": (slots("Time,Calls,Avg Talk,Avg Hold,AHT", lambda s: (s.at, s.calls, 130, 15, 180)), LOAD),
     "start and end of the interval": (slots("From,To,Total Received Calls,Total Connected Calls,Avg Handling Time", lambda s: (s.at, s.end - timedelta(seconds=1), s.calls, s.calls - 2, 180)), LOAD),
+    "the end before the start": (slots("EndInterval,StartInterval,Calls,AHT", lambda s: (s.end, s.at, s.calls, 180)), LOAD),
     "the interval's length": (slots("Start,Duration,Calls,Mean holding time", lambda s: (s.at, 1800, s.calls, 180)), LOAD),
     "a range of times": (slots("Date,Interval,Calls,AHT", lambda s: (s.at.date(), f"{s.at:%H:%M}-{s.end:%H:%M}", s.calls, 180)), LOAD),
     "total times": (slots("Time,Calls,Talk Time,Wrap Time", lambda s: (s.at, s.calls, hms(150 * s.calls), 30 * s.calls)), LOAD),

@@ -396,6 +396,7 @@ WIDE = {
     "a sheet's own times": (workbook(Calls=hours_across(time), Notes=[["By", "us"]]), HOLDING),
     "a sheet's elapsed times": (workbook(Calls=hours_across(lambda hour: timedelta(hours=hour))), HOLDING),
     "dates": (as_csv(days_across("{:%d/%m/%Y}".format)), HOLDING),
+    "the time in the last column": (as_csv([row[::-1] for row in days_across(str)]), HOLDING),
     "dates in a sheet": (workbook(Calls=days_across(lambda day: day, hour=time)), HOLDING),
     "dates in xls": (old_workbook(days_across(str)), HOLDING),
     "dates in ods": (opendocument(days_across(str)), HOLDING),

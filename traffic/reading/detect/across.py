@@ -129,9 +129,12 @@ def _is_key(name: str, texts: list[str], is_before: bool) -> bool:
     """A total or a peak beside the times is no key, but a holding time or the channels are."""
     if names.stretch(name) or names.rank(name, "installed") is not None:
         return True
+    is_summary = names.is_total(name) or names.is_statistic(name) or not names.is_amount(name)
+    is_when = names.rank(name, "start") is not None or names.rank(name, "date") is not None
+    if is_when and not is_summary:
+        return True
     cells = as_cells(texts)
     is_number = np.isfinite(any_numbers(cells)).mean() > 0.5
-    is_summary = names.is_total(name) or names.is_statistic(name) or not names.is_amount(name)
     is_id = re.search(r"\b(id|code)$", name.lower().replace("_", " "))
     if is_before:
         return not (is_number and is_summary and not is_id)

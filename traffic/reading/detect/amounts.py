@@ -302,9 +302,11 @@ def choose_interval_columns(draft: Draft, moments: Moments) -> None:
     if not (starts or ends):
         starts = moments.all
     if len(starts) == 2 and not ends:
-        apart = starts[1].sample - starts[0].sample
-        if is_constant(apart) and np.nanmedian(apart) <= HOUR:
-            starts, ends = starts[:1], starts[1:]
+        for earlier, later in (starts, starts[::-1]):
+            apart = later.sample - earlier.sample
+            if is_constant(apart) and np.nanmedian(apart) <= HOUR:
+                starts = [earlier]
+                ends = [later]
     role: Role = "start" if starts else "end"
     chosen = draft.one_of(role, [moment.field for moment in starts or ends], f"the {role} time")
     assert chosen is not None
