@@ -42,6 +42,7 @@ class Values(BaseModel):
     non_exponential: bool | None
     load_peakedness: Amount = 1
     separate_groups: bool = False
+    abandoned: int | None = None
     offered_load: Amount = 0
     ceiling: int | None = None
     day_variation: Amount | None = None

@@ -96,7 +96,11 @@ def busy_hour(measured: Measured) -> Answer:
                 f"{number_range(values.load_lower, values.load_upper)} E",
                 f"95%, from {counted(values.days, 'day')}",
             ),
-            Number("Mean holding time", f"{number(holding)} s" if holding else "Unknown"),
+            Number(
+                "Mean holding time",
+                f"{number(holding)} s" if holding else "Unknown",
+                "with the calls that hung up" if values.abandoned else "",
+            ),
             Number("Rows used", number(values.records), f"{values.skipped:,} skipped"),
         ],
     )

@@ -32,7 +32,7 @@ _TIMES_READ = 0.7
 def _unrolled(clock: Floats, rows: Rows) -> Floats:
     """Times of day with no date are in order, and a step back starts the next day."""
     steps = np.diff(clock[rows.kept])
-    if np.mean(steps < -HOUR / 2) > 0.02 and len(steps) > 20:
+    if len(steps) > 20 and np.mean(steps < -HOUR / 2) > 0.02:
         raise refusal(
             "start_column",
             "The times have no date and are not in order, so it is not known how many days they cover.",
