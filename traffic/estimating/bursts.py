@@ -14,6 +14,8 @@ _POWERS = np.vander(np.linspace(-1, 1, MINUTES), _DEGREES + 1, increasing=True)
 _WAVES = np.linalg.qr(_POWERS)[0][:, 2:]
 """Orthonormal polynomials over a quarter's minutes. The level and the slope are the profile's, and
 are left out. So are the quickest waves, which would miss a burst that takes some seconds."""
+_BLOCK_CALLS = 100_000
+"""Counting so many at a time keeps the memory of a large file down."""
 _OWN_SQUARES = (_WAVES**2).sum(axis=1)
 _RARELY_FULL = 0.02
 """A time of day at which the group is full for this share of the time counts half."""
@@ -58,12 +60,14 @@ class Scatter:
 
 def scatter_of(start: Floats, observed: Mask, full_shares: Floats | None = None) -> Scatter:
     """`full_shares` has the share of each minute in which no call could be seen."""
-    minute = (start / 60).astype(np.intp)
+    counts = np.zeros(MINUTES * len(observed), np.intp)
     has_calls = np.zeros(len(observed), bool)
-    has_calls[minute // MINUTES] = True
+    for first in range(0, len(start), _BLOCK_CALLS):
+        minute = (start[first : first + _BLOCK_CALLS] / 60).astype(np.intp)
+        has_calls[minute // MINUTES] = True
+        counts += np.bincount(minute, minlength=len(counts))
     quarters = np.flatnonzero(has_calls & observed)
-    counts = np.bincount(minute, minlength=MINUTES * len(observed)).reshape(-1, MINUTES)
-    counts = counts[quarters].astype(float)
+    counts = counts.reshape(-1, MINUTES)[quarters].astype(float)
     expected = counts @ _OWN_SQUARES
     usually_full = np.zeros(len(quarters))
     if full_shares is not None:
