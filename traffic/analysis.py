@@ -66,6 +66,7 @@ def read_traffic(
     """Several files are read as one. `has_installed` tells that a table gives the groups' channels."""
     listed = [files] if isinstance(files, Path) else files
     sources = [Source(file, file.name) if isinstance(file, Path) else file for file in listed]
+    # A layout that cannot be parsed is refused before anything is unpacked.
     given_layout(options)
     with ExitStack() as held:
         attempts = _Attempts(unpacked(sources, held), has_installed)

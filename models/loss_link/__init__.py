@@ -7,8 +7,6 @@ from models.loss_link import dimension, erlang, multirate, waiting
 from models.study import Study
 from models.traffic_range import with_traffic_range
 
-_WAITING_LOADS = "load"
-
 STUDIES: list[Study[Any]] = [
     with_traffic_range(with_growth(erlang.STUDY)),
     with_traffic_range(with_growth(waiting.STUDY)),
